@@ -1,0 +1,181 @@
+//! Named Series of one frequency, aligned by date.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::transform::conversion_advice;
+use super::{Frequency, Period, Series};
+use crate::error::{bail, ensure, list};
+use crate::{Error, Result};
+
+/// A Series in a Frame, with what its file said about it.
+#[derive(Clone, Debug)]
+pub(crate) struct Column {
+    pub(crate) name: String,
+    /// Series codes and key values. The column answers to any that no other column has.
+    pub(crate) aliases: Vec<String>,
+    /// The FRED-MD transformation code, until it is applied.
+    pub(crate) code: Option<u8>,
+    pub(crate) series: Series,
+}
+
+impl Column {
+    pub(crate) fn new(name: impl Into<String>, series: Series) -> Self {
+        Self { name: name.into(), aliases: Vec::new(), code: None, series }
+    }
+}
+
+/// Named Series of one frequency. Each keeps its own span and its own vintages.
+///
+/// ```
+/// use fancast::data::{Frame, Series};
+/// let data = Frame::new([("rate", Series::new("2000Q1".parse()?, vec![5.5, 5.7])?)])?;
+/// assert_eq!(data.names(), ["rate"]);
+/// # Ok::<(), fancast::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Frame {
+    columns: Arc<Vec<Column>>,
+    positions: Arc<HashMap<String, usize>>,
+}
+
+impl Frame {
+    /// A Frame of these columns, in this order.
+    pub fn new<S: Into<String>>(columns: impl IntoIterator<Item = (S, Series)>) -> Result<Self> {
+        Self::from_columns(columns.into_iter().map(|(name, series)| Column::new(name, series)))
+    }
+
+    pub(crate) fn from_columns(columns: impl IntoIterator<Item = Column>) -> Result<Self> {
+        let mut frame = Self::default();
+        for column in columns {
+            ensure!(
+                !frame.positions.contains_key(&column.name),
+                "two columns are called `{}`; give one another name",
+                column.name
+            );
+            frame.put(column)?;
+        }
+        Ok(frame)
+    }
+
+    fn put(&mut self, mut column: Column) -> Result<()> {
+        if let Some(other) = self.columns.iter().find(|other| other.name != column.name) {
+            let (new, old) = (column.series.frequency(), other.series.frequency());
+            ensure!(
+                new == old,
+                "`{}` is {new} but `{}` is {old}; {}",
+                column.name,
+                other.name,
+                conversion_advice(new, old)
+            );
+        }
+        column.series = column.series.named(&column.name);
+        let columns = Arc::make_mut(&mut self.columns);
+        match self.positions.get(&column.name) {
+            Some(&position) => columns[position] = column,
+            None => {
+                Arc::make_mut(&mut self.positions).insert(column.name.clone(), columns.len());
+                columns.push(column);
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds a column at the end, or replaces the one that answers to the name.
+    pub fn set(&mut self, name: &str, series: Series) -> Result<()> {
+        let column = match self.column(name) {
+            Ok(old) => Column { series, code: None, ..old.clone() },
+            Err(_) => Column::new(name, series),
+        };
+        self.put(column)
+    }
+
+    pub(crate) fn columns(&self) -> &[Column] {
+        &self.columns
+    }
+
+    /// The column names, in order.
+    pub fn names(&self) -> Vec<&str> {
+        self.columns.iter().map(|column| column.name.as_str()).collect()
+    }
+
+    fn column(&self, name: &str) -> Result<&Column> {
+        if let Some(&position) = self.positions.get(name) {
+            return Ok(&self.columns[position]);
+        }
+        let answering: Vec<&Column> =
+            self.columns.iter().filter(|column| column.aliases.iter().any(|alias| alias == name)).collect();
+        match answering[..] {
+            [column] => Ok(column),
+            [] => {
+                let aliases = self.columns.iter().flat_map(|column| &column.aliases).map(String::as_str);
+                Err(Error::unknown("column", name, self.names().into_iter().chain(aliases)))
+            }
+            _ => bail!(
+                "`{name}` fits several columns: {}",
+                list(&answering.iter().map(|column| &column.name).collect::<Vec<_>>())
+            ),
+        }
+    }
+
+    /// The column with this name or series code.
+    pub fn get(&self, name: &str) -> Result<&Series> {
+        self.column(name).map(|column| &column.series)
+    }
+
+    /// These columns, under the names by which they were asked for.
+    pub fn select<S: AsRef<str>>(&self, names: &[S]) -> Result<Self> {
+        let chosen = names
+            .iter()
+            .map(|name| Ok(Column { name: name.as_ref().to_owned(), ..self.column(name.as_ref())?.clone() }));
+        Self::from_columns(chosen.collect::<Result<Vec<_>>>()?)
+    }
+
+    /// The columns of both Frames, whose names must differ.
+    pub fn join(&self, other: &Self) -> Result<Self> {
+        Self::from_columns(self.columns.iter().chain(other.columns.iter()).cloned())
+    }
+
+    pub(crate) fn frequency(&self) -> Option<Frequency> {
+        self.columns.first().map(|column| column.series.frequency())
+    }
+
+    /// The first and last dates at which any column has a value.
+    pub(crate) fn span(&self) -> Option<(Period, Period)> {
+        self.columns.iter().filter_map(|column| column.series.span()).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+    }
+
+    /// Changes every column alike; they must still share a frequency afterwards.
+    pub(crate) fn try_map(&self, change: impl Fn(&Series) -> Result<Series>) -> Result<Self> {
+        let changed = |column: &Column| {
+            Ok(Column { series: change(&column.series)?.with_name_of(&column.series), ..column.clone() })
+        };
+        Ok(Self {
+            columns: Arc::new(self.columns.iter().map(changed).collect::<Result<_>>()?),
+            positions: self.positions.clone(),
+        })
+    }
+
+    pub(crate) fn map(&self, change: impl Fn(&Series) -> Series) -> Self {
+        let changed =
+            |column: &Column| Column { series: change(&column.series).with_name_of(&column.series), ..column.clone() };
+        Self { columns: Arc::new(self.columns.iter().map(changed).collect()), positions: self.positions.clone() }
+    }
+
+    /// Every column from one date to another.
+    pub fn between(&self, from: Period, to: Period) -> Self {
+        self.map(|series| series.between(from, to))
+    }
+
+    /// Applies each column's FRED-MD transformation code. Columns without one stay as they are.
+    pub fn transformed(&self) -> Result<Self> {
+        ensure!(
+            self.columns.iter().any(|column| column.code.is_some()),
+            "no column has a transformation code: the file has no `transform` row, or the codes were applied already"
+        );
+        let apply = |column: &Column| {
+            Ok(Column { series: column.series.transformed(column.code.unwrap_or(1))?, code: None, ..column.clone() })
+        };
+        Self::from_columns(self.columns.iter().map(apply).collect::<Result<Vec<_>>>()?)
+    }
+}

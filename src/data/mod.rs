@@ -1,0 +1,16 @@
+//! Dates, Series with their vintages, Frames and Tables.
+
+mod frame;
+mod period;
+mod series;
+mod table;
+mod transform;
+mod vintages;
+
+pub(crate) use frame::Column;
+pub use frame::Frame;
+pub use period::{Frequency, Period};
+pub use series::Series;
+pub(crate) use table::Cell;
+pub use table::Table;
+pub(crate) use vintages::Vintage;

@@ -1,0 +1,123 @@
+//! The one error type, which gathers context as it travels outward.
+
+use std::fmt::Display;
+
+/// What went wrong, in a forecaster's terms.
+///
+/// ```
+/// let error = "1985Q5".parse::<fancast::data::Period>().unwrap_err();
+/// assert!(error.to_string().contains("1985Q5"));
+/// ```
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("{message}")]
+pub struct Error {
+    message: String,
+    interrupted: bool,
+    /// Lines and columns of the script code that the error passed through, innermost first.
+    pub(crate) trace: Vec<(usize, usize)>,
+}
+
+/// A value, or the [`Error`] that prevented it.
+pub type Result<T> = std::result::Result<T, Error>;
+
+impl Error {
+    /// An error with this message.
+    pub fn new(message: impl Into<String>) -> Self {
+        Self { message: message.into(), interrupted: false, trace: Vec::new() }
+    }
+
+    /// The user pressed Ctrl-C. Unlike other errors, this one is never recorded and passed over.
+    pub(crate) fn interrupted() -> Self {
+        Self { interrupted: true, ..Self::new("interrupted") }
+    }
+
+    pub(crate) fn is_interrupted(&self) -> bool {
+        self.interrupted
+    }
+
+    /// Says where it happened: `context: message`.
+    pub(crate) fn context(mut self, context: impl Display) -> Self {
+        if !self.interrupted {
+            self.message = format!("{context}: {}", self.message);
+        }
+        self
+    }
+
+    /// "There is no such column", with the nearest of the `known` names.
+    pub(crate) fn unknown<S: AsRef<str>>(kind: &str, name: &str, known: impl IntoIterator<Item = S>) -> Self {
+        let known: Vec<String> = known.into_iter().map(|name| name.as_ref().to_owned()).collect();
+        let advice = match nearest(name, &known).first() {
+            Some(near) => format!("; did you mean `{near}`?"),
+            None if known.is_empty() => String::new(),
+            None => format!("; the choices are {}", list(&known)),
+        };
+        Self::new(format!("there is no {kind} `{name}`{advice}"))
+    }
+}
+
+/// Up to three of the `known` names that `name` may be a slip for, nearest first.
+pub(crate) fn nearest<'a, S: AsRef<str>>(name: &str, known: &'a [S]) -> Vec<&'a str> {
+    let name = name.to_lowercase();
+    let mut scored: Vec<(f64, &str)> = known
+        .iter()
+        .map(|candidate| {
+            let lower = candidate.as_ref().to_lowercase();
+            let likeness = strsim::normalized_damerau_levenshtein(&name, &lower);
+            let nested = name.len().min(lower.len()) >= 3 && (lower.contains(&name) || name.contains(&lower));
+            (if nested { likeness.max(0.55 + 0.3 * likeness) } else { likeness }, candidate.as_ref())
+        })
+        .filter(|(likeness, _)| *likeness > 0.5)
+        .collect();
+    scored.sort_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(b.1)));
+    scored.dedup_by_key(|entry| entry.1);
+    scored.into_iter().take(3).map(|entry| entry.1).collect()
+}
+
+/// Names for a message, quoted, and cut short after a dozen.
+pub(crate) fn list<S: AsRef<str>>(names: &[S]) -> String {
+    let shown: Vec<String> = names.iter().take(12).map(|name| format!("`{}`", name.as_ref())).collect();
+    match names.len() - shown.len() {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
+}
+
+/// Adds context to the error of a `Result`.
+pub(crate) trait Context<T> {
+    fn context<C: Display>(self, context: impl FnOnce() -> C) -> Result<T>;
+}
+
+impl<T> Context<T> for Result<T> {
+    fn context<C: Display>(self, context: impl FnOnce() -> C) -> Result<T> {
+        self.map_err(|error| error.context(context()))
+    }
+}
+
+/// Returns an [`Error`] with a formatted message.
+macro_rules! bail {
+    ($($message:tt)*) => { return Err($crate::Error::new(format!($($message)*))) };
+}
+
+/// Returns an [`Error`] unless the condition holds. A comparison with NaN does not hold.
+macro_rules! ensure {
+    ($condition:expr, $($message:tt)*) => {
+        let holds: bool = $condition;
+        if !holds {
+            $crate::error::bail!($($message)*);
+        }
+    };
+}
+
+pub(crate) use {bail, ensure};
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_unknown_name_offers_the_nearest_or_all() {
+        let known = ["growth", "inflation"];
+        assert!(Error::unknown("column", "inflaton", known).to_string().ends_with("did you mean `inflation`?"));
+        assert!(Error::unknown("column", "zzz", known).to_string().ends_with("`growth`, `inflation`"));
+    }
+}

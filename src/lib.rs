@@ -1,0 +1,12 @@
+//! Density forecasting: estimate models, backtest them on real-time data, pool their densities and test the result.
+
+mod error;
+mod limits;
+mod numeric;
+mod runtime;
+
+pub mod data;
+
+pub use error::{Error, Result};
+pub use numeric::random::Stream;
+pub use runtime::on_warning;

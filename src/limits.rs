@@ -1,0 +1,16 @@
+//! Sizes past which a request is refused before anything is allocated.
+
+/// Periods in one Series: 2,700 years of days.
+pub(crate) const PERIODS: usize = 1_000_000;
+/// Steps ahead.
+pub(crate) const HORIZON: usize = 1_000;
+/// Posterior draws kept by one fit.
+pub(crate) const DRAWS: usize = 1_000_000;
+/// Numbers in one simulated sample, Vector or Matrix made by a script.
+pub(crate) const SAMPLE: usize = 50_000_000;
+/// Regressors in one equation.
+pub(crate) const REGRESSORS: usize = 2_000;
+/// Numbers held for one forecast or one set of posterior draws (4 GB).
+pub(crate) const NUMBERS: usize = 500_000_000;
+/// Forecasts in one Backtest.
+pub(crate) const FORECASTS: usize = 100_000_000;

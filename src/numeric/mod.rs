@@ -1,0 +1,59 @@
+//! Special functions, linear algebra helpers, one-dimensional solvers and random streams.
+
+pub(crate) mod integrate;
+pub(crate) mod linear;
+pub(crate) mod normal;
+pub(crate) mod random;
+pub(crate) mod solve;
+pub(crate) mod special;
+pub(crate) mod student;
+
+pub(crate) type Matrix = nalgebra::DMatrix<f64>;
+pub(crate) type Vector = nalgebra::DVector<f64>;
+
+pub(crate) fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
+/// The sample variance, with divisor n - 1.
+pub(crate) fn variance(values: &[f64]) -> f64 {
+    let centre = mean(values);
+    values.iter().map(|value| (value - centre).powi(2)).sum::<f64>() / (values.len() as f64 - 1.0)
+}
+
+/// ln Σ exp(term), in one pass and without overflow.
+pub(crate) fn log_sum_exp(terms: impl IntoIterator<Item = f64>) -> f64 {
+    let (mut top, mut sum) = (f64::NEG_INFINITY, 0.0);
+    for term in terms {
+        if term > top {
+            sum = sum * (top - term).exp() + 1.0;
+            top = term;
+        } else if term.is_finite() || term.is_nan() {
+            sum += (term - top).exp();
+        }
+    }
+    top + sum.ln()
+}
+
+/// Weights proportional to exp(value). Where the largest value is infinite, those that equal it share alike.
+pub(crate) fn softmax(values: &[f64]) -> Vec<f64> {
+    let top = values.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+    let mut weights: Vec<f64> =
+        values.iter().map(|&value| if value == top { 1.0 } else { (value - top).exp() }).collect();
+    let total: f64 = weights.iter().sum();
+    weights.iter_mut().for_each(|weight| *weight /= total);
+    weights
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sums_in_logs_survive_extremes() {
+        assert!((log_sum_exp([-5000.0, -5000.0]) - (-5000.0 + 2f64.ln())).abs() < 1e-12);
+        assert_eq!(log_sum_exp([f64::NEG_INFINITY, 1.0]), 1.0);
+        assert_eq!(log_sum_exp([f64::NEG_INFINITY]), f64::NEG_INFINITY);
+        assert_eq!(softmax(&[f64::NEG_INFINITY, -3.0]), [0.0, 1.0]);
+    }
+}
