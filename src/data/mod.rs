@@ -1,5 +1,6 @@
 //! Dates, Series with their vintages, Frames and Tables.
 
+mod bundled;
 mod frame;
 mod period;
 mod series;
@@ -7,6 +8,7 @@ mod table;
 mod transform;
 mod vintages;
 
+pub use bundled::{DATASETS, dataset};
 pub(crate) use frame::Column;
 pub use frame::Frame;
 pub use period::{Frequency, Period};
