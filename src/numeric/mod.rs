@@ -1,5 +1,6 @@
 //! Special functions, linear algebra helpers, one-dimensional solvers and random streams.
 
+pub(crate) mod chain;
 pub(crate) mod integrate;
 pub(crate) mod linear;
 pub(crate) mod normal;
