@@ -5,6 +5,7 @@ mod limits;
 mod numeric;
 mod runtime;
 
+pub mod combine;
 pub mod data;
 
 pub use error::{Error, Result};
