@@ -7,6 +7,7 @@ mod runtime;
 
 pub mod combine;
 pub mod data;
+pub mod density;
 
 pub use error::{Error, Result};
 pub use numeric::random::Stream;

@@ -45,7 +45,7 @@ impl StudentT {
     /// The normal score of |t| by the expansion of Hill (1970), which is exact to 1e-12 where it is offered.
     #[inline]
     fn normal_score(&self, t: f64) -> Option<f64> {
-        if self.df < 30.0 {
+        if self.df < 45.0 {
             return None;
         }
         let a = self.df - 0.5;
@@ -135,7 +135,7 @@ mod tests {
 
     #[test]
     fn the_expansion_agrees_with_the_continued_fraction() {
-        for df in [30.0, 45.0, 200.0, 3000.0] {
+        for df in [45.0, 60.0, 200.0, 3000.0] {
             let law = StudentT::new(df);
             for t in (1..200).map(|i| 0.1 * f64::from(i)) {
                 let exact =

@@ -1,0 +1,118 @@
+//! The linear pool: a weighted sum of densities.
+
+use std::sync::OnceLock;
+
+use super::law::{Law, crps_from_distances, integrated_spread};
+use super::student::Student;
+use super::{Density, Kind, pick};
+use crate::numeric::random::Stream;
+use crate::numeric::{log_sum_exp, normal};
+
+#[derive(Debug)]
+pub(crate) struct Mixture {
+    /// Positive weights that sum to one.
+    pub(crate) members: Vec<(f64, Density)>,
+    half_spread: OnceLock<f64>,
+}
+
+impl Mixture {
+    pub(super) fn new(members: Vec<(f64, Density)>) -> Self {
+        Self { members, half_spread: OnceLock::new() }
+    }
+
+    fn average(&self, f: impl Fn(&dyn Law) -> f64) -> f64 {
+        self.members.iter().map(|(weight, member)| weight * f(member.law())).sum()
+    }
+
+    fn quick_average(&self, f: impl Fn(&dyn Law) -> f64) -> f64 {
+        self.members.iter().filter(|(weight, _)| *weight > 1e-15).map(|(weight, member)| weight * f(member.law())).sum()
+    }
+
+    fn log_average(&self, f: impl Fn(&dyn Law) -> f64) -> f64 {
+        log_sum_exp(self.members.iter().map(|(weight, member)| weight.ln() + f(member.law())))
+    }
+
+    /// The members, if all are normal and few enough that the sum over pairs beats an integral.
+    fn few_normals(&self) -> Option<Vec<(f64, Student)>> {
+        let normal = |(weight, member): &(f64, Density)| match member.kind() {
+            Kind::Student(law) if law.df.is_infinite() => Some((*weight, *law)),
+            _ => None,
+        };
+        if self.members.len() <= 100 { self.members.iter().map(normal).collect() } else { None }
+    }
+}
+
+impl Law for Mixture {
+    fn log_pdf(&self, x: f64) -> f64 {
+        self.log_average(|law| law.log_pdf(x))
+    }
+
+    fn log_cdf(&self, x: f64) -> f64 {
+        self.log_average(|law| law.log_cdf(x)).min(0.0)
+    }
+
+    fn log_survival(&self, x: f64) -> f64 {
+        self.log_average(|law| law.log_survival(x)).min(0.0)
+    }
+
+    fn cdf(&self, x: f64) -> f64 {
+        self.average(|law| law.cdf(x)).min(1.0)
+    }
+
+    fn quick_cdf(&self, x: f64) -> f64 {
+        self.quick_average(|law| law.quick_cdf(x))
+    }
+
+    fn quick_survival(&self, x: f64) -> f64 {
+        self.quick_average(|law| law.quick_survival(x))
+    }
+
+    fn mean(&self) -> f64 {
+        self.average(|law| law.mean())
+    }
+
+    fn variance(&self) -> f64 {
+        let mean = self.mean();
+        if mean.is_nan() { f64::INFINITY } else { self.average(|law| law.variance() + (law.mean() - mean).powi(2)) }
+    }
+
+    fn outline(&self) -> (f64, f64) {
+        robust_outline(self.members.iter().map(|(weight, member)| (*weight, member.law().outline())).collect())
+    }
+
+    fn draw(&self, stream: &mut Stream) -> f64 {
+        self.members[pick(self.members.iter().map(|member| member.0), stream.uniform())].1.law().draw(stream)
+    }
+
+    fn mean_distance(&self, x: f64) -> f64 {
+        self.average(|law| law.mean_distance(x))
+    }
+
+    fn half_spread(&self) -> f64 {
+        *self.half_spread.get_or_init(|| {
+            let Some(normals) = self.few_normals() else { return integrated_spread(self) };
+            let pairs = normals.iter().flat_map(|a| normals.iter().map(move |b| (a, b)));
+            let distances = pairs.map(|((u, a), (v, b))| {
+                let sd = a.scale.hypot(b.scale);
+                u * v * sd * normal::mean_distance((a.location - b.location) / sd)
+            });
+            0.5 * distances.sum::<f64>()
+        })
+    }
+
+    fn crps(&self, x: f64) -> f64 {
+        crps_from_distances(self, x)
+    }
+}
+
+/// The outline of weighted parts, from medians, so that one explosive part does not set it.
+pub(super) fn robust_outline(parts: Vec<(f64, (f64, f64))>) -> (f64, f64) {
+    let median = |value: &dyn Fn(f64, f64) -> f64| {
+        let mut sorted: Vec<(f64, f64)> =
+            parts.iter().map(|&(weight, (centre, width))| (value(centre, width), weight)).collect();
+        sorted.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        sorted[pick(sorted.iter().map(|part| part.1), 0.5)].0
+    };
+    let middle = median(&|centre, _| centre);
+    (middle, median(&|centre, width| width.hypot(centre - middle)))
+}
