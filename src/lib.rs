@@ -8,6 +8,7 @@ mod runtime;
 pub mod combine;
 pub mod data;
 pub mod density;
+pub mod evaluate;
 
 pub use error::{Error, Result};
 pub use numeric::random::Stream;
