@@ -5,10 +5,12 @@ mod limits;
 mod numeric;
 mod runtime;
 
+pub mod backtest;
 pub mod combine;
 pub mod data;
 pub mod density;
 pub mod evaluate;
+pub mod model;
 
 pub use error::{Error, Result};
 pub use numeric::random::Stream;

@@ -1,3 +1,15 @@
-//! Pools of forecasters: what a weighting rule sees, applying it, and the weight optimisers.
+//! Pooling forecasters: what a weighting rule sees, how it is applied, and the weight optimisers.
 
+mod crps;
+mod history;
+mod matrix;
+mod optimal;
 mod optimise;
+mod past;
+mod pooling;
+mod recalibrate;
+
+pub(crate) use history::Measure;
+pub use matrix::Matrix;
+pub use past::Past;
+pub use pooling::{Options, Pool, Rule};

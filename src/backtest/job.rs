@@ -1,0 +1,193 @@
+//! One model's forecasts from a run of origins: the unit of parallel work.
+
+use std::sync::Arc;
+
+use super::information::View;
+use super::options::Schedule;
+use super::track::Source;
+use super::{Entry, Options, Outcomes, Track};
+use crate::data::{Frame, Period};
+use crate::density::Joint;
+use crate::model::{Cost, Criterion, Fit, Fitted, Sweep};
+use crate::{Error, Result, runtime};
+
+/// What all the jobs of a backtest share.
+pub(super) struct Plan<'a> {
+    pub(super) options: &'a Options,
+    pub(super) schedule: Schedule,
+    pub(super) outcomes: Arc<Outcomes>,
+    /// One for each origin, in order.
+    pub(super) views: Vec<View>,
+}
+
+pub(super) struct Job<'a> {
+    pub(super) source: &'a Source,
+    /// The targets' positions among the model's variables.
+    pub(super) variables: &'a [usize],
+    pub(super) views: &'a [View],
+    pub(super) sweeper: Option<&'a dyn Sweep>,
+}
+
+/// A job's part of each of the schedule's tracks, and what went wrong at which origin.
+#[derive(Default)]
+pub(super) struct Output {
+    pub(super) tracks: Vec<Track>,
+    pub(super) warnings: Vec<(Period, String)>,
+    pub(super) first_failure: Option<(Period, Error)>,
+}
+
+/// What one origin gave.
+#[derive(Default)]
+pub(super) struct Round {
+    /// By ascending horizon.
+    pub(super) steps: Vec<(usize, Result<Joint>, Vec<Criterion>)>,
+    pub(super) warnings: Vec<String>,
+}
+
+const FEW_DRAWS: &str = "the outcome lies so far out that its log score rests on a few draws and is probably too low; more `.draws(...)` would help";
+
+impl Output {
+    #[inline]
+    fn push(&mut self, track: usize, joint: Result<Joint>, criteria: &[Criterion]) {
+        let track = &mut self.tracks[track];
+        let origin = track.first_origin + track.entries.len() as i64;
+        track.criteria.extend_from_slice(criteria);
+        track.entries.push(joint.map_or_else(
+            |error| {
+                let entry = Entry::Failed(error.to_string().into());
+                if self.first_failure.as_ref().is_none_or(|first| origin < first.0) {
+                    self.first_failure = Some((origin, error));
+                }
+                entry
+            },
+            Entry::Made,
+        ));
+    }
+
+    /// Appends the output of the same model's next job.
+    pub(super) fn extend(&mut self, next: Self) {
+        if self.tracks.is_empty() {
+            *self = next;
+            return;
+        }
+        for (track, more) in self.tracks.iter_mut().zip(next.tracks) {
+            track.entries.extend(more.entries);
+            track.criteria.extend(more.criteria);
+        }
+        self.warnings.extend(next.warnings);
+        self.first_failure = self.first_failure.take().or(next.first_failure);
+    }
+}
+
+impl Job<'_> {
+    pub(super) fn cost(&self) -> Cost {
+        self.source.model.family().cost(self.source.model.settings())
+    }
+
+    pub(super) fn run(&self, plan: &Plan) -> Result<Output> {
+        let (first, last) = (self.views[0].origin, self.views[self.views.len() - 1].origin);
+        let empty = |(horizon, origins): &(usize, std::ops::RangeInclusive<Period>)| {
+            let count = first.max(*origins.start()).through(last.min(*origins.end())).len();
+            let track = Track::new(*horizon, first.max(*origins.start()), Vec::with_capacity(count));
+            Track { criteria: Vec::with_capacity(count * self.variables.len()), ..track }
+        };
+        let mut output = Output { tracks: plan.schedule.tracks.iter().map(empty).collect(), ..Output::default() };
+        let inputs = &self.source.inputs;
+        match self.sweeper {
+            Some(sweeper) if inputs.columns().iter().any(|column| column.series.is_revised()) => {
+                self.views.iter().try_for_each(|view| {
+                    self.sweep(sweeper, plan, &view.known(inputs), (view.origin, view.origin), &mut output)
+                })?;
+            }
+            Some(sweeper) => self.sweep(sweeper, plan, inputs, (first, last), &mut output)?,
+            None => {
+                let rounds = self.rounds(plan, |origin| plan.schedule.horizons_at(origin))?;
+                self.views.iter().zip(rounds).for_each(|(view, round)| record(plan, view.origin, round, &mut output));
+            }
+        }
+        runtime::check_interrupt().map(|()| output)
+    }
+
+    fn sweep(
+        &self,
+        sweeper: &dyn Sweep,
+        plan: &Plan,
+        data: &Frame,
+        (first, last): (Period, Period),
+        output: &mut Output,
+    ) -> Result<()> {
+        for (track, (horizon, origins)) in plan.schedule.tracks.iter().enumerate() {
+            let origins = (first.max(*origins.start()), last.min(*origins.end()));
+            if origins.0 <= origins.1 {
+                sweeper.sweep(
+                    data,
+                    self.source.model.settings(),
+                    self.variables,
+                    *horizon,
+                    origins,
+                    &mut |joint, criteria| output.push(track, joint, criteria),
+                )?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Fits at the job's first origin and carries the estimates to the rest. If that fit fails, the next origin is tried.
+    pub(super) fn rounds(&self, plan: &Plan, horizons: impl Fn(Period) -> Vec<usize>) -> Result<Vec<Round>> {
+        let Source { model, inputs, seed, .. } = self.source;
+        let mut estimate: Option<Arc<dyn Fitted>> = None;
+        let mut rounds = Vec::new();
+        for view in self.views {
+            runtime::check_interrupt()?;
+            let (steps, warnings) = runtime::capture_warnings(|| {
+                let known = view.known(inputs);
+                let request = model.request(&known, view.origin, *seed);
+                let fitted = match &estimate {
+                    Some(estimate) => estimate.advanced(&request),
+                    None => model.family().fit(&request).inspect(|fitted| estimate = Some(fitted.clone())),
+                };
+                let data = if plan.options.ragged { view.ragged(inputs) } else { known.clone() };
+                let fit = fitted.map(|fitted| Fit { model: model.clone(), origin: view.origin, data, fitted });
+                self.steps(fit, &horizons(view.origin))
+            });
+            rounds.push(Round { steps, warnings });
+        }
+        runtime::check_interrupt().map(|()| rounds)
+    }
+
+    fn steps(&self, fit: Result<Fit>, horizons: &[usize]) -> Vec<(usize, Result<Joint>, Vec<Criterion>)> {
+        let forecast = |horizons: &[usize]| {
+            fit.as_ref().map_err(Error::clone).and_then(|fit| fit.fitted.forecast(self.variables, horizons))
+        };
+        // One horizon's failure spares the others. A closure is asked for each horizon once, and no more.
+        let together = (self.cost() != Cost::Script && horizons.len() > 1).then(|| forecast(horizons).ok()).flatten();
+        let step = |(position, &horizon): (usize, &usize)| {
+            let joint = together.as_ref().map_or_else(
+                || forecast(&[horizon]).map(|mut joints| joints.swap_remove(0)),
+                |joints| Ok(joints[position].clone()),
+            );
+            let criterion = |&variable: &usize| {
+                fit.as_ref().ok().and_then(|fit| fit.fitted.criterion(variable, horizon)).unwrap_or_default()
+            };
+            (horizon, joint, self.variables.iter().map(criterion).collect())
+        };
+        horizons.iter().enumerate().map(step).collect()
+    }
+}
+
+/// Adds a round's scheduled horizons to the output.
+fn record(plan: &Plan, origin: Period, round: Round, output: &mut Output) {
+    let mut warnings = round.warnings;
+    for (horizon, joint, criteria) in round.steps {
+        if let Some(track) =
+            plan.schedule.tracks.iter().position(|track| track.0 == horizon && track.1.contains(&origin))
+        {
+            let scored = joint.as_ref().ok().zip(plan.outcomes.evaluated(origin + horizon as i64));
+            if scored.is_some_and(|(joint, outcome)| joint.rests_on_few_draws(&outcome)) {
+                warnings.push(FEW_DRAWS.to_owned());
+            }
+            output.push(track, joint, &criteria);
+        }
+    }
+    output.warnings.extend(warnings.into_iter().map(|warning| (origin, warning)));
+}

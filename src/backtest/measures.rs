@@ -1,0 +1,133 @@
+//! Scores, PITs and weights as Series by the date forecast. Nothing is scored until it is asked for.
+
+use rayon::prelude::*;
+
+use super::{Backtest, Entry, Track};
+use crate::data::{Frame, Series, Table};
+use crate::density::{Density, Joint};
+use crate::error::{Context, ensure, list};
+use crate::{Result, runtime};
+
+/// The outcome less the mean, or less the median where the tails are too heavy for a mean.
+pub(crate) fn point_error(density: &Density, outcome: f64) -> f64 {
+    let mean = density.law().mean();
+    outcome - if mean.is_nan() { density.law().quantile_at(0.0) } else { mean }
+}
+
+impl Backtest {
+    /// Applies `measure` in parallel to each of a track's forecasts that has an outcome. The result lines up with its entries.
+    pub(crate) fn measure<T: Send>(
+        &self,
+        track: &Track,
+        measure: impl Fn(&Joint, &[f64]) -> Result<T> + Sync,
+    ) -> Result<Vec<Option<T>>> {
+        let measured = track.entries.par_iter().enumerate().map(|(position, entry)| {
+            runtime::check_interrupt()?;
+            let date = track.first_date() + position as i64;
+            let scored = entry.joint().zip(self.outcomes.evaluated(date));
+            scored
+                .map(|(joint, outcome)| measure(joint, &outcome).context(|| format!("the forecast for {date}")))
+                .transpose()
+        });
+        measured.collect::<Vec<_>>().into_iter().collect()
+    }
+
+    /// A number for each of one forecaster's scored forecasts.
+    pub(crate) fn series(
+        &self,
+        name: &str,
+        horizon: usize,
+        measure: impl Fn(&Joint, &[f64]) -> Result<f64> + Sync,
+    ) -> Result<Series> {
+        let track = self.track(name, horizon)?;
+        let values = self.measure(track, measure).context(|| format!("`{name}`"))?;
+        Ok(Series::unchecked(track.first_date(), values.into_iter().map(|value| value.unwrap_or(f64::NAN)).collect())
+            .named(name))
+    }
+
+    /// The log of the density at each outcome; higher is better. With several targets it is their joint density.
+    pub fn log_scores(&self, name: &str, horizon: usize) -> Result<Series> {
+        self.series(name, horizon, Joint::log_pdf)
+    }
+
+    /// The continuous ranked probability scores; lower is better.
+    pub fn crps(&self, name: &str, horizon: usize) -> Result<Series> {
+        self.require_single("the CRPS")?;
+        self.series(name, horizon, |joint, outcome| Ok(joint.marginal(0)?.crps(outcome[0])))
+    }
+
+    /// Each outcome less the mean of its forecast.
+    pub fn errors(&self, name: &str, horizon: usize) -> Result<Series> {
+        self.require_single("a forecast error")?;
+        self.series(name, horizon, |joint, outcome| Ok(point_error(&joint.marginal(0)?, outcome[0])))
+    }
+
+    /// The cdf at each outcome. The Series remembers both tails, so tests stay finite however far out an outcome lies.
+    pub fn pits(&self, name: &str, horizon: usize) -> Result<Series> {
+        self.require_single("a PIT")?;
+        Ok(self.conditional_pits(name, horizon, &self.targets())?.columns()[0].series.clone().named(name))
+    }
+
+    /// Each target's PITs given the outcomes of those before it in `order`.
+    pub fn conditional_pits<S: AsRef<str>>(&self, name: &str, horizon: usize, order: &[S]) -> Result<Frame> {
+        let order = crate::model::design::distinct(order)?;
+        let positions = order.iter().map(|variable| self.target_position(variable)).collect::<Result<Vec<_>>>()?;
+        let track = self.track(name, horizon)?;
+        let pits = self.measure(track, |joint, outcome| {
+            joint.select(&positions)?.conditional_pits(&positions.iter().map(|&i| outcome[i]).collect::<Vec<_>>())
+        })?;
+        let column = |i: usize| {
+            Series::of_pits(
+                track.first_date(),
+                pits.iter().map(|row| row.as_ref().map_or((f64::NAN, f64::NAN), |row| row[i])),
+            )
+        };
+        Frame::new(order.into_iter().enumerate().map(|(i, variable)| (variable, column(i))))
+    }
+
+    /// A pool's weights by the date forecast, with a column for each member.
+    pub fn weights(&self, name: &str, horizon: usize) -> Result<Frame> {
+        let (track, members) = (self.track(name, horizon)?, &self.forecaster(name)?.members);
+        let pools: Vec<&str> = self
+            .forecasters
+            .iter()
+            .filter(|forecaster| !forecaster.members.is_empty())
+            .map(|pool| &*pool.name)
+            .collect();
+        let advice = if pools.is_empty() {
+            "`combine` makes pools".to_owned()
+        } else {
+            format!("the pools are {}", list(&pools))
+        };
+        ensure!(!members.is_empty(), "`{name}` is not a pool, so it has no weights; {advice}");
+        let column = |member: usize| {
+            let rows = track.entries.iter().zip(track.weights.chunks_exact(members.len()));
+            Series::unchecked(
+                track.first_date(),
+                rows.map(|(entry, weights)| entry.joint().map_or(f64::NAN, |_| weights[member])).collect(),
+            )
+        };
+        Frame::new(members.iter().enumerate().map(|(member, name)| (&**name, column(member))))
+    }
+
+    /// A row for each forecast that failed, with the reason.
+    pub fn failures(&self) -> Table {
+        let mut rows = Vec::new();
+        for forecaster in self.forecasters.iter() {
+            for track in forecaster.tracks.iter() {
+                for (position, entry) in track.entries.iter().enumerate() {
+                    if let Entry::Failed(reason) = entry {
+                        let origin = track.first_origin + position as i64;
+                        rows.push(vec![
+                            (*forecaster.name).into(),
+                            track.horizon.into(),
+                            origin.to_string().into(),
+                            (**reason).into(),
+                        ]);
+                    }
+                }
+            }
+        }
+        Table::new("Failed forecasts", ["name", "h", "origin", "reason"], rows)
+    }
+}

@@ -1,0 +1,137 @@
+//! What happened, and when it became known.
+
+use super::Release;
+use super::information::{Information, day_number, is_known};
+use crate::Result;
+use crate::data::{Frame, Period, Series};
+use crate::error::{ensure, list};
+
+/// One target's values.
+#[derive(Clone, Debug)]
+pub(crate) struct Target {
+    pub(crate) name: String,
+    /// The latest vintage, for charts.
+    pub(crate) history: Series,
+    /// What forecasts are scored against.
+    pub(crate) evaluated: Series,
+    /// What weighting rules see, which differs only under `Release::Latest`.
+    pub(crate) seen: Series,
+    /// The day (counted from 1970-01-01) on which each `seen` value came out; empty if the series is not revised.
+    pub(crate) released: Series,
+}
+
+/// The outcomes of a Backtest's targets.
+#[derive(Clone, Debug)]
+pub(crate) struct Outcomes {
+    pub(crate) targets: Vec<Target>,
+    /// Each origin's as-of day; empty if nothing is revised.
+    pub(crate) as_of: Series,
+}
+
+impl Outcomes {
+    pub(crate) fn new(data: &Frame, targets: &[String], release: Release) -> Result<Self> {
+        let k = if let Release::Nth(k) = release { k } else { 1 };
+        ensure!(k >= 1, "`release` is counted from 1, or is \"latest\"");
+        let information = Information::new(data, targets)?;
+        let days = |first: Period, last: Period, date: &dyn Fn(Period) -> Option<Period>| {
+            Series::unchecked(
+                first,
+                first
+                    .through(last)
+                    .map(|period| date(period).map_or(f64::NAN, |date| day_number(date.last_day())))
+                    .collect(),
+            )
+        };
+        let target = |name: &String| {
+            let series = data.get(name)?;
+            let seen = series.release(k)?;
+            let (first, last) = seen.span().filter(|_| series.is_revised()).unwrap_or((seen.start(), seen.start() - 1));
+            let released = days(first, last, &|period| series.releasing(period, k).map(|vintage| vintage.date));
+            let evaluated = if release == Release::Latest { series.latest() } else { seen.clone() };
+            Ok(Target { name: name.clone(), history: series.latest(), evaluated, seen, released })
+        };
+        let first = information.earliest().map_or(information.latest + 1, |earliest| earliest.0);
+        Ok(Self {
+            targets: targets.iter().map(target).collect::<Result<_>>()?,
+            as_of: days(first, information.latest, &|origin| information.as_of(origin)),
+        })
+    }
+
+    pub(crate) fn names(&self) -> Vec<String> {
+        self.targets.iter().map(|target| target.name.clone()).collect()
+    }
+
+    /// Every target's outcome at a date, if all have one.
+    pub(crate) fn evaluated(&self, date: Period) -> Option<Vec<f64>> {
+        self.targets.iter().map(|target| target.evaluated.get(date)).collect()
+    }
+
+    /// The same as weighting rules see it, once it is known.
+    pub(crate) fn seen(&self, date: Period) -> Option<Vec<f64>> {
+        self.targets.iter().map(|target| target.seen.get(date)).collect()
+    }
+
+    /// Whether the outcome for `date` is known at `origin`.
+    pub(crate) fn is_known(&self, date: Period, origin: Period) -> bool {
+        self.targets.iter().all(|target| is_known(date, origin, &target.released, &self.as_of))
+    }
+
+    /// The outcomes of both, which must agree wherever both have one from `since` on.
+    pub(super) fn merged(&self, other: &Self, since: Period) -> Result<Self> {
+        let (ours, theirs) = (self.names(), other.names());
+        let differ = || format!("one backtest forecasts {} and the other {}", list(&ours), list(&theirs));
+        // Forecasts made elsewhere may call a single target something else; equal outcomes then show that it is the same.
+        ensure!(
+            ours == theirs || (ours.len() == 1 && theirs.len() == 1),
+            "{}; use `marginal`, or the same `target` in both",
+            differ()
+        );
+        let (our_frequency, their_frequency) =
+            (self.targets[0].history.frequency(), other.targets[0].history.frequency());
+        ensure!(our_frequency == their_frequency, "one backtest is {our_frequency} and the other {their_frequency}");
+        let target = |(a, b): (&Target, &Target)| {
+            let cause = if ours == theirs {
+                format!("the backtests have different outcomes for `{}`", a.name)
+            } else {
+                differ()
+            };
+            let mut shared = 0;
+            for (left, right) in [(&a.evaluated, &b.evaluated), (&a.seen, &b.seen)] {
+                for (date, x, y) in left
+                    .observations()
+                    .filter_map(|(date, x)| Some((date, x, right.get(date).filter(|_| date >= since)?)))
+                {
+                    ensure!(
+                        (x - y).abs() <= 1e-9 * x.abs().max(y.abs()),
+                        "{cause}: {x} and {y} at {date}; run both on the same data and `release`"
+                    );
+                    shared += 1;
+                }
+            }
+            ensure!(ours == theirs || shared > 0, "{cause}");
+            let first = |x: f64, _: f64| x;
+            Ok(Target {
+                name: a.name.clone(),
+                history: union(&a.history, &b.history, first),
+                evaluated: union(&a.evaluated, &b.evaluated, first),
+                seen: union(&a.seen, &b.seen, first),
+                released: union(&a.released, &b.released, f64::max),
+            })
+        };
+        let targets = self.targets.iter().zip(&other.targets).map(target).collect::<Result<_>>()?;
+        Ok(Self { targets, as_of: union(&self.as_of, &other.as_of, f64::min) })
+    }
+}
+
+/// The values of either series, with `choose` deciding where both have one.
+fn union(a: &Series, b: &Series, choose: impl Fn(f64, f64) -> f64) -> Series {
+    let (Some(left), Some(right)) = (a.span(), b.span()) else {
+        return if a.span().is_some() { a.clone() } else { b.clone() };
+    };
+    let first = left.0.min(right.0);
+    let value = |date: Period| match (a.get(date), b.get(date)) {
+        (Some(x), Some(y)) => choose(x, y),
+        (x, y) => x.or(y).unwrap_or(f64::NAN),
+    };
+    Series::unchecked(first, first.through(left.1.max(right.1)).map(value).collect())
+}

@@ -1,0 +1,177 @@
+//! Every scored forecast at one horizon, with each measure worked out once, when a rule first reads it.
+
+use std::sync::{Mutex, OnceLock};
+
+use rayon::prelude::*;
+
+use super::Matrix;
+use super::crps::CdfGaps;
+use crate::backtest::{Backtest, Entry, Track, point_error};
+use crate::data::Period;
+use crate::density::{Density, Joint};
+use crate::error::Context;
+use crate::{Result, numeric, runtime};
+
+/// What a rule can read about a forecast and its outcome.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Measure {
+    LogScore,
+    Pit,
+    /// 1 - PIT, without the rounding.
+    Survival,
+    Crps,
+    Error,
+}
+
+impl Measure {
+    #[inline]
+    fn of(self, joint: &Joint, outcome: &[f64]) -> Result<f64> {
+        Ok(match (self, joint.single()) {
+            (Self::Pit, Some(density)) => density.cdf(outcome[0]),
+            (Self::Survival, Some(density)) => density.survival(outcome[0]),
+            (Self::Crps, Some(density)) => density.crps(outcome[0]),
+            (Self::Error, Some(density)) => point_error(density, outcome[0]),
+            _ => joint.log_pdf(outcome)?,
+        })
+    }
+
+    /// Larger is worse.
+    fn badness(self, value: f64) -> f64 {
+        match self {
+            Self::LogScore => -value,
+            Self::Pit | Self::Survival => (value - 0.5).abs(),
+            Self::Crps | Self::Error => value.abs(),
+        }
+    }
+}
+
+/// One date's forecasts.
+pub(super) struct Row {
+    pub(super) origin: Period,
+    pub(super) outcome: Vec<f64>,
+    /// Whether every forecaster made one.
+    pub(super) complete: bool,
+    /// The CRPS of the equal-weight pool of some forecasters, kept while they stay the same.
+    stand_in: Mutex<Option<(Vec<usize>, f64)>>,
+    pub(super) gaps: OnceLock<CdfGaps>,
+}
+
+pub(super) struct History {
+    pub(super) record: Backtest,
+    pub(super) horizon: usize,
+    /// Where this horizon is among each forecaster's tracks.
+    tracks: Vec<Option<usize>>,
+    /// Oldest first, including rows not yet known at a given origin: `Past` leaves those out.
+    pub(super) rows: Vec<Row>,
+    /// Rows × forecasters, NaN where there is no forecast.
+    measures: [OnceLock<Matrix>; 5],
+}
+
+impl History {
+    pub(super) fn new(record: &Backtest, horizon: usize) -> Self {
+        let tracks = record
+            .forecasters
+            .iter()
+            .map(|forecaster| forecaster.tracks.iter().position(|track| track.horizon == horizon))
+            .collect();
+        let mut history =
+            Self { record: record.clone(), horizon, tracks, rows: Vec::new(), measures: Default::default() };
+        let row = |(origin, made): (Period, usize)| {
+            let outcome = record.outcomes.seen(origin + horizon as i64).filter(|_| made > 0)?;
+            Some(Row {
+                origin,
+                outcome,
+                complete: made == record.forecasters.len(),
+                stand_in: Mutex::default(),
+                gaps: OnceLock::new(),
+            })
+        };
+        history.rows = history.origins().into_iter().filter_map(row).collect();
+        history
+    }
+
+    /// Consecutive origins that cover every track, each with the number of forecasts made there.
+    pub(super) fn origins(&self) -> Vec<(Period, usize)> {
+        let tracks = || (0..self.tracks.len()).filter_map(|forecaster| self.track(forecaster));
+        let Some(first) = tracks().map(|track| track.first_origin).min() else { return Vec::new() };
+        let mut made: Vec<usize> = Vec::new();
+        for track in tracks() {
+            let offset = (track.first_origin - first) as usize;
+            made.resize(made.len().max(offset + track.entries.len()), 0);
+            made[offset..]
+                .iter_mut()
+                .zip(&track.entries)
+                .for_each(|(count, entry)| *count += usize::from(entry.joint().is_some()));
+        }
+        made.into_iter().enumerate().map(|(position, count)| (first + position as i64, count)).collect()
+    }
+
+    #[inline]
+    pub(super) fn track(&self, forecaster: usize) -> Option<&Track> {
+        self.tracks[forecaster].map(|position| &self.record.forecasters[forecaster].tracks[position])
+    }
+
+    #[inline]
+    pub(super) fn entry(&self, forecaster: usize, origin: Period) -> &Entry {
+        self.track(forecaster).map_or(&Entry::Absent, |track| track.entry(origin))
+    }
+
+    pub(super) fn measure(&self, measure: Measure) -> Result<&Matrix> {
+        let slot = &self.measures[measure as usize];
+        if let Some(matrix) = slot.get() {
+            return Ok(matrix);
+        }
+        let count = self.tracks.len();
+        let mut values = vec![f64::NAN; self.rows.len() * count];
+        // A few rows at a time, forecaster by forecaster, reads each track's neighbouring entries together.
+        values.par_chunks_mut(8 * count).zip(self.rows.par_chunks(8)).try_for_each(|(values, rows)| {
+            for forecaster in 0..count {
+                runtime::check_interrupt()?;
+                for (position, row) in rows.iter().enumerate() {
+                    if let Some(joint) = self.entry(forecaster, row.origin).joint() {
+                        values[position * count + forecaster] = measure
+                            .of(joint, &row.outcome)
+                            .context(|| format!("`{}`", self.record.forecasters[forecaster].name))?;
+                    }
+                }
+            }
+            Ok::<(), crate::Error>(())
+        })?;
+        Ok(slot.get_or_init(|| Matrix::new(values, count)))
+    }
+
+    /// Those of the `peers` that made a forecast in a row.
+    pub(super) fn present(&self, row: usize, peers: &[usize]) -> Vec<usize> {
+        peers.iter().copied().filter(|&peer| self.entry(peer, self.rows[row].origin).joint().is_some()).collect()
+    }
+
+    /// The worst of the `present` by a measure, given that measure's row. A member whose fit failed counts as this one.
+    pub(super) fn worst(measure: Measure, values: &[f64], present: &[usize]) -> usize {
+        present.iter().copied().fold(present[0], |worst, next| {
+            if measure.badness(values[next]) > measure.badness(values[worst]) { next } else { worst }
+        })
+    }
+
+    /// The measure for the equal-weight pool of the `present`. A member that made no forecast counts as this.
+    pub(super) fn pooled(&self, measure: Measure, row: usize, values: &[f64], present: &[usize]) -> Result<f64> {
+        let (row, count) = (&self.rows[row], present.len() as f64);
+        let own = || present.iter().map(|&forecaster| values[forecaster]);
+        match measure {
+            Measure::LogScore => Ok(numeric::log_sum_exp(own()) - count.ln()),
+            Measure::Crps => {
+                let mut kept = row.stand_in.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+                if let Some((_, crps)) = kept.as_ref().filter(|(members, _)| members == present) {
+                    return Ok(*crps);
+                }
+                let densities: Vec<Density> = present
+                    .iter()
+                    .filter_map(|&forecaster| self.entry(forecaster, row.origin).joint()?.single().cloned())
+                    .collect();
+                let crps = Density::mixture(&densities, &vec![1.0; densities.len()])?.crps(row.outcome[0]);
+                *kept = Some((present.to_vec(), crps));
+                Ok(crps)
+            }
+            _ => Ok(own().sum::<f64>() / count),
+        }
+    }
+}

@@ -1,0 +1,228 @@
+//! Applying weighting rules at every origin, and building their pools.
+
+use std::str::FromStr;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::Past;
+use super::history::History;
+use crate::backtest::{Backtest, Entry, Forecaster, Track};
+use crate::data::Period;
+use crate::density::{Density, Joint, normalised};
+use crate::error::{Context, bail, ensure};
+use crate::runtime::{self, Progress};
+use crate::{Error, Result};
+
+/// A function from what is known to one non-negative number for each member. They are scaled to sum to one.
+pub type Rule<'a> = &'a dyn Fn(&Past) -> Result<Vec<f64>>;
+
+/// How weighted densities become one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Pool {
+    /// Their weighted sum.
+    #[default]
+    Linear,
+    /// The normalised product of their powers.
+    Log,
+    /// The weighted mean of their quantiles.
+    Quantile,
+}
+
+impl FromStr for Pool {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text {
+            "linear" => Ok(Self::Linear),
+            "log" => Ok(Self::Log),
+            "quantile" => Ok(Self::Quantile),
+            _ => Err(Error::unknown("pool", text, ["linear", "log", "quantile"])),
+        }
+    }
+}
+
+/// The settings of [`Backtest::combine`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Linear by default.
+    pub pool: Pool,
+    /// The first this many dates at each horizon train the rules but get no pooled forecast.
+    pub training: usize,
+}
+
+impl Backtest {
+    /// A Backtest of one pool for each named rule. Rules are called on this thread, in date order within each horizon.
+    ///
+    /// At the latest origin, a horizon that is not scored has no record of its own: its weights are interpolated from
+    /// the scored horizons on either side.
+    pub fn combine(&self, rules: &[(&str, Rule)], options: &Options) -> Result<Self> {
+        ensure!(!rules.is_empty(), "give at least one rule, such as #{{ equal: equal_weights }}");
+        if options.pool != Pool::Linear {
+            self.require_single("a logarithmic or quantile pool")?;
+        }
+        let mut horizons: Vec<usize> = self
+            .forecasters
+            .iter()
+            .flat_map(|forecaster| forecaster.tracks.iter().map(|track| track.horizon))
+            .collect();
+        horizons.sort_unstable_by_key(|horizon| (!self.horizons.contains(horizon), *horizon));
+        horizons.dedup();
+
+        let mut pools: Vec<Vec<Track>> = vec![Vec::new(); rules.len()];
+        let (done, warnings) = runtime::capture_warnings(|| {
+            for &horizon in &horizons {
+                let history = Arc::new(History::new(self, horizon));
+                let origins = history.origins();
+                let Some(&(first_origin, _)) = origins.first() else { continue };
+                let scored = self.horizons.contains(&horizon);
+                let weights = if scored {
+                    apply_rules(&history, &origins, rules)?
+                } else {
+                    pools.iter().map(|tracks| self.borrowed_weights(&history, &origins, tracks)).collect()
+                };
+                let start = origins.iter().position(|(_, made)| *made > 0).unwrap_or(0).saturating_add(if scored {
+                    options.training
+                } else {
+                    0
+                });
+                for ((name, _), (tracks, weights)) in rules.iter().zip(pools.iter_mut().zip(weights)) {
+                    let entry = |(position, weights): (usize, &[f64])| {
+                        let origin = first_origin + position as i64;
+                        if position < start {
+                            Ok(Entry::Absent)
+                        } else {
+                            pool(&history, origin, weights, options.pool).context(|| place(name, origin, horizon))
+                        }
+                    };
+                    let entries: Vec<Result<Entry>> =
+                        weights.par_chunks(self.forecasters.len()).enumerate().map(entry).collect();
+                    tracks.push(Track {
+                        weights,
+                        ..Track::new(horizon, first_origin, entries.into_iter().collect::<Result<_>>()?)
+                    });
+                }
+            }
+            Ok::<(), Error>(())
+        });
+        let mut shown = std::collections::HashSet::new();
+        warnings.into_iter().filter(|warning| shown.insert(warning.clone())).for_each(runtime::warn);
+        done?;
+
+        let members: Arc<[Arc<str>]> = self.forecasters.iter().map(|forecaster| forecaster.name.clone()).collect();
+        let forecaster = |((name, _), mut tracks): (&(&str, Rule), Vec<Track>)| {
+            tracks.sort_by_key(|track| track.horizon);
+            Forecaster { members: members.clone(), ..Forecaster::new(name, tracks) }
+        };
+        let pools = self.with_forecasters(rules.iter().zip(pools).map(forecaster).collect())?;
+        ensure!(pools.span().is_some(), "a training period of {} leaves no date to forecast", options.training);
+        Ok(pools)
+    }
+
+    /// Weights for a horizon that is not scored, from the pool's `tracks` at those that are.
+    fn borrowed_weights(&self, history: &History, origins: &[(Period, usize)], tracks: &[Track]) -> Vec<f64> {
+        let (count, horizon) = (self.forecasters.len(), history.horizon);
+        let row = |&(origin, _): &(Period, usize)| {
+            let known = || {
+                tracks
+                    .iter()
+                    .filter(|track| self.horizons.contains(&track.horizon) && track.entry(origin).joint().is_some())
+            };
+            let neighbours =
+                [known().rfind(|track| track.horizon < horizon), known().find(|track| track.horizon > horizon)];
+            let weight = |member: usize, track: &Track| {
+                track.position(origin).map_or(0.0, |position| track.weights[position * count + member])
+                    / track.horizon.abs_diff(horizon) as f64
+            };
+            let made = |member: usize| f64::from(history.entry(member, origin).joint().is_some());
+            let blended: Vec<f64> = (0..count)
+                .map(|member| {
+                    made(member) * neighbours.iter().flatten().map(|track| weight(member, track)).sum::<f64>()
+                })
+                .collect();
+            normalised(&blended, count).unwrap_or_else(|_| vec![0.0; count])
+        };
+        origins.iter().flat_map(row).collect()
+    }
+}
+
+fn place(rule: &str, origin: Period, horizon: usize) -> String {
+    format!("rule `{rule}` at the origin {origin}, horizon {horizon}")
+}
+
+/// Each rule's weights by origin and forecaster.
+fn apply_rules(history: &Arc<History>, origins: &[(Period, usize)], rules: &[(&str, Rule)]) -> Result<Vec<Vec<f64>>> {
+    let count = history.record.forecasters.len();
+    let progress = Progress::start(&format!("weights, horizon {}", history.horizon), origins.len());
+    let mut all = vec![vec![0.0; origins.len() * count]; rules.len()];
+    let mut previous: Vec<Option<Arc<[f64]>>> = vec![None; rules.len()];
+    for (position, &(origin, _)) in origins.iter().enumerate() {
+        let Some(past) = Past::new(history, origin) else { continue };
+        for (((name, rule), all), previous) in rules.iter().zip(&mut all).zip(&mut previous) {
+            runtime::check_interrupt()?;
+            let weights = rule(&past.with_previous(previous.take()))
+                .and_then(|weights| checked(&past, &weights))
+                .context(|| place(name, origin, history.horizon))?;
+            let mut by_forecaster = vec![f64::NAN; count];
+            for (&member, weight) in past.members.iter().zip(weights) {
+                (by_forecaster[member], all[position * count + member]) = (weight, weight);
+            }
+            *previous = Some(by_forecaster.into());
+        }
+        progress.advance(1);
+    }
+    Ok(all)
+}
+
+fn checked(past: &Past, weights: &[f64]) -> Result<Vec<f64>> {
+    let members = past.members.len();
+    ensure!(
+        weights.len() == members,
+        "it returned {} weights for {members} members; return one for each of `past.names`",
+        weights.len()
+    );
+    if let Some(member) = weights.iter().position(|weight| !(weight.is_finite() && *weight >= 0.0)) {
+        let (weight, name) = (weights[member], past.names()[member]);
+        let fault = if weight.is_nan() {
+            "NaN (not a number)"
+        } else if weight < 0.0 {
+            "negative"
+        } else {
+            "infinite"
+        };
+        let advice = if past.rows.is_empty() {
+            "; there are no rows yet, so return `equal_weights(past)` when `past.rows == 0`"
+        } else {
+            ""
+        };
+        bail!("its weight for `{name}` is {fault}: {weight}{advice}");
+    }
+    normalised(weights, members)
+}
+
+fn pool(history: &History, origin: Period, weights: &[f64], kind: Pool) -> Result<Entry> {
+    runtime::check_interrupt()?;
+    let members = || {
+        weights
+            .iter()
+            .enumerate()
+            .filter(|(_, weight)| **weight > 0.0)
+            .filter_map(|(member, &weight)| Some((weight, history.entry(member, origin).joint()?)))
+    };
+    let singles = || {
+        let mut singles = Vec::with_capacity(weights.iter().filter(|weight| **weight > 0.0).count());
+        singles.extend(members().filter_map(|(weight, joint)| Some((weight, joint.single()?.clone()))));
+        singles
+    };
+    Ok(match (members().next(), kind) {
+        (None, _) => Entry::Absent,
+        (Some((_, first)), _) if first.single().is_none() => {
+            Entry::Made(Joint::mixture_of(members().map(|(weight, joint)| (weight, joint.clone())).collect())?)
+        }
+        (_, Pool::Linear) => Entry::Made(Density::mixture_of(singles()).into()),
+        (_, Pool::Log) => Entry::Made(Density::log_pool_of(singles())?.into()),
+        (_, Pool::Quantile) => Entry::Made(Density::quantile_pool_of(singles())?.into()),
+    })
+}

@@ -1,0 +1,78 @@
+//! A model given as a function of the data and the horizon.
+
+use std::sync::Arc;
+
+use super::{Cost, Family, Fitted, Model, Modifier, Request, Settings};
+use crate::Result;
+use crate::data::{Frame, Period, Table};
+use crate::density::{Density, Joint};
+use crate::error::bail;
+
+type Forecaster = dyn Fn(&Frame, usize) -> Result<Density> + Send + Sync;
+
+struct Custom {
+    name: String,
+    forecaster: Arc<Forecaster>,
+}
+
+struct CustomFit {
+    data: Frame,
+    forecaster: Arc<Forecaster>,
+}
+
+impl Model {
+    /// A model that gives the target's density from the data up to the origin and the horizon.
+    ///
+    /// A backtest calls it on one thread, in date order.
+    pub fn custom(
+        name: &str,
+        forecaster: impl Fn(&Frame, usize) -> Result<Density> + Send + Sync + 'static,
+    ) -> Result<Self> {
+        crate::error::ensure!(!name.trim().is_empty(), "a model's name cannot be empty");
+        Ok(Self::new(Custom { name: name.to_owned(), forecaster: Arc::new(forecaster) }))
+    }
+}
+
+impl Family for Custom {
+    fn name(&self) -> String {
+        self.name.clone()
+    }
+
+    fn variables(&self) -> &[String] {
+        &[]
+    }
+
+    fn accepts(&self, modifier: Modifier) -> bool {
+        matches!(modifier, Modifier::Rolling | Modifier::Since | Modifier::Direct)
+    }
+
+    fn last_origin(&self, data: &Frame, _: &Settings) -> Result<Period> {
+        super::design::last_common_period(data, data.names())
+    }
+
+    /// `rolling` and `since` cut the data that the function sees.
+    fn fit(&self, request: &Request) -> Result<Arc<dyn Fitted>> {
+        let (settings, origin) = (request.settings, request.origin);
+        let window = settings.rolling.map(|rows| origin - (rows as i64 - 1));
+        let data = match window.max(settings.since.map(|date| date.first_at(origin.frequency()))) {
+            Some(first) if first > origin => bail!("its sample starts at {first}, after the origin"),
+            Some(first) => request.data.between(first, origin),
+            None => request.data.clone(),
+        };
+        Ok(Arc::new(CustomFit { data, forecaster: self.forecaster.clone() }))
+    }
+
+    fn cost(&self, _: &Settings) -> Cost {
+        Cost::Script
+    }
+}
+
+impl Fitted for CustomFit {
+    fn forecast(&self, _: &[usize], horizons: &[usize]) -> Result<Vec<Joint>> {
+        horizons.iter().map(|&horizon| (self.forecaster)(&self.data, horizon).map(Joint::from)).collect()
+    }
+
+    fn summary(&self) -> Result<Table> {
+        Ok(Table::default().with_note("A custom model has no estimates to show."))
+    }
+}

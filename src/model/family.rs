@@ -1,0 +1,174 @@
+//! The two traits that a model family implements: one unfitted, one fitted.
+
+use std::any::Any;
+use std::sync::Arc;
+
+use super::{Modifier, Settings};
+use crate::data::{Frame, Period, Table};
+use crate::density::Joint;
+use crate::error::bail;
+use crate::numeric::{Matrix, Vector};
+use crate::{Result, Stream};
+
+/// What a fit is given.
+pub(crate) struct Request<'a> {
+    /// The model's `inputs` as known at the origin, and cut there. A column may end earlier, or be empty.
+    pub(crate) data: &'a Frame,
+    /// The last period observed. Horizon h is origin + h.
+    pub(crate) origin: Period,
+    pub(crate) settings: &'a Settings,
+    /// Derived from the seed, the specification and the origin. Clone it, or take branches of it.
+    pub(crate) stream: Stream,
+}
+
+/// How a backtest schedules a family's fits.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Cost {
+    /// Quicker to redo than to store.
+    Cheap,
+    /// Worth caching and sharing out over a cluster.
+    Costly,
+    /// Calls a closure, so it runs on the calling thread in date order.
+    Script,
+}
+
+/// A kind of model, with its own arguments and options.
+pub(crate) trait Family: Any + Send + Sync {
+    /// The default name, such as `VAR(growth, rate; 4)`. Specifications that differ have different names.
+    fn name(&self) -> String;
+
+    /// Everything that decides the results, apart from the modifiers. It keys random streams and the cache.
+    fn specification(&self) -> String {
+        self.name()
+    }
+
+    /// The columns it forecasts. None means whichever one is asked for.
+    fn variables(&self) -> &[String];
+
+    /// The columns it reads, apart from those that `around` names. None means all.
+    fn inputs(&self) -> Vec<String> {
+        self.variables().to_vec()
+    }
+
+    fn accepts(&self, modifier: Modifier) -> bool;
+
+    /// Refuses, before any fit, settings that cannot work out to this horizon.
+    fn check(&self, _settings: &Settings, _horizon: usize) -> Result<()> {
+        Ok(())
+    }
+
+    /// The origin of a fit on all of `data`: by default, the last period that every variable has.
+    fn last_origin(&self, data: &Frame, settings: &Settings) -> Result<Period> {
+        super::design::last_common_period(
+            data,
+            self.variables().iter().chain(settings.around.iter().map(|pair| &pair.1)),
+        )
+    }
+
+    fn fit(&self, request: &Request) -> Result<Arc<dyn Fitted>>;
+
+    fn cost(&self, _settings: &Settings) -> Cost {
+        Cost::Costly
+    }
+
+    /// A backtest calls `fit` at every n-th origin, and `Fitted::advanced` at those between.
+    fn refit_every(&self) -> usize {
+        1
+    }
+
+    /// The marginal likelihood of one variable's equation, one step ahead, on the rows from `since` (or all) under a
+    /// proper prior. This is `past.log_evidence`.
+    fn target_evidence(&self, _request: &Request, _variable: usize, _since: Option<Period>) -> Result<Evidence> {
+        bail!("this kind of model has no marginal likelihood for the target alone")
+    }
+
+    /// A quicker way to forecast from many origins out to this horizon, if the family has one.
+    fn sweeper(&self, _settings: &Settings, _horizon: usize) -> Option<&dyn Sweep> {
+        None
+    }
+}
+
+/// Forecasts from consecutive origins in one pass over data that are not revised between them.
+pub(crate) trait Sweep: Sync {
+    /// Calls `emit` once for each origin from `origins.0` to `origins.1`, with exactly what a fit on the data cut at
+    /// that origin would forecast, and a `Criterion` for each variable.
+    fn sweep(
+        &self,
+        data: &Frame,
+        settings: &Settings,
+        variables: &[usize],
+        horizon: usize,
+        origins: (Period, Period),
+        emit: &mut dyn FnMut(Result<Joint>, &[Criterion]),
+    ) -> Result<()>;
+}
+
+/// An estimated model.
+pub(crate) trait Fitted: Any + Send + Sync {
+    /// The joint density of some variables (positions in `Family::variables`) at each of some ascending horizons.
+    ///
+    /// The result for one horizon must not depend on which others are asked for.
+    fn forecast(&self, variables: &[usize], horizons: &[usize]) -> Result<Vec<Joint>>;
+
+    /// What printing the Fit shows: estimates as rows, diagnostics as notes.
+    fn summary(&self) -> Result<Table>;
+
+    /// The least-squares fit of one variable's equation, from which BIC follows.
+    fn criterion(&self, _variable: usize, _horizon: usize) -> Option<Criterion> {
+        None
+    }
+
+    /// The log marginal likelihood of all the data.
+    fn log_evidence(&self) -> Result<f64> {
+        bail!("this model has no proper prior, so no marginal likelihood")
+    }
+
+    /// The same estimates, conditioned on data to a later origin.
+    fn advanced(&self, _request: &Request) -> Result<Arc<dyn Fitted>> {
+        bail!("this model must be estimated again at each origin")
+    }
+
+    /// How many `path`s there are; none if each horizon is forecast on its own.
+    fn path_count(&self) -> usize {
+        0
+    }
+
+    /// The law of the next `horizon` periods given one posterior draw. Draws count alike.
+    fn path(&self, _draw: usize, _horizon: usize) -> Result<GaussianPath> {
+        bail!("this model forecasts each horizon on its own, so it has no paths")
+    }
+}
+
+/// The future given one draw: y = mean + loading × ε, with ε standard normal.
+///
+/// Row `(h - 1) × m + i` is variable i at horizon h. Simulated paths, derived quantities and conditional forecasts
+/// are all built from this.
+pub(crate) struct GaussianPath {
+    pub(crate) mean: Vector,
+    pub(crate) loading: Matrix,
+}
+
+/// A regression's residual sum of squares, rows and regressors.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Criterion {
+    pub(crate) squares: f64,
+    /// Zero where there is no such regression.
+    pub(crate) rows: u32,
+    pub(crate) regressors: u32,
+}
+
+impl Criterion {
+    /// n (ln(2π SSR / n) + 1) + (k + 1) ln n
+    pub(crate) fn bic(&self) -> f64 {
+        let n = f64::from(self.rows);
+        n * ((std::f64::consts::TAU * self.squares / n).ln() + 1.0) + f64::from(self.regressors + 1) * n.ln()
+    }
+}
+
+/// A log marginal likelihood and the rows it covers.
+pub(crate) struct Evidence {
+    pub(crate) log_value: f64,
+    /// The date of the first row's dependent variable.
+    pub(crate) first: Period,
+    pub(crate) rows: usize,
+}

@@ -1,0 +1,76 @@
+//! A model estimated at one origin.
+
+use std::any::Any;
+use std::sync::Arc;
+
+use super::{Fitted, Forecast, Model};
+use crate::data::{Frame, Period, Table};
+use crate::error::{Context, ensure};
+use crate::{Result, limits};
+
+/// An estimated [`Model`].
+#[derive(Clone)]
+pub struct Fit {
+    pub(crate) model: Model,
+    pub(crate) origin: Period,
+    /// The model's inputs. Columns that go on past the origin are its ragged edge.
+    pub(crate) data: Frame,
+    pub(crate) fitted: Arc<dyn Fitted>,
+}
+
+/// Refuses a horizon that is not a step ahead, or is past the limit.
+pub(crate) fn check_horizon(horizon: usize) -> Result<()> {
+    ensure!((1..=limits::HORIZON).contains(&horizon), "a horizon must be from 1 to {}, not {horizon}", limits::HORIZON);
+    Ok(())
+}
+
+impl Fit {
+    /// The last period observed.
+    pub fn origin(&self) -> Period {
+        self.origin
+    }
+
+    /// The family's own fitted type, if it is an `F`.
+    pub(crate) fn fitted_as<F: Fitted>(&self) -> Option<&F> {
+        (&*self.fitted as &dyn Any).downcast_ref()
+    }
+
+    /// Densities for horizons 1 to `horizon`.
+    pub fn forecast(&self, horizon: usize) -> Result<Forecast> {
+        check_horizon(horizon)?;
+        let (family, settings) = (self.model.family(), self.model.settings());
+        let variables = family.variables().to_vec();
+        let count = variables.len().max(1);
+        let numbers = self.fitted.path_count().max(1) * horizon * count * (count + 3) / 2;
+        ensure!(
+            numbers <= limits::NUMBERS,
+            "that forecast would hold {numbers} numbers, above the limit of {}; ask for fewer draws or horizons",
+            limits::NUMBERS
+        );
+        let horizons: Vec<usize> = (1..=horizon).collect();
+        let joints = family
+            .check(settings, horizon)
+            .and_then(|()| self.fitted.forecast(&(0..count).collect::<Vec<_>>(), &horizons));
+        let steps = horizons.into_iter().zip(joints.context(|| self.model.name())?).collect();
+        Ok(Forecast {
+            name: self.model.name(),
+            origin: self.origin,
+            variables,
+            steps,
+            data: self.data.clone(),
+            fit: Some(self.clone()),
+        })
+    }
+
+    /// The estimates, with diagnostics as notes.
+    pub fn summary(&self) -> Result<Table> {
+        let mut table = self.fitted.summary()?;
+        table.title = format!("{}, fitted to {}", self.model.name(), self.origin);
+        Ok(table)
+    }
+
+    /// The log marginal likelihood, for a model with a proper prior.
+    pub fn log_evidence(&self) -> Result<f64> {
+        self.fitted.log_evidence().context(|| self.model.name())
+    }
+}

@@ -1,0 +1,23 @@
+//! Model specifications, their fits and their forecasts.
+//!
+//! A family (a file or folder here) implements [`Family`] and [`Fitted`]; [`Model`] adds the modifiers they share.
+
+mod custom;
+pub(crate) mod design;
+mod family;
+mod fit;
+mod forecast;
+pub(crate) mod least_squares;
+mod random_walk;
+pub(crate) mod regression;
+mod settings;
+mod specification;
+pub(crate) mod var_process;
+
+pub(crate) use family::{Cost, Criterion, Evidence, Family, Fitted, GaussianPath, Request, Sweep};
+pub use fit::Fit;
+pub(crate) use fit::check_horizon;
+pub use forecast::Forecast;
+pub use settings::Predictive;
+pub(crate) use settings::{Modifier, Settings};
+pub use specification::Model;

@@ -1,0 +1,127 @@
+//! The no-change forecast.
+
+use std::sync::Arc;
+
+use super::design::{Design, Rows};
+use super::regression::{check_around, evidence};
+use super::var_process::{Start, VarDraw};
+use super::{Cost, Criterion, Evidence, Family, Fitted, GaussianPath, Model, Modifier, Predictive, Request, Settings};
+use crate::data::{Period, Table};
+use crate::density::{Density, Joint};
+use crate::error::ensure;
+use crate::numeric::Matrix;
+use crate::numeric::linear::dot;
+use crate::{Result, Stream};
+
+struct RandomWalk([String; 1]);
+
+struct RandomWalkFit {
+    start: Start,
+    /// The sum of the squared changes, and their number.
+    squares: f64,
+    rows: usize,
+    settings: Settings,
+    stream: Stream,
+}
+
+impl Model {
+    /// A random walk without drift.
+    pub fn random_walk(variable: &str) -> Self {
+        Self::new(RandomWalk([variable.to_owned()]))
+    }
+}
+
+impl RandomWalk {
+    /// The design, its rows, and the sum of their squared changes.
+    fn changes(&self, request: &Request, settings: &Settings) -> Result<(Design, Rows, f64)> {
+        let design = Design::new(request.data, &self.0, settings, request.origin, false)?;
+        let rows = design.var_rows(1, 1, 1)?;
+        let squares: f64 =
+            rows.positions.iter().map(|&t| (design.dependent(0, t, 1) - design.regressor((0, 0), t)).powi(2)).sum();
+        ensure!(squares.is_finite(), "`{}` is too large to square; rescale it", self.0[0]);
+        ensure!(squares > 0.0, "`{}` is constant over the sample, so its forecast would have no variance", self.0[0]);
+        Ok((design, rows, squares))
+    }
+}
+
+impl Family for RandomWalk {
+    fn name(&self) -> String {
+        format!("RW({})", self.0[0])
+    }
+
+    fn variables(&self) -> &[String] {
+        &self.0
+    }
+
+    fn accepts(&self, modifier: Modifier) -> bool {
+        modifier != Modifier::LagsByBic
+    }
+
+    fn check(&self, settings: &Settings, horizon: usize) -> Result<()> {
+        check_around(settings, settings.direct, horizon)
+    }
+
+    fn fit(&self, request: &Request) -> Result<Arc<dyn Fitted>> {
+        let (design, rows, squares) = self.changes(request, request.settings)?;
+        let mut start = design.var_start(1);
+        if request.settings.direct {
+            start.drifts = vec![None];
+        }
+        Ok(Arc::new(RandomWalkFit {
+            start,
+            squares,
+            rows: rows.positions.len(),
+            settings: request.settings.clone(),
+            stream: request.stream.clone(),
+        }))
+    }
+
+    fn cost(&self, _: &Settings) -> Cost {
+        Cost::Cheap
+    }
+
+    fn target_evidence(&self, request: &Request, _: usize, since: Option<Period>) -> Result<Evidence> {
+        let (design, rows, squares) = self.changes(request, &evidence::settings_since(request, since))?;
+        evidence::of_squares(&design, &rows, request.data.get(&self.0[0])?, squares, 0)
+    }
+}
+
+impl RandomWalkFit {
+    /// The walk as an AR(1) whose shocks are `factor` times the estimated size.
+    fn process(&self, factor: f64) -> VarDraw {
+        let sd = factor * (self.squares / self.rows as f64).sqrt();
+        VarDraw { coefficients: Matrix::from_column_slice(2, 1, &[0.0, 1.0]), root: Matrix::from_element(1, 1, sd) }
+    }
+
+    fn df(&self) -> f64 {
+        if self.settings.predictive == Predictive::Student { self.rows as f64 } else { f64::INFINITY }
+    }
+}
+
+impl Fitted for RandomWalkFit {
+    fn forecast(&self, _: &[usize], horizons: &[usize]) -> Result<Vec<Joint>> {
+        let (process, last) = (self.process(1.0), horizons.last().copied().unwrap_or(1));
+        let (means, loadings) = (process.means(&self.start, last), process.loadings(&self.start, 0, last));
+        horizons
+            .iter()
+            .map(|&h| Density::student(means[h - 1], dot(&loadings[..h], &loadings).sqrt(), self.df()).map(Joint::from))
+            .collect()
+    }
+
+    fn summary(&self) -> Result<Table> {
+        let row = vec![self.rows.into(), self.process(1.0).root[0].into()];
+        Ok(Table::new("", ["changes", "root_mean_square"], vec![row]))
+    }
+
+    fn criterion(&self, _: usize, _: usize) -> Option<Criterion> {
+        Some(Criterion { squares: self.squares, rows: self.rows as u32, regressors: 0 })
+    }
+
+    fn path_count(&self) -> usize {
+        if self.df().is_finite() { self.settings.draws() } else { 1 }
+    }
+
+    fn path(&self, draw: usize, horizon: usize) -> Result<GaussianPath> {
+        Ok(self.process(self.stream.branch(draw).student_factor(self.df())).path(&self.start, horizon))
+    }
+}

@@ -1,0 +1,189 @@
+//! A model as users hold it: a family, its modifiers and a name.
+
+use std::any::Any;
+use std::sync::Arc;
+
+use super::{Family, Fit, Modifier, Predictive, Request, Settings};
+use crate::data::{Frame, Period};
+use crate::error::{Context, ensure};
+use crate::{Error, Result, Stream, limits};
+
+/// A specification, not yet estimated. Modifiers return a new Model.
+///
+/// ```
+/// use fancast::{data::dataset, model::Model};
+/// let fit = Model::ar("tbill", 2)?.rolling(80)?.fit(&dataset("us_quarterly")?, 1)?;
+/// let density = fit.forecast(4)?.density("tbill", 4)?;
+/// assert!(density.sd() > 0.0);
+/// # Ok::<(), fancast::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Model {
+    family: Arc<dyn Family>,
+    settings: Arc<Settings>,
+    name: Option<Arc<str>>,
+}
+
+impl Model {
+    pub(crate) fn new(family: impl Family) -> Self {
+        Self { family: Arc::new(family), settings: Arc::default(), name: None }
+    }
+
+    pub(crate) fn family(&self) -> &dyn Family {
+        &*self.family
+    }
+
+    /// The family, if it is an `F`.
+    pub(crate) fn family_as<F: Family>(&self) -> Option<&F> {
+        (&*self.family as &dyn Any).downcast_ref()
+    }
+
+    /// The same name and modifiers on another family.
+    pub(crate) fn with_family(&self, family: impl Family) -> Self {
+        Self { family: Arc::new(family), ..self.clone() }
+    }
+
+    pub(crate) fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// The name given by `named`, or else a description of the specification.
+    pub fn name(&self) -> String {
+        self.name.as_deref().map_or_else(|| self.family.name() + &self.settings.suffix(), str::to_owned)
+    }
+
+    /// Everything that decides the results; the name does not.
+    pub(crate) fn specification(&self) -> String {
+        self.family.specification() + &self.settings.suffix()
+    }
+
+    /// The same model under another name.
+    pub fn named(&self, name: &str) -> Result<Self> {
+        ensure!(!name.trim().is_empty(), "a model's name cannot be empty");
+        Ok(Self { name: Some(name.into()), ..self.clone() })
+    }
+
+    fn modified(&self, modifier: Modifier, change: impl FnOnce(&mut Settings)) -> Result<Self> {
+        ensure!(self.family.accepts(modifier), "`{}` does not apply to {}", modifier.name(), self.family.name());
+        let mut model = self.clone();
+        change(Arc::make_mut(&mut model.settings));
+        Ok(model)
+    }
+
+    /// Estimates on the last `rows` regression rows.
+    pub fn rolling(&self, rows: usize) -> Result<Self> {
+        ensure!(rows >= 1, "a rolling window needs at least one row");
+        self.modified(Modifier::Rolling, |settings| settings.rolling = Some(rows))
+    }
+
+    /// Starts with the row whose dependent variable is at `date`.
+    pub fn since(&self, date: Period) -> Result<Self> {
+        self.modified(Modifier::Since, |settings| settings.since = Some(date))
+    }
+
+    /// Leaves out of estimation every row that uses a date from `from` to `to`. Forecasts still start from such dates.
+    pub fn excluding(&self, from: Period, to: Period) -> Result<Self> {
+        ensure!(from.first_day() <= to.last_day(), "the dates to exclude run backwards, from {from} to {to}");
+        self.modified(Modifier::Excluding, |settings| settings.excluded.push((from, to)))
+    }
+
+    /// Uses one regression for each horizon instead of iterating.
+    pub fn direct(&self) -> Result<Self> {
+        self.modified(Modifier::Direct, |settings| settings.direct = true)
+    }
+
+    /// Chooses from no lags up to the model's number by BIC, at each fit.
+    pub fn lags_by_bic(&self) -> Result<Self> {
+        self.modified(Modifier::LagsByBic, |settings| settings.lags_by_bic = true)
+    }
+
+    /// Estimates on first differences of these variables, and forecasts their levels.
+    pub fn differenced<S: AsRef<str>>(&self, names: &[S]) -> Result<Self> {
+        let names: Vec<String> = names.iter().map(|name| name.as_ref().to_owned()).collect();
+        self.modified(Modifier::Differenced, |settings| settings.differenced.extend(names))?.with_one_base_each()
+    }
+
+    /// Models each variable as a gap from the previous value of another column, such as its trend.
+    pub fn around<S: AsRef<str>>(&self, pairs: &[(S, S)]) -> Result<Self> {
+        let pairs = pairs.iter().map(|(variable, base)| (variable.as_ref().to_owned(), base.as_ref().to_owned()));
+        self.modified(Modifier::Around, |settings| settings.around.extend(pairs))?.with_one_base_each()
+    }
+
+    fn with_one_base_each(self) -> Result<Self> {
+        let inputs = self.family.inputs();
+        let changed: Vec<&String> =
+            self.settings.differenced.iter().chain(self.settings.around.iter().map(|pair| &pair.0)).collect();
+        for (position, name) in changed.iter().enumerate() {
+            if !inputs.contains(name) {
+                return Err(Error::unknown("variable", name, &inputs).context(self.family.name()));
+            }
+            ensure!(
+                !changed[..position].contains(name),
+                "`{name}` is already differenced or taken around a column; it can be only one of these, once"
+            );
+        }
+        Ok(self)
+    }
+
+    /// Chooses how much estimation uncertainty the density carries.
+    pub fn predictive(&self, kind: Predictive) -> Result<Self> {
+        self.modified(Modifier::Predictive, |settings| settings.predictive = kind)
+    }
+
+    /// Sets the number of posterior draws behind a simulated density.
+    pub fn draws(&self, draws: usize) -> Result<Self> {
+        ensure!((1..=limits::DRAWS).contains(&draws), "a model takes 1 to {} draws, not {draws}", limits::DRAWS);
+        self.modified(Modifier::Draws, |settings| settings.draws = Some(draws))
+    }
+
+    /// The columns of `data` that the model reads.
+    pub(crate) fn inputs(&self, data: &Frame) -> Result<Frame> {
+        let mut names = self.family.inputs();
+        if names.is_empty() {
+            return Ok(data.clone());
+        }
+        names.extend(self.settings.around.iter().map(|pair| pair.1.clone()));
+        let mut seen = std::collections::HashSet::new();
+        names.retain(|name| seen.insert(name.clone()));
+        data.select(&names)
+    }
+
+    /// The positions of these names among the model's variables.
+    pub(crate) fn positions<S: AsRef<str>>(&self, names: &[S]) -> Result<Vec<usize>> {
+        let variables = self.family.variables();
+        if variables.is_empty() {
+            ensure!(names.len() == 1, "it forecasts one variable at a time, not several jointly");
+            return Ok(vec![0]);
+        }
+        let position = |name: &str| {
+            let found = variables.iter().position(|variable| variable == name);
+            found.ok_or_else(|| {
+                Error::new(format!("it does not forecast `{name}`, only {}", crate::error::list(variables)))
+            })
+        };
+        names.iter().map(|name| position(name.as_ref())).collect()
+    }
+
+    /// The request for a fit on `data`, which are already cut at `origin`.
+    pub(crate) fn request<'a>(&'a self, data: &'a Frame, origin: Period, seed: u64) -> Request<'a> {
+        Request {
+            data,
+            origin,
+            settings: &self.settings,
+            stream: Stream::new(seed, &format!("{} at {origin}", self.specification())),
+        }
+    }
+
+    /// Estimates the model on the latest vintage of `data`, up to the last period that all its variables have.
+    pub fn fit(&self, data: &Frame, seed: u64) -> Result<Fit> {
+        let fit = || {
+            self.family.check(&self.settings, 1)?;
+            let data = self.inputs(data)?.map(|series| series.latest());
+            let origin = self.family.last_origin(&data, &self.settings)?;
+            let known = data.map(|series| series.until(origin));
+            let fitted = self.family.fit(&self.request(&known, origin, seed))?;
+            Ok(Fit { model: self.clone(), origin, data, fitted })
+        };
+        fit().context(|| self.name())
+    }
+}
