@@ -86,11 +86,16 @@ pub(super) fn crps_from_distances(law: &(impl Law + ?Sized), x: f64) -> f64 {
 
 /// ∫ f(F) below x, plus ∫ f(1 - F) above it.
 fn tail_integrals(law: &(impl Law + ?Sized), x: f64, f: impl Fn(f64) -> f64) -> f64 {
+    sided_integrals(law, x, |tail, _| f(tail))
+}
+
+/// The same, with `f` also told whether it is below x.
+pub(crate) fn sided_integrals(law: &(impl Law + ?Sized), x: f64, f: impl Fn(f64, bool) -> f64) -> f64 {
     let (centre, width) = law.outline();
     let split = ((x - centre) / width).asinh();
     let integrand = |t: f64| {
         let at = centre + width * t.sinh();
-        f(if t < split { law.quick_cdf(at) } else { law.quick_survival(at) }) * t.cosh()
+        f(if t < split { law.quick_cdf(at) } else { law.quick_survival(at) }, t < split) * t.cosh()
     };
     width * integrate::between(integrand, &edges(&integrand, split), 1e-9 * split.cosh())
 }
