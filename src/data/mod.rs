@@ -5,6 +5,7 @@ mod frame;
 mod period;
 mod series;
 mod table;
+mod table_edit;
 mod transform;
 mod vintages;
 

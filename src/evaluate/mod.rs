@@ -1,13 +1,18 @@
 //! Tests of calibration, comparisons of forecasters, and the tables built from them.
 
 mod berkowitz;
+mod classes;
 mod confidence_set;
 mod equal_accuracy;
 mod independence;
 mod knueppel;
 mod null_laws;
+mod pit_table;
 mod pits;
 mod rossi_sekhposyan;
+mod rows;
+mod scores;
+mod scoring;
 #[cfg(test)]
 mod sizes;
 mod uniformity;
@@ -16,6 +21,9 @@ pub(crate) use berkowitz::Tail;
 pub(crate) use confidence_set::{Bootstrap, confidence_set};
 pub(crate) use equal_accuracy::LossDifferences;
 pub(crate) use pits::Pits;
+pub use rows::Options;
+pub(crate) use scores::confidence_set_of;
+pub(crate) use scoring::{Event, Score};
 
 use crate::Result;
 use crate::error::ensure;

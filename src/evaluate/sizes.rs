@@ -4,6 +4,7 @@
 
 use rayon::prelude::*;
 
+use super::pit_table::{Sample, overall};
 use super::{Bootstrap, LossDifferences, Pits, Tail, confidence_set};
 use crate::Stream;
 use crate::numeric::normal;
@@ -18,11 +19,12 @@ fn p_values(n: usize, horizon: usize, seed: u64) -> Vec<(&'static str, f64)> {
     let mut stream = Stream::new(seed, "sizes");
     let pits = Pits::new(errors(n, horizon, &mut stream).into_iter().map(normal::cdf).collect()).unwrap();
     let lags = pits.lags_at(horizon);
-    let (rossi, coverage) = (pits.rossi_sekhposyan(lags, 199, seed).unwrap(), pits.christoffersen(0.15, 0.85).unwrap());
+    let (rossi, coverage) = (pits.rossi_sekhposyan(lags, 499, seed).unwrap(), pits.christoffersen(0.15, 0.85).unwrap());
     let losses: Vec<Vec<f64>> =
         (0..5).map(|_| errors(n, horizon, &mut stream).iter().map(|e| e * e).collect()).collect();
     let differences = LossDifferences::new(&losses[0], &losses[1], horizon).unwrap();
     let set = confidence_set(&losses, horizon, Bootstrap { simulations: 200, ..Bootstrap::new(seed) }).unwrap();
+    let (tests, valid) = Sample { pits: pits.clone(), reach: horizon }.tests(Ok(rossi));
     vec![
         ("berkowitz", pits.berkowitz().unwrap().p_value),
         ("berkowitz_ar", pits.berkowitz_ar().unwrap().p_value),
@@ -41,6 +43,7 @@ fn p_values(n: usize, horizon: usize, seed: u64) -> Vec<(&'static str, f64)> {
         ("diebold_mariano", differences.diebold_mariano().p_value),
         ("fluctuation_test", differences.fluctuation(None, 199, seed).unwrap().test.p_value),
         ("model_confidence_set", set.into_iter().fold(1.0, f64::min)),
+        ("pit_tests", overall(&tests[..valid]).unwrap().1),
     ]
 }
 
@@ -54,7 +57,7 @@ fn sizes(n: usize, horizon: usize, samples: u64) -> Vec<(&'static str, f64)> {
 #[test]
 fn every_test_rejects_about_one_correct_sample_in_twenty() {
     for (name, size) in sizes(120, 1, 1000) {
-        let conservative = ["knueppel", "model_confidence_set"].contains(&name);
+        let conservative = ["knueppel", "model_confidence_set", "pit_tests"].contains(&name);
         assert!((if conservative { 1.5..=6.0 } else { 3.0..=8.0 }).contains(&size), "{name} rejects {size}%");
     }
 }
