@@ -14,3 +14,9 @@ pub(crate) const REGRESSORS: usize = 2_000;
 pub(crate) const NUMBERS: usize = 500_000_000;
 /// Forecasts in one Backtest.
 pub(crate) const FORECASTS: usize = 100_000_000;
+/// Bytes in a data file; a compressed workbook counts at its expanded size.
+pub(crate) const FILE_BYTES: usize = 500_000_000;
+/// Rows times columns in a data file.
+pub(crate) const FILE_CELLS: usize = 50_000_000;
+/// Periods, gaps included, summed over the series or vintages of one file.
+pub(crate) const FILE_PERIODS: usize = 200_000_000;

@@ -3,6 +3,7 @@
 mod bundled;
 mod frame;
 mod period;
+mod read;
 mod series;
 mod table;
 mod table_edit;
@@ -13,6 +14,7 @@ pub use bundled::{DATASETS, dataset};
 pub(crate) use frame::Column;
 pub use frame::Frame;
 pub use period::{Frequency, Period};
+pub use read::{Duplicates, ReadOptions, read_data, read_vintages};
 pub use series::Series;
 pub(crate) use table::Cell;
 pub use table::Table;

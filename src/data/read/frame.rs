@@ -1,0 +1,114 @@
+//! From a file's tables to a Frame.
+
+use std::collections::HashSet;
+
+use super::axis::Axis;
+use super::calendar::{alike, spacing};
+use super::down::Columns;
+use super::grid::Grid;
+use super::keys::{self, Codes};
+use super::sheets::{self, Sheet};
+use super::track::{self, Track};
+use super::{ReadOptions, across};
+use crate::data::{Column, Frame, Frequency, Period, Series};
+use crate::error::{ensure, list};
+use crate::{Result, runtime};
+
+pub(super) fn read(grids: &[Grid], options: &ReadOptions) -> Result<Frame> {
+    ensure!(
+        options.series.is_none(),
+        "the option `series` is for `read_vintages`; choose series with `.select(names)`"
+    );
+    let tracks = |axis: &Axis| {
+        let tracks = if axis.view.across {
+            across::tracks(axis, options)
+        } else {
+            Columns::new(axis, options)?.tracks(&[], options)
+        };
+        tracks.map(track::folded)
+    };
+    let mut sheets = sheets::read(grids, &[false, true], options, tracks)?;
+    let is_empty_column = |track: &&Track| track.points.is_empty() && track.keys.len() == 1;
+    let empty: Vec<&String> =
+        sheets.iter().flat_map(|sheet| &sheet.tracks).filter(is_empty_column).map(|track| &track.title).collect();
+    if !empty.is_empty() {
+        runtime::warn(format!("left out for having no value: {}", list(&empty)));
+    }
+    sheets::keep_one_frequency(&mut sheets, options)?;
+    track::check_periods(sheets.iter().flat_map(|sheet| &sheet.tracks).filter_map(Track::span))?;
+
+    // Sheets are joined as long as their series have different names.
+    let (mut columns, mut taken, mut passed_over) = (Vec::new(), HashSet::new(), Vec::new());
+    for sheet in &mut sheets {
+        let names = distinct_names(sheet);
+        if names.iter().any(|name| taken.contains(name)) {
+            passed_over.push(sheet.name().to_owned());
+            continue;
+        }
+        taken.extend(names.iter().cloned());
+        for (track, name) in sheet.tracks.iter_mut().zip(names) {
+            let series = sheets::within(sheet.view.grid, || track.series(&name, sheet.view, options))?;
+            let series = options.frequency.map_or(Ok(series.clone()), |wanted| converted(&series, wanted))?;
+            columns.push(Column { aliases: aliases(track, &name), code: track.code, ..Column::new(name, series) });
+            track.points = Vec::new();
+        }
+    }
+    if !passed_over.is_empty() {
+        runtime::warn(format!(
+            "sheet `{}` is read, but not {}, with series of the same names; choose with the option `sheet`",
+            sheets[0].name(),
+            list(&passed_over)
+        ));
+    }
+    Frame::from_columns(columns)
+}
+
+/// The tracks' names. Those that nothing tells apart are numbered, so that asking for the bare name is an error.
+fn distinct_names(sheet: &mut Sheet) -> Vec<String> {
+    let mut names = keys::names(&sheet.tracks);
+    let codes = Codes::of(names.iter());
+    let mut totals = vec![0; codes.count];
+    codes.ids.iter().for_each(|&id| totals[id as usize] += 1);
+    let (mut seen, mut shared) = (vec![0; codes.count], Vec::new());
+    for ((name, track), id) in names.iter_mut().zip(&mut sheet.tracks).zip(codes.ids.iter().map(|&id| id as usize)) {
+        if totals[id] > 1 {
+            seen[id] += 1;
+            shared.extend((seen[id] == 1).then(|| name.clone()));
+            track.aliases.push(name.clone());
+            *name = format!("{name} ({})", seen[id]);
+        }
+    }
+    if let Some(first) = shared.first() {
+        runtime::warn(format!(
+            "several series are called {}; they are numbered in order, as `{first} (1)`",
+            list(&shared)
+        ));
+    }
+    names
+}
+
+fn aliases(track: &Track, name: &str) -> Vec<String> {
+    let labels = track.keys.iter().chain(&track.aliases);
+    let all = labels.flat_map(|label| [label.as_str()].into_iter().chain(keys::names_within(label)));
+    let mut seen = HashSet::from([name, ""]);
+    all.filter(|alias| seen.insert(alias)).map(str::to_owned).collect()
+}
+
+/// Means at a coarser frequency. A series that already has that spacing, such as a quarterly one among months, is
+/// only dated anew.
+fn converted(series: &Series, wanted: Frequency) -> Result<Series> {
+    if alike(series.frequency(), wanted) {
+        return Ok(series.clone());
+    }
+    let dates: Vec<Period> = series.observations().map(|(date, _)| date).collect();
+    if spacing(&dates) != Some(wanted) && (dates.len() > 1 || series.frequency() != Frequency::Daily) {
+        return series.at_frequency(wanted);
+    }
+    let first = series.start().last_at(wanted);
+    let mut values = Vec::new();
+    for (date, value) in series.observations() {
+        values.resize((date.last_at(wanted) - first) as usize, f64::NAN);
+        values.push(value);
+    }
+    Series::new(first, values)
+}

@@ -1,0 +1,164 @@
+//! The rows above a column of dates: which of them names the columns, and what the others add.
+
+use super::axis::Axis;
+use super::grid::{Entry, Grid};
+use super::keys::Codes;
+use super::number::{self, Token};
+use super::words::Heading;
+use crate::error::bail;
+use crate::{Error, Result};
+
+/// How many rows above the first date may belong to the header.
+const DEPTH: usize = 60;
+
+pub(super) fn is_called(entry: Entry, name: &str) -> bool {
+    entry.label().to_lowercase() == Entry::Text(name).label().to_lowercase()
+}
+
+pub(super) struct Header<'a> {
+    grid: &'a Grid,
+    date_column: usize,
+    rows: std::ops::Range<usize>,
+    /// The row of names, if there is one.
+    pub(super) row: Option<usize>,
+    /// 1 if the names start above the second column, as R writes a table with row names.
+    shift: usize,
+}
+
+impl<'a> Header<'a> {
+    /// Prefers a row that heads the dates with a word such as `date`, then one labelled `Title`, then the fullest.
+    pub(super) fn find(axis: &Axis<'a>, numeric: &[usize]) -> Self {
+        let (grid, date_column, first) = (axis.view.grid, axis.lanes[0], axis.steps[0]);
+        let rows = first.saturating_sub(DEPTH)..first;
+        let label = |row: usize| Heading::of(grid.get(row, date_column));
+        let covered = |row: usize| numeric.iter().filter(|&&column| !grid.get(row, column).is_empty()).count();
+        let filled = |row: usize| axis.other_lanes().filter(|&column| !grid.get(row, column).is_empty()).count();
+        let candidates: Vec<usize> = rows.clone().filter(|&row| filled(row) > 0 && !label(row).is_property()).collect();
+        let most = candidates.iter().map(|&row| covered(row)).max().unwrap_or(0);
+        let full: Vec<usize> = candidates.iter().copied().filter(|&row| covered(row) == most).collect();
+        let is_wordy = |row: usize| {
+            axis.other_lanes().any(|column| {
+                number::token(grid.get(row, column), &[]) == Token::Text
+                    && super::stamp::parse(grid.get(row, column)).is_none()
+            })
+        };
+        let fullest = || {
+            let best = full.iter().map(|&row| (is_wordy(row), filled(row))).max()?;
+            let tied: Vec<usize> = full.iter().copied().filter(|&row| (is_wordy(row), filled(row)) == best).collect();
+            // Of equals, those after the last blank line; of these, an unlabelled first or else the last with a label.
+            let block = (rows.start..=*tied.last()?).rfind(|&row| grid.rows[row].follows_blank).unwrap_or(0);
+            let mut tied = tied.into_iter().filter(|&row| row >= block).peekable();
+            let is_labelled = |&row: &usize| !grid.get(row, date_column).is_empty();
+            tied.next_if(|row| !is_labelled(row)).or_else(|| tied.rfind(is_labelled))
+        };
+        let row = full.iter().copied().rfind(|&row| label(row).is_date());
+        let row = row.or_else(|| full.iter().copied().find(|&row| label(row).is_title())).or_else(fullest);
+
+        let above = first.checked_sub(1).filter(|&above| {
+            let one_short = axis.steps.iter().all(|&step| grid.rows[step].fields == grid.rows[above].fields + 1);
+            let fits_later = date_column == 0 || Heading::of(grid.get(above, date_column - 1)).is_date();
+            let unnamed_last = numeric.last() == Some(&grid.rows[above].fields);
+            grid.separator.is_some()
+                && above == 0
+                && one_short
+                && fits_later
+                && unnamed_last
+                && !label(above).is_date()
+                && !grid.get(above, 0).is_empty()
+        });
+        Self { grid, date_column, rows, row: above.or(row), shift: usize::from(above.is_some()) }
+    }
+
+    pub(super) fn cell(&self, column: usize) -> Entry<'a> {
+        self.row.zip(column.checked_sub(self.shift)).map_or(Entry::Empty, |(row, column)| self.grid.get(row, column))
+    }
+
+    pub(super) fn heading(&self, column: usize) -> Heading {
+        Heading::of(self.cell(column))
+    }
+
+    /// The number of columns up to the last that has a name.
+    pub(super) fn width(&self) -> Option<usize> {
+        self.row.map(|row| self.grid.rows[row].filled() + self.shift)
+    }
+
+    /// The columns with these names or codes.
+    pub(super) fn positions(&self, names: &[String]) -> Result<Vec<usize>> {
+        let columns = 0..self.grid.width;
+        let position = |name: &String| {
+            let exact = columns.clone().find(|&column| self.cell(column).label() == *name);
+            let named = exact.or_else(|| columns.clone().find(|&column| is_called(self.cell(column), name)));
+            named.or_else(|| columns.clone().find(|&column| self.aliases(column).contains(name))).ok_or_else(|| {
+                let known = columns.clone().map(|column| self.cell(column).label()).filter(|name| !name.is_empty());
+                Error::unknown("column", name, known)
+            })
+        };
+        names.iter().map(position).collect()
+    }
+
+    fn other_rows(&self) -> impl Iterator<Item = usize> + '_ {
+        self.rows.clone().filter(|&row| Some(row) != self.row)
+    }
+
+    /// The series codes and titles above a column.
+    pub(super) fn aliases(&self, column: usize) -> Vec<String> {
+        let rows = self.other_rows().filter(|&row| !Heading::of(self.grid.get(row, self.date_column)).is_property());
+        let cells =
+            rows.map(|row| self.grid.get(row, column)).filter(|&entry| number::token(entry, &[]) == Token::Text);
+        cells.filter(|&entry| super::stamp::parse(entry).is_none()).map(Entry::label).collect()
+    }
+
+    /// The name of each column. Those that share one also take the text of the rows that tell them apart.
+    pub(super) fn names(&self, columns: &[usize]) -> Vec<String> {
+        let mut names: Vec<String> = columns.iter().map(|&column| self.cell(column).label()).collect();
+        for row in self.other_rows() {
+            let groups = Codes::of(names.iter());
+            if groups.repeats() == 0 {
+                break;
+            }
+            // A merged cell stands in the first of its columns.
+            let mut spanning = Entry::Empty;
+            let mut spread = |column: usize| {
+                spanning = Some(self.grid.get(row, column)).filter(|entry| !entry.is_empty()).unwrap_or(spanning);
+                spanning
+            };
+            let cells: Vec<Entry> = columns.iter().map(|&column| spread(column)).collect();
+            if Heading::of(self.grid.get(row, self.date_column)).is_transform() {
+                continue;
+            }
+            let (firsts, mut is_split) = (groups.firsts(), vec![false; groups.count]);
+            for (&id, cell) in groups.ids.iter().zip(&cells) {
+                is_split[id as usize] |= *cell != cells[firsts[id as usize]];
+            }
+            for ((name, &id), cell) in names.iter_mut().zip(&groups.ids).zip(&cells) {
+                if is_split[id as usize] && !cell.is_empty() {
+                    *name = match (name.is_empty(), Some(row) < self.row) {
+                        (true, _) => cell.label(),
+                        (false, true) => format!("{}, {name}", cell.label()),
+                        (false, false) => format!("{name}, {}", cell.label()),
+                    };
+                }
+            }
+        }
+        for (name, column) in names.iter_mut().zip(columns).filter(|(name, _)| name.is_empty()) {
+            *name = if columns.len() == 1 { "value".to_owned() } else { format!("column_{}", column + 1) };
+        }
+        names
+    }
+
+    /// The FRED-MD transformation code of each column.
+    pub(super) fn codes(&self, columns: &[usize]) -> Result<Vec<Option<u8>>> {
+        let row = self.rows.clone().find(|&row| Heading::of(self.grid.get(row, self.date_column)).is_transform());
+        let Some(row) = row else { return Ok(vec![None; columns.len()]) };
+        let code = |&column: &usize| match number::token(self.grid.get(row, column), &[]) {
+            Token::Missing => Ok(None),
+            Token::Number { point: Some(code @ 1.0..=7.0), .. } if code.fract() == 0.0 => Ok(Some(code as u8)),
+            _ => bail!(
+                "{}: {} is no transformation code; the codes are 1 to 7",
+                self.grid.place(row, column),
+                self.grid.get(row, column).quoted()
+            ),
+        };
+        columns.iter().map(code).collect()
+    }
+}

@@ -1,0 +1,230 @@
+//! Numbers as they are written, with their flags, and the decimal mark that a file uses.
+
+use super::ReadOptions;
+use super::grid::{Entry, View};
+use crate::Result;
+use crate::error::bail;
+
+/// What a cell is when taken as a value.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Token {
+    Missing,
+    Text,
+    /// Its value if the decimal mark is a point, and if it is a comma. At least one is there.
+    Number {
+        point: Option<f64>,
+        comma: Option<f64>,
+    },
+}
+
+const MISSING: [&str; 27] = [
+    "na", "n/a", "n.a.", "n.a", "#n/a", "#na", "#n/a n/a", "#nv", "nan", "<na>", "(na)", "null", "none", "nd", "n.d.",
+    "nc", "no data", "missing", "x", "(x)", "[x]", "[c]", "[u]", "[z]", "(d)", "/", "*",
+];
+
+pub(super) fn token(entry: Entry, missing: &[String]) -> Token {
+    match entry {
+        Entry::Empty => Token::Missing,
+        Entry::Text(text) if missing.iter().any(|mark| mark == text) => Token::Missing,
+        _ => {
+            let token = match entry {
+                Entry::Number(value) => Token::Number { point: Some(value), comma: Some(value) },
+                _ => written(&entry.text()),
+            };
+            let is_marked = |value| missing.iter().any(|mark| mark.parse() == Ok(value));
+            match token {
+                Token::Number { point, comma } if point.or(comma).is_some_and(is_marked) => Token::Missing,
+                _ => token,
+            }
+        }
+    }
+}
+
+fn written(text: &str) -> Token {
+    let bare = if text.ends_with(|c: char| c.is_ascii_digit()) { text } else { without_flag(text) };
+    let (point, comma) = (with_mark(bare, '.'), with_mark(bare, ','));
+    if point.or(comma).is_some() {
+        Token::Number { point, comma }
+    } else if bare.chars().all(|c| ".:-–—−…·".contains(c)) && (!bare.is_empty() || text.is_empty())
+        || MISSING.iter().any(|mark| mark.eq_ignore_ascii_case(text))
+    {
+        Token::Missing
+    } else {
+        Token::Text
+    }
+}
+
+/// Removes a flag such as the `p` of `4680 p`. Letters that could be a multiplier (`k`, `m`, `bn`, `B`) are no flag.
+pub(super) fn without_flag(text: &str) -> &str {
+    let text = text.trim_end_matches(['*', '†', '‡', '%', '¹', '²', '³', 'ᵖ', 'ʳ', 'ᵉ']).trim_end();
+    let is_flag = |flag: &str| {
+        let letters = (1..=4).contains(&flag.len()) && flag.chars().all(|c| "bcdefinprsuvz".contains(c));
+        (letters && flag != "bn") || matches!(flag, "P" | "R" | "E" | "F" | "A" | "@C" | "@N")
+    };
+    let bracketed = text.strip_suffix([')', ']']).and_then(|rest| rest.rsplit_once(['(', '[']));
+    match bracketed.or_else(|| text.rsplit_once(char::is_whitespace)) {
+        Some((value, flag)) if is_flag(flag) || (value.trim() == ":" && flag.len() <= 3) => value.trim_end(),
+        _ => text.strip_suffix(['p', 'r', 'e', 'P', 'R', 'E']).unwrap_or(text),
+    }
+}
+
+/// Reads a number with this decimal mark. Thousands are in groups of three, set off by the other mark or by spaces.
+fn with_mark(text: &str, mark: char) -> Option<f64> {
+    let negative = text.strip_prefix(['-', '−', '–']);
+    let body = negative.or_else(|| text.strip_prefix('+')).unwrap_or(text);
+    let body = body.trim_start_matches(['$', '£', '€', '¥', ' ']);
+    if !body.starts_with(|c: char| c.is_ascii_digit() || c == mark) {
+        return None;
+    }
+    let (whole, fraction) = body.split_once(mark).unwrap_or((body, ""));
+    let is_gap = |c: char| matches!(c, '.' | ',' | ' ' | '\u{a0}' | '\u{202f}' | '\u{2009}' | '\'' | '’');
+    let value: f64 = match whole.chars().find(|&c| is_gap(c)) {
+        Some(gap) => {
+            let mut groups = whole.split(gap);
+            let first = groups.next()?;
+            let regular =
+                (1..=3).contains(&first.len()) && !first.starts_with('0') && groups.all(|group| group.len() == 3);
+            if !regular || whole.contains(['e', 'E']) {
+                return None;
+            }
+            format!("{}.{fraction}", whole.replace(gap, "")).parse().ok()?
+        }
+        None if mark == '.' || whole.len() == body.len() => body.parse().ok()?,
+        None => format!("{whole}.{fraction}").parse().ok()?,
+    };
+    value.is_finite().then_some(if negative.is_some() { -value } else { value })
+}
+
+/// A step and a lane.
+type Spot = (usize, usize);
+
+/// What the cells of one or more lanes are, and where the first of each kind is.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Tally {
+    pub(super) numbers: usize,
+    pub(super) texts: usize,
+    only_point: Option<Spot>,
+    only_comma: Option<Spot>,
+    /// Like `1,234` and like `1.234`.
+    doubtful_comma: Option<Spot>,
+    doubtful_point: Option<Spot>,
+}
+
+impl Tally {
+    pub(super) fn of(view: View, steps: &[usize], lane: usize, options: &ReadOptions) -> Self {
+        let mut tally = Self::default();
+        for &step in steps {
+            match token(view.get(step, lane), &options.missing) {
+                Token::Missing => {}
+                Token::Text => tally.texts += 1,
+                Token::Number { point, comma } => {
+                    tally.numbers += 1;
+                    let first = match (point, comma) {
+                        (_, None) => &mut tally.only_point,
+                        (None, _) => &mut tally.only_comma,
+                        (Some(point), Some(comma)) if point.abs() > comma.abs() => &mut tally.doubtful_comma,
+                        (Some(point), Some(comma)) if point.abs() < comma.abs() => &mut tally.doubtful_point,
+                        _ => continue,
+                    };
+                    first.get_or_insert((step, lane));
+                }
+            }
+        }
+        tally
+    }
+}
+
+/// Reads the values of one table with one decimal mark.
+pub(super) struct Values<'a> {
+    view: View<'a>,
+    missing: &'a [String],
+    comma: bool,
+}
+
+impl<'a> Values<'a> {
+    /// Takes the decimal mark from the cells that can be read in only one way.
+    pub(super) fn new(view: View<'a>, tallies: &[Tally], options: &'a ReadOptions) -> Result<Self> {
+        let first = |kind: fn(&Tally) -> Option<Spot>| tallies.iter().filter_map(kind).min();
+        let shown = |(step, lane): Spot| format!("{} at {}", view.get(step, lane).quoted(), view.place(step, lane));
+        let comma = match (options.decimal, first(|tally| tally.only_point), first(|tally| tally.only_comma)) {
+            (Some(mark @ ('.' | ',')), ..) => mark == ',',
+            (Some(mark), ..) => bail!("`decimal` is \".\" or \",\", not \"{mark}\""),
+            (None, Some(point), Some(comma)) => bail!(
+                "{} needs a decimal point, but {} needs a decimal comma; correct one, or read their columns apart \
+                 with the option `columns`",
+                shown(point),
+                shown(comma)
+            ),
+            (None, None, None) => {
+                // Semicolons are the separator of countries that write a thousand as 1.000.
+                let point = first(|tally| tally.doubtful_point).filter(|_| view.grid.separator == Some(b';'));
+                if let Some(spot) = first(|tally| tally.doubtful_comma).or(point) {
+                    bail!(
+                        "{} is ambiguous: its mark may set off thousands or decimals, and no other number tells; \
+                         give the decimal mark as #{{ decimal: \".\" }} or #{{ decimal: \",\" }}",
+                        shown(spot)
+                    );
+                }
+                false
+            }
+            (None, _, comma) => comma.is_some(),
+        };
+        Ok(Self { view, missing: &options.missing, comma })
+    }
+
+    /// The number in a cell of the series with this name, unless it is missing.
+    pub(super) fn get(&self, step: usize, lane: usize, name: &str) -> Result<Option<f64>> {
+        let entry = self.view.get(step, lane);
+        let advice = match token(entry, self.missing) {
+            Token::Missing => return Ok(None),
+            Token::Number { comma: Some(value), .. } if self.comma => return Ok(Some(value)),
+            Token::Number { point: Some(value), .. } if !self.comma => return Ok(Some(value)),
+            Token::Number { .. } => "it has another decimal mark than the option `decimal` gives".to_owned(),
+            Token::Text => {
+                let mark: String = entry.text().chars().take(60).collect();
+                format!("correct it, or take it for a missing value with #{{ missing: {mark:?} }}")
+            }
+        };
+        let name = if name.is_empty() { String::new() } else { format!(" in {}", Entry::Text(name).quoted()) };
+        bail!("{}: {}{name} is not a number; {advice}", self.view.place(step, lane), entry.quoted())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_number_is_read_with_each_mark_that_fits_it() {
+        for (text, point, comma) in [
+            ("12", Some(12.0), Some(12.0)),
+            ("-1.5e-3", Some(-0.0015), None),
+            ("1,5E+03", None, Some(1500.0)),
+            ("1,234", Some(1234.0), Some(1.234)),
+            ("1.234", Some(1.234), Some(1234.0)),
+            ("0,234", None, Some(0.234)),
+            ("1,234,567", Some(1_234_567.0), None),
+            ("1.234,5", None, Some(1234.5)),
+            ("1\u{a0}234,5", None, Some(1234.5)),
+            ("1'234.5", Some(1234.5), None),
+            ("−0.4 bp", Some(-0.4), None),
+            ("2.5%", Some(2.5), None),
+            ("$3.5(r)", Some(3.5), None),
+            (".5p", Some(0.5), None),
+        ] {
+            assert_eq!(written(text), Token::Number { point, comma }, "{text}");
+        }
+    }
+
+    #[test]
+    fn multipliers_and_slips_are_text_and_marks_are_missing() {
+        for text in
+            ["1.2k", "3 m", "2 bn", "5B", "1O0", "(1.2)", "1.2.3", "12 34", "inf", "1e999", "--1", "<0.1", "p", "1,2,3"]
+        {
+            assert_eq!(written(text), Token::Text, "{text}");
+        }
+        for text in [".", "..", ":", ": c", ": @C", "-", "NA", "#N/A", "NaN", "…"] {
+            assert_eq!(written(text), Token::Missing, "{text}");
+        }
+    }
+}

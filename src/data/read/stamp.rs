@@ -1,0 +1,310 @@
+//! What one cell says about a date. Where that is not enough, `calendar` settles it from the whole column.
+
+use jiff::civil::{Date, ISOWeekDate, Weekday};
+
+use super::grid::Entry;
+use super::words;
+use crate::Result;
+use crate::data::Frequency::{self, Annual, Daily, HalfYearly, Monthly, Quarterly};
+use crate::data::Period;
+use crate::error::ensure;
+
+/// A date whose parts are known. It may not exist, and a year below 100 lacks its century.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Civil {
+    pub(super) frequency: Frequency,
+    pub(super) year: u32,
+    /// The half, quarter or month; for a day, its month.
+    pub(super) part: u32,
+    pub(super) day: u32,
+}
+
+impl Civil {
+    pub(super) fn new(year: u32, (frequency, part): (Frequency, u32)) -> Self {
+        Self { frequency, year, part, day: 0 }
+    }
+
+    pub(super) fn day(year: u32, month: u32, day: u32) -> Self {
+        Self { frequency: Daily, year, part: month, day }
+    }
+
+    pub(super) fn of_date(date: Date) -> Self {
+        Self::day(date.year() as u32, date.month() as u32, date.day() as u32)
+    }
+
+    pub(super) fn period(self) -> Option<Period> {
+        if self.frequency != Daily {
+            return Period::of_year(self.frequency, self.year.try_into().ok()?, self.part as usize);
+        }
+        let date = Date::new(self.year.try_into().ok()?, self.part.try_into().ok()?, self.day.try_into().ok()?);
+        Some(Period::containing(Daily, date.ok()?))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Stamp {
+    Plain(Civil),
+    /// `01/02/1985`, in an order yet to be found.
+    Triple {
+        numbers: [u32; 3],
+        mark: char,
+    },
+    /// `1985:1` or `1985-03`: a month, a quarter, or the second year of a financial year.
+    Pair {
+        year: u32,
+        part: u32,
+        iso: bool,
+    },
+    /// `1985`, `1985.25`, `198503` or `31048`, which may as well be a value. It is whole + fraction / 10^decimals.
+    Number {
+        whole: u32,
+        fraction: u32,
+        decimals: u32,
+    },
+}
+
+impl Stamp {
+    pub(super) fn is_number(self) -> bool {
+        matches!(self, Self::Number { .. })
+    }
+
+    /// The year, if it says nothing more.
+    pub(super) fn bare_year(self) -> Option<u32> {
+        match self {
+            Self::Number { whole: year @ ..10_000, fraction: 0, .. } => Some(year),
+            Self::Plain(Civil { frequency: Annual, year, .. }) => Some(year),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Piece<'a> {
+    /// A value and its count of digits.
+    Digits(u32, usize),
+    Word(&'a str),
+}
+use Piece::{Digits, Word};
+
+fn is_any(word: &str, choices: &str) -> bool {
+    choices.split(' ').any(|choice| choice.eq_ignore_ascii_case(word))
+}
+
+/// The numbers and words of a text, without its punctuation and the endings of ordinals.
+fn pieces(text: &str) -> Option<Vec<Piece<'_>>> {
+    let (mut pieces, mut rest) = (Vec::new(), text);
+    loop {
+        rest = rest.trim_start_matches(|c: char| c.is_whitespace() || "-–/.:,_'".contains(c));
+        let Some(first) = rest.chars().next() else { return Some(pieces) };
+        let same_kind = |c: char| if first.is_ascii_digit() { c.is_ascii_digit() } else { c.is_alphabetic() };
+        let (piece, after) = rest.split_at(rest.find(|c| !same_kind(c)).unwrap_or(rest.len()));
+        if piece.is_empty() || pieces.len() == 6 {
+            return None;
+        } else if first.is_ascii_digit() {
+            pieces.push(Digits(piece.parse().ok()?, piece.len()));
+        } else if !(matches!(pieces.last(), Some(Digits(_, 1 | 2))) && is_any(piece, "st nd rd th er e")) {
+            pieces.push(Word(piece));
+        }
+        rest = after;
+    }
+}
+
+/// A part of a year, such as `Q1`, `2nd quarter`, `IV`, `M03` or `Feb`. `M13` and the like stand for the whole year.
+pub(super) fn part_of_year(entry: Entry) -> Option<(Frequency, u32)> {
+    match entry {
+        Entry::Text(text) if text.len() <= 40 => part(&pieces(without_note(text))?),
+        _ => None,
+    }
+}
+
+fn part(pieces: &[Piece]) -> Option<(Frequency, u32)> {
+    const QUARTER: &str = "q k t qtr quarter quartal kv kvartal kw kwartaal trim trimestre vj";
+    let roman = |word| (1..).zip(["I", "II", "III", "IV"]).find(|numeral| numeral.1 == word).map(|numeral| numeral.0);
+    match *pieces {
+        [Word(word)] if is_any(word, "annual year jj") => Some((Annual, 1)),
+        [Word(word)] => roman(word).map(|n| (Quarterly, n)).or_else(|| Some((Monthly, words::month(word)?))),
+        [Word(word), Digits(n, 1 | 2)] | [Digits(n, 1 | 2), Word(word)] => match n {
+            1..=4 if is_any(word, QUARTER) => Some((Quarterly, n)),
+            1..=12 if is_any(word, "m mm month") => Some((Monthly, n)),
+            1..=2 if is_any(word, "h s half semester") => Some((HalfYearly, n)),
+            _ => {
+                let whole_year = [("m", 13), ("s", 3), ("a", 1), ("jj", 0)];
+                whole_year.iter().any(|&(code, number)| is_any(word, code) && n == number).then_some((Annual, 1))
+            }
+        },
+        [Word(first), Word(second)] if is_any(second, QUARTER) => {
+            Some((Quarterly, roman(first).or_else(|| Some(words::month(first)?.div_ceil(3)))?))
+        }
+        [Word(first), Word(last)] => {
+            let (first, last) = (words::month(first)?, words::month(last)?);
+            (first + 2 == last && last % 3 == 0).then_some((Quarterly, last / 3))
+        }
+        _ => None,
+    }
+}
+
+/// Removes what follows a date: `[YR1960]`, `(p)`, a star, or ` p` for provisional.
+fn without_note(text: &str) -> &str {
+    let bracketed = text.strip_suffix([')', ']']).and_then(|rest| rest.rsplit_once(['(', '[']));
+    // A bracket may also hold a part of the date, as in `1985(1)` or `1985 (Q1)`, and that must not be lost.
+    let is_note = |note: &str| !note.contains(|c: char| c.is_ascii_digit()) || note.len() > 3;
+    let text = match bracketed {
+        Some((date, note)) if is_note(note) && part_of_year(Entry::Text(note)).is_none() => date,
+        _ => text,
+    };
+    let text = text.trim_end_matches(['*', '†', '¹', '²', '³', ' ']);
+    text.strip_suffix(['p', 'r', 'e', 'f', 'P', 'R', 'E', 'F'])
+        .filter(|rest| rest.ends_with(|c: char| c == ' ' || c.is_ascii_digit()))
+        .map_or(text, str::trim_end)
+}
+
+/// Removes a time of day from after a whole date.
+fn without_time(text: &str) -> &str {
+    let date = text.split_once(':').and_then(|(before, _)| {
+        let date = before.trim_end_matches(|c: char| c.is_ascii_digit());
+        date.strip_suffix([' ', 'T']).filter(|date| date.len() >= 6 && before.len() <= date.len() + 3)
+    });
+    date.unwrap_or(text)
+}
+
+fn numeric(text: &str) -> Option<Stamp> {
+    let (whole, fraction) = text.split_once(['.', ',']).unwrap_or((text, ""));
+    if let (2, Ok(part @ 1..=12), Ok(year @ 1900..=2100), 4) =
+        (whole.len(), whole.parse(), fraction.parse(), fraction.len())
+        && text.contains('.')
+    {
+        return Some(Stamp::Pair { year, part, iso: false });
+    }
+    let digits = fraction.get(..fraction.len().min(6))?;
+    let (whole, fraction) = (whole.parse().ok()?, if digits.is_empty() { 0 } else { digits.parse().ok()? });
+    let possible = match whole {
+        1000..=2500 => true,
+        10_000..=73_050 => fraction == 0,
+        150_001..=250_012 => fraction == 0 && (1..=12).contains(&(whole % 100)),
+        15_000_101..=25_001_231 => fraction == 0 && (1..=12).contains(&(whole / 100 % 100)),
+        _ => false,
+    };
+    possible.then_some(Stamp::Number { whole, fraction, decimals: digits.len() as u32 })
+}
+
+/// What a cell says if it is a date.
+pub(super) fn parse(entry: Entry) -> Option<Stamp> {
+    let text = match entry {
+        Entry::Text(text) if text.len() <= 60 && text.contains(|c: char| c.is_ascii_digit()) => text,
+        Entry::Number(value) if value >= 1000.0 => return numeric(&value.to_string()),
+        _ => return None,
+    };
+    let text = without_time(without_note(text));
+    let marks = text.bytes().filter(|byte| !byte.is_ascii_digit());
+    if marks.clone().count() <= 1 && marks.clone().all(|byte| byte == b'.' || byte == b',') {
+        return numeric(text);
+    }
+    let mark = text.chars().find(|c| !c.is_ascii_digit())?;
+    let pieces = pieces(text).filter(|_| text.starts_with(char::is_alphanumeric))?;
+    const LEADING: &str =
+        "x y yr cy mon tue wed thu fri sat sun monday tuesday wednesday thursday friday saturday sunday";
+    let pieces = match &pieces[..] {
+        [Word(word), rest @ ..] if is_any(word, LEADING) => rest,
+        all => all,
+    };
+    let is_year = |year| (1000..=2500).contains(&year) || year == 9999;
+    let plain = |civil| Some(Stamp::Plain(civil));
+    match *pieces {
+        [Digits(year, 4)] => numeric(&year.to_string()),
+        [Digits(year, 4), Digits(month, 1 | 2), Digits(day, 1 | 2)] if is_year(year) && mark != ',' => {
+            plain(Civil::day(year, month, day))
+        }
+        [Digits(a, i @ (1 | 2)), Digits(b, j @ (1 | 2)), Digits(year, k @ (2 | 4))] if "/-.".contains(mark) => {
+            // `1.2.10` is more often a code than a date.
+            let likely = if k == 4 { is_year(year) } else { mark != '.' || i + j == 4 };
+            likely.then_some(Stamp::Triple { numbers: [a, b, year], mark })
+        }
+        [Digits(year, 4), Digits(part, digits @ (1 | 2 | 4))] if is_year(year) && (digits < 4 || part == year + 1) => {
+            Some(Stamp::Pair { year, part, iso: mark == '-' && digits == 2 })
+        }
+        [Digits(part, 1 | 2), Digits(year, 4)] if is_year(year) && "/-".contains(mark) => {
+            Some(Stamp::Pair { year, part, iso: false })
+        }
+        [Digits(year, 4), ref rest @ ..] | [ref rest @ .., Digits(year, 4)] if is_year(year) => {
+            plain(in_year(year, rest)?)
+        }
+        [Digits(year, 2), Word(word), Digits(_, 1 | 2)] if word.len() == 1 => {
+            plain(Civil::new(year, part(&pieces[1..])?))
+        }
+        [ref rest @ .., Digits(year, 2)] => plain(in_year(year, rest)?),
+        _ => None,
+    }
+}
+
+fn in_year(year: u32, pieces: &[Piece]) -> Option<Civil> {
+    if let Some(part) = part(pieces) {
+        return Some(Civil::new(year, part));
+    }
+    match *pieces {
+        [Word(word), Digits(week, 1 | 2)] if is_any(word, "w u week") && year >= 100 => {
+            Some(Civil::of_date(ISOWeekDate::new(year as i16, week as i8, Weekday::Sunday).ok()?.date()))
+        }
+        [Word(month), Digits(day, 1 | 2)] | [Digits(day, 1 | 2), Word(month)] => {
+            Some(Civil::day(year, words::month(month)?, day))
+        }
+        [Word("M"), Digits(month, 2), Word("D"), Digits(day, 2)] => Some(Civil::day(year, month, day)),
+        _ => None,
+    }
+}
+
+/// Reads dates by the pattern that the caller gave, or by the general rules.
+pub(super) struct Stamper(Option<String>);
+
+impl Stamper {
+    pub(super) fn new(format: Option<&str>) -> Result<Self> {
+        let Some(given) = format else { return Ok(Self(None)) };
+        let mut pattern = given.replace("%-", "%").replace("%F", "%Y-%m-%d");
+        if !given.contains('%') {
+            let spellings = [("yyyy", "%Y"), ("yy", "%y"), ("mmm", "%b"), ("mm", "%m"), ("dd", "%d")];
+            pattern = spellings.iter().fold(given.to_lowercase(), |text, (from, to)| text.replace(from, to));
+        }
+        let known = pattern.split('%').skip(1).all(|rest| rest.starts_with(|c| "YymbBqdeHMS".contains(c)));
+        ensure!(
+            known && (pattern.contains("%Y") || pattern.contains("%y")),
+            "`{given}` is no `date_format`: write one such as \"%d/%m/%Y\", from %Y or %y for the year, \
+             %m, %b or %q for the month, its name or the quarter, and %d for the day"
+        );
+        Ok(Self(Some(pattern)))
+    }
+
+    pub(super) fn parse(&self, entry: Entry) -> Option<Stamp> {
+        let Some(pattern) = &self.0 else { return parse(entry) };
+        let text = entry.text();
+        let fitted = fit(pattern, &text).or_else(|| fit(pattern, without_time(&text))).map(Stamp::Plain);
+        // A workbook's own dates, and others that leave no doubt, need no pattern.
+        fitted.or_else(|| parse(entry).filter(|stamp| matches!(stamp, Stamp::Plain(_))))
+    }
+}
+
+fn fit(pattern: &str, mut text: &str) -> Option<Civil> {
+    let mut civil = Civil::new(0, (Annual, 1));
+    let mut symbols = pattern.chars();
+    while let Some(symbol) = symbols.next() {
+        if symbol != '%' {
+            text = text.strip_prefix(|c: char| c.eq_ignore_ascii_case(&symbol))?;
+            continue;
+        }
+        let field = symbols.next()?;
+        let length = match field {
+            'b' | 'B' => text.find(|c: char| !c.is_alphabetic()).unwrap_or(text.len()),
+            _ => text.bytes().take(if field == 'Y' { 4 } else { 2 }).take_while(u8::is_ascii_digit).count(),
+        };
+        let (piece, rest) = text.split_at(length);
+        let value = if matches!(field, 'b' | 'B') { words::month(piece)? } else { piece.parse().ok()? };
+        match field {
+            'Y' if value < 1000 => return None,
+            'Y' | 'y' => civil.year = value,
+            'q' => (civil.frequency, civil.part) = (Quarterly, value),
+            'm' | 'b' | 'B' => (civil.frequency, civil.part) = (civil.frequency.max(Monthly), value),
+            'd' | 'e' => (civil.frequency, civil.day) = (Daily, value),
+            _ => {}
+        }
+        text = rest;
+    }
+    text.is_empty().then_some(civil)
+}

@@ -1,0 +1,125 @@
+//! A series as a file holds it, and its way to a Series: one frequency, one value for each date.
+
+use super::grid::View;
+use super::{Duplicates, ReadOptions, stamp};
+use crate::data::{Frequency, Period, Series};
+use crate::error::{bail, ensure};
+use crate::{Result, limits, runtime};
+
+#[derive(Clone, Copy)]
+pub(super) struct Point {
+    pub(super) date: Period,
+    pub(super) value: f64,
+    /// Where the value stands in the view.
+    pub(super) step: u32,
+    pub(super) lane: u32,
+}
+
+/// The values of one series in the file's order, perhaps at several frequencies.
+#[derive(Clone, Default)]
+pub(super) struct Track {
+    /// What tells it from the table's other tracks: a header, or the values of the key columns.
+    pub(super) keys: Vec<String>,
+    /// Its name if no key is needed for that.
+    pub(super) title: String,
+    pub(super) aliases: Vec<String>,
+    pub(super) code: Option<u8>,
+    pub(super) points: Vec<Point>,
+}
+
+/// Counts the periods that a file's series will take up, so that too many are refused before any is allocated.
+pub(super) fn check_periods(spans: impl Iterator<Item = (Period, Period)>) -> Result<()> {
+    let mut total = 0;
+    for (first, last) in spans {
+        let length = (last - first + 1) as usize;
+        ensure!(
+            length <= limits::PERIODS,
+            "the dates run from {first} to {last}, more than the limit of {} periods; one of the two may be mistyped",
+            limits::PERIODS
+        );
+        total += length;
+        ensure!(
+            total <= limits::FILE_PERIODS,
+            "its series come to more than the limit of {} periods, gaps included; one runs from {first} to {last}",
+            limits::FILE_PERIODS
+        );
+    }
+    Ok(())
+}
+
+impl Track {
+    pub(super) fn span(&self) -> Option<(Period, Period)> {
+        let dates = self.points.iter().map(|point| point.date);
+        dates.clone().min().zip(dates.max())
+    }
+
+    /// The Series of these points, which have one frequency.
+    pub(super) fn series(&mut self, name: &str, view: View, options: &ReadOptions) -> Result<Series> {
+        runtime::check_interrupt()?;
+        let Some((first, last)) = self.span() else { bail!("`{name}` has no value") };
+        self.points.sort_by_key(|point| point.date);
+        let mut values = vec![f64::NAN; (last - first + 1) as usize];
+        for same in self.points.chunk_by(|a, b| a.date == b.date) {
+            let place = |point: &Point| view.place(point.step as usize, point.lane as usize);
+            values[(same[0].date - first) as usize] = match (
+                same.iter().find(|point| point.value != same[0].value),
+                options.duplicates,
+            ) {
+                (None, _) | (_, Duplicates::First) => same[0].value,
+                (_, Duplicates::Last) => same[same.len() - 1].value,
+                (_, Duplicates::Mean) => same.iter().map(|point| point.value / same.len() as f64).sum(),
+                (Some(other), Duplicates::Refuse) => bail!(
+                    "`{name}` has two values for {}: {} at {} and {} at {}; choose with #{{ duplicates: \"last\" }} \
+                     (or \"first\" or \"mean\"), name the columns that tell series apart with `keys`, \
+                     or use `read_vintages` if they are vintages",
+                    other.date,
+                    same[0].value,
+                    place(&same[0]),
+                    other.value,
+                    place(other)
+                ),
+            };
+        }
+        warn_of_placeholder(name, &values);
+        Series::new(first, values)
+    }
+}
+
+/// Old databases write -999 for a missing value. It is reported where no other value comes near it.
+fn warn_of_placeholder(name: &str, values: &[f64]) {
+    let least = values.iter().copied().fold(f64::INFINITY, f64::min);
+    if [-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0].contains(&least)
+        && !values.iter().any(|&value| value > least && value < least / 4.0)
+    {
+        runtime::warn(format!(
+            "`{name}` has the value {least}; if that marks a missing one, add #{{ missing: {least} }}"
+        ));
+    }
+}
+
+/// Turns annual tracks called `Jan` to `Dec`, or `Q1` to `Q4`, into the one monthly or quarterly series that they are.
+pub(super) fn folded(tracks: Vec<Track>) -> Vec<Track> {
+    let part = |track: &Track| {
+        let label = track.keys.last()?;
+        // M1 to M4 are money.
+        let is_money = label.len() == 2 && label.starts_with(['M', 'm']);
+        let part = stamp::part_of_year(super::grid::Entry::Text(label)).filter(|_| !is_money)?;
+        let annual = track.points.iter().all(|point| point.date.frequency() == Frequency::Annual);
+        (annual && part.0 >= Frequency::Quarterly).then_some(part)
+    };
+    if super::keys::Codes::of(tracks.iter().filter_map(part)).count < 4 {
+        return tracks;
+    }
+    let (parts, mut others): (Vec<Track>, Vec<Track>) = tracks.into_iter().partition(|track| part(track).is_some());
+    let groups = super::keys::Codes::of(parts.iter().map(|track| &track.keys[..track.keys.len() - 1]));
+    let mut joined = vec![Track { title: "value".to_owned(), ..Track::default() }; groups.count];
+    for (track, &group) in parts.iter().zip(&groups.ids) {
+        let Some((frequency, part)) = part(track) else { continue };
+        let whole = &mut joined[group as usize];
+        whole.keys = track.keys[..track.keys.len() - 1].to_vec();
+        let redated = |point: &Point| Point { date: point.date.first_at(frequency) + i64::from(part - 1), ..*point };
+        whole.points.extend(track.points.iter().map(redated));
+    }
+    joined.append(&mut others);
+    joined
+}
