@@ -1,9 +1,11 @@
 //! Density forecasting: estimate models, backtest them on real-time data, pool their densities and test the result.
 
+mod cli;
 mod error;
 mod limits;
 mod numeric;
 mod runtime;
+mod script;
 
 pub mod backtest;
 pub mod combine;
@@ -12,6 +14,8 @@ pub mod density;
 pub mod evaluate;
 pub mod model;
 
+#[doc(hidden)]
+pub use cli::main as run_command_line;
 pub use error::{Error, Result};
 pub use numeric::random::Stream;
 pub use runtime::on_warning;

@@ -1,2 +1,5 @@
-//! Arguments in, exit code out.
-fn main() {}
+//! The `fancast` program.
+
+fn main() -> std::process::ExitCode {
+    fancast::run_command_line()
+}

@@ -162,6 +162,20 @@ impl Frame {
         Self { columns: Arc::new(self.columns.iter().map(changed).collect()), positions: self.positions.clone() }
     }
 
+    /// Feeds a hash with every name, date and value, in every vintage.
+    pub(crate) fn digest(&self, hash: &mut impl sha2::Digest) {
+        for column in self.columns.iter() {
+            let vintages = column.series.vintages().iter().map(|vintage| (Some(vintage.date), &vintage.series));
+            for (date, series) in vintages.chain([(None, &column.series)]) {
+                let date = date.map(|date| date.to_string()).unwrap_or_default();
+                hash.update(format!("{:?} {date} {} {}:", column.name, series.start(), series.values().len()));
+                let canonical =
+                    series.values().iter().map(|value| if value.is_nan() { u64::MAX } else { value.to_bits() });
+                canonical.for_each(|bits| hash.update(bits.to_le_bytes()));
+            }
+        }
+    }
+
     /// Every column from one date to another.
     pub fn between(&self, from: Period, to: Period) -> Self {
         self.map(|series| series.between(from, to))

@@ -96,6 +96,11 @@ impl Series {
         }))
     }
 
+    /// The total up to each date.
+    pub(crate) fn cumulative_sum(&self) -> Self {
+        self.in_each_vintage(|series| Self::unchecked(series.start(), numeric::running_sums(series.values())))
+    }
+
     /// Means at a coarser frequency.
     ///
     /// A quarter or year needs all of its months or quarters. Days and weeks are averaged by month first; a month at

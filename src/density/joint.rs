@@ -198,6 +198,24 @@ impl Joint {
         }
     }
 
+    /// The probability that each of some variables lies in its interval: exact for one, and otherwise from 250,000 draws.
+    pub(crate) fn probability(&self, bounds: &[(usize, (f64, f64))], stream: &mut Stream) -> Result<f64> {
+        const DRAWS: u32 = 250_000;
+        ensure!(!bounds.is_empty(), "the event names no variable");
+        if let [(variable, (low, high))] = *bounds {
+            return Ok(self.marginal(variable)?.probability(low, high));
+        }
+        let chosen = self.select(&bounds.iter().map(|bound| bound.0).collect::<Vec<_>>())?;
+        let mut hits = 0;
+        for _ in 0..DRAWS {
+            runtime::check_interrupt()?;
+            hits += u32::from(
+                chosen.draw(stream).iter().zip(bounds).all(|(value, (_, (low, high)))| low < value && value < high),
+            );
+        }
+        Ok(f64::from(hits) / f64::from(DRAWS))
+    }
+
     /// One draw of every variable.
     pub(crate) fn draw(&self, stream: &mut Stream) -> Vec<f64> {
         match &self.0 {

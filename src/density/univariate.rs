@@ -210,6 +210,12 @@ impl Density {
         if x.is_finite() { self.law().log_survival(x).exp() } else { (-x).clamp(0.0, 1.0) }
     }
 
+    /// The probability of a value from `low` to `high`, taken from the nearer tail.
+    pub(crate) fn probability(&self, low: f64, high: f64) -> f64 {
+        let below = self.cdf(low);
+        (if below < 0.5 { self.cdf(high) - below } else { self.survival(low) - self.survival(high) }).max(0.0)
+    }
+
     /// The PIT of an outcome and its normal score.
     pub(crate) fn pit(&self, x: f64) -> (f64, f64) {
         let score = self.law().normal_score(x);

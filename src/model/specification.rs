@@ -49,12 +49,12 @@ impl Model {
 
     /// The name given by `named`, or else a description of the specification.
     pub fn name(&self) -> String {
-        self.name.as_deref().map_or_else(|| self.family.name() + &self.settings.suffix(), str::to_owned)
+        self.name.as_deref().map_or_else(|| self.family.name() + self.settings.suffix().as_str(), str::to_owned)
     }
 
     /// Everything that decides the results; the name does not.
     pub(crate) fn specification(&self) -> String {
-        self.family.specification() + &self.settings.suffix()
+        self.family.specification() + self.settings.suffix().as_str()
     }
 
     /// The same model under another name.

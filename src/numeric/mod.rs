@@ -22,6 +22,15 @@ pub(crate) fn variance(values: &[f64]) -> f64 {
     values.iter().map(|value| (value - centre).powi(2)).sum::<f64>() / (values.len() as f64 - 1.0)
 }
 
+/// The totals up to each value. A missing one (NaN) stays missing and adds nothing.
+pub(crate) fn running_sums(values: &[f64]) -> Vec<f64> {
+    let step = |total: &mut f64, &value: &f64| {
+        *total += if value.is_nan() { 0.0 } else { value };
+        Some(if value.is_nan() { value } else { *total })
+    };
+    values.iter().scan(0.0, step).collect()
+}
+
 /// ln Σ exp(term), in one pass and without overflow.
 pub(crate) fn log_sum_exp(terms: impl IntoIterator<Item = f64>) -> f64 {
     let (mut top, mut sum) = (f64::NEG_INFINITY, 0.0);

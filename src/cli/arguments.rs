@@ -1,0 +1,71 @@
+//! The command line's grammar.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use clap::{Parser, Subcommand};
+
+use crate::Result;
+use crate::error::ensure;
+use crate::numeric::random::DEFAULT_SEED;
+use crate::script::Setup;
+
+/// Density forecasting: estimate models, backtest them, pool their densities, test them and draw fan charts.
+///
+/// With no arguments it opens a prompt, where help() gives a start.
+#[derive(Parser)]
+#[command(name = "fancast", version)]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    pub(super) command: Option<Command>,
+
+    /// Run one snippet, and print its last value
+    #[arg(short = 'e', value_name = "CODE", allow_hyphen_values = true)]
+    pub(super) code: Option<String>,
+
+    /// The seed of every random stream
+    #[arg(long, global = true, value_name = "N", default_value_t = DEFAULT_SEED)]
+    seed: u64,
+
+    /// How many threads to use; results do not depend on it [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub(super) threads: Option<u16>,
+
+    /// The folder that files are saved under [default: the working directory]
+    #[arg(long, global = true, value_name = "DIR")]
+    out: Option<PathBuf>,
+
+    /// Show no progress or warnings
+    #[arg(long, global = true)]
+    pub(super) quiet: bool,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Run a script file, or a built-in script by name
+    Run {
+        /// A file, or a name such as kascha_ravazzolo
+        script: String,
+
+        /// Values for the script's `arg` calls
+        #[arg(value_name = "NAME=VALUE", value_parser = name_and_value)]
+        values: Vec<(String, String)>,
+    },
+}
+
+fn name_and_value(text: &str) -> std::result::Result<(String, String), &'static str> {
+    let pair = text.split_once('=').filter(|(name, _)| !name.is_empty());
+    pair.map(|(name, value)| (name.to_owned(), value.to_owned())).ok_or("write a script's arguments as name=value")
+}
+
+impl Arguments {
+    pub(super) fn setup(&self, values: &[(String, String)]) -> Result<Setup> {
+        let mut arguments = BTreeMap::new();
+        for (name, value) in values {
+            ensure!(arguments.insert(name.clone(), value.clone()).is_none(), "the argument `{name}` is given twice");
+        }
+        let out = self.out.clone().unwrap_or_default();
+        ensure!(!out.is_file(), "--out must be a folder, but {} is a file", out.display());
+        Ok(Setup { seed: self.seed, out, arguments })
+    }
+}

@@ -1,0 +1,53 @@
+//! Warnings and progress bars, on the error stream.
+
+use std::io::{IsTerminal, Write};
+use std::sync::{LazyLock, Mutex, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
+
+use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
+
+use crate::runtime;
+
+/// Work that ends sooner than this shows no bar.
+const PATIENCE: Duration = Duration::from_millis(400);
+
+static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
+
+/// Writes a line clear of any progress bar. There is nobody to tell if that fails.
+pub(super) fn say(message: &str) {
+    let _ = BARS.suspend(|| writeln!(std::io::stderr(), "{message}"));
+}
+
+pub(super) fn report_to_stderr(quiet: bool) {
+    if quiet {
+        return;
+    }
+    // A loop that warns on every pass is heard once.
+    let last: Mutex<Option<(String, Instant)>> = Mutex::default();
+    crate::on_warning(move |message| {
+        let before = last.lock().unwrap_or_else(PoisonError::into_inner).replace((message.to_owned(), Instant::now()));
+        if before.is_none_or(|(text, time)| text != message || time.elapsed() > Duration::from_secs(1)) {
+            say(&format!("warning: {message}"));
+        }
+    });
+    if std::io::stderr().is_terminal() {
+        runtime::on_progress(Box::new(progress));
+    }
+}
+
+fn progress(label: &str, total: u64) -> Box<dyn Fn(u64) + Send + Sync> {
+    let style = ProgressStyle::with_template("{msg} [{bar:30}] {percent}%, {eta} left")
+        .map(|style| style.progress_chars("=> "));
+    let bar = ProgressBar::hidden()
+        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+        .with_message(label.to_owned())
+        .with_finish(ProgressFinish::AndClear);
+    bar.set_length(total);
+    let shown = OnceLock::new();
+    Box::new(move |steps| {
+        bar.inc(steps);
+        if bar.elapsed() > PATIENCE {
+            shown.get_or_init(|| BARS.add(bar.clone()));
+        }
+    })
+}

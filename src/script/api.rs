@@ -1,0 +1,230 @@
+//! Registers a Rust closure as a script function, together with its help.
+//!
+//! The closure's parameter types say how arguments are converted (see `convert`). Its signature gives them the names
+//! that messages use. Help, completion and the function reference are all made from what is registered here.
+
+use std::any::TypeId;
+use std::sync::Arc;
+
+use rhai::{Dynamic, Engine, EvalAltResult, FuncRegistration, Module, Position, RhaiFunc};
+
+use super::Host;
+use super::convert::{Argument, Returned, named};
+use crate::{Error, Result};
+
+/// One way to call a function or read a property.
+#[derive(Clone, Debug)]
+pub(crate) struct Entry {
+    pub(crate) name: &'static str,
+    /// `rolling(model, rows)`, or `past.rows` for a property.
+    pub(crate) signature: &'static str,
+    pub(crate) parameters: Vec<Parameter>,
+    pub(crate) section: &'static str,
+    /// Empty for an overload, which shares the help of the entry of that name before it.
+    pub(crate) help: &'static str,
+    pub(crate) example: &'static str,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Parameter {
+    pub(crate) kind: &'static str,
+    pub(crate) optional: bool,
+    pub(crate) dispatch: TypeId,
+}
+
+/// The arguments of one call, handed out in order.
+pub(crate) struct Call<'a, 'b> {
+    values: &'a mut [&'b mut Dynamic],
+    next: usize,
+    signature: &'static str,
+    host: &'a Host,
+}
+
+impl Call<'_, '_> {
+    fn take<T: Argument>(&mut self) -> Result<T> {
+        let position = self.next;
+        self.next += usize::from(T::VISIBLE);
+        let value = self.values.get_mut(position).filter(|_| T::VISIBLE).map(|value| value.take()).unwrap_or_default();
+        named(Place(self.signature, position), value, self.host)
+    }
+}
+
+/// A parameter as a message names it, worked out only if there is a message.
+struct Place(&'static str, usize);
+
+impl std::fmt::Display for Place {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let names = self.0.split_once('(').map_or("", |(_, names)| names.trim_end_matches(')'));
+        match names.split(',').nth(self.1).map(str::trim).filter(|name| !name.is_empty()) {
+            Some(name) => write!(f, "in `{}`, `{name}`", self.0),
+            None => write!(f, "in `{}`, the value", self.0),
+        }
+    }
+}
+
+/// A closure whose parameters are all `Argument`s. `Types` tells the implementations apart.
+pub(crate) trait Binding<Types>: Send + Sync + 'static {
+    fn parameters() -> Vec<Parameter>;
+    fn call(&self, call: &mut Call) -> Result<Dynamic>;
+}
+
+macro_rules! binding {
+    ($($type:ident)*) => {
+        impl<F: Fn($($type),*) -> R + Send + Sync + 'static, R: Returned, $($type: Argument),*> Binding<($($type,)*)> for F {
+            fn parameters() -> Vec<Parameter> {
+                let all: &[(bool, Parameter)] = &[$(($type::VISIBLE, Parameter { kind: $type::KIND, optional: $type::OPTIONAL, dispatch: $type::dispatch() })),*];
+                all.iter().filter(|entry| entry.0).map(|entry| entry.1).collect()
+            }
+
+            fn call(&self, _call: &mut Call) -> Result<Dynamic> {
+                self($(_call.take::<$type>()?),*).into_value()
+            }
+        }
+    };
+}
+
+binding!();
+binding!(A);
+binding!(A B);
+binding!(A B C);
+binding!(A B C D);
+binding!(A B C D E);
+binding!(A B C D E G);
+binding!(A B C D E G H);
+
+type Body = Arc<dyn Fn(&mut Call) -> Result<Dynamic> + Send + Sync>;
+
+/// What binding files register into.
+pub(crate) struct Api<'a> {
+    /// For the little that only Rhai's own registration can do, such as assignment to an index.
+    pub(crate) engine: &'a mut Engine,
+    pub(crate) host: Host,
+    module: Module,
+    entries: Vec<Entry>,
+    section: &'static str,
+}
+
+impl<'a> Api<'a> {
+    pub(super) fn new(engine: &'a mut Engine, host: &Host) -> Self {
+        Self { engine, host: host.clone(), module: Module::new(), entries: Vec::new(), section: "" }
+    }
+
+    pub(super) fn finish(mut self) -> Vec<Entry> {
+        self.module.build_index();
+        self.engine.register_global_module(self.module.into());
+        self.entries
+    }
+
+    /// The heading under which the following functions are listed.
+    pub(crate) fn section(&mut self, title: &'static str) {
+        self.section = title;
+    }
+
+    /// Names a `script_type!` and says how it prints.
+    pub(crate) fn value_type<T: Argument + Clone + Send + Sync>(&mut self, show: fn(&T) -> Result<String>) {
+        self.named_type(T::KIND, show);
+    }
+
+    pub(super) fn named_type<T: Clone + Send + Sync + 'static>(&mut self, name: &str, show: fn(&T) -> Result<String>) {
+        self.engine.register_type_with_name::<T>(name);
+        let body: Body = Arc::new(move |call| {
+            call.values[0].read_lock::<T>().map_or_else(|| Ok(String::new()), |value| show(&value)).into_value()
+        });
+        for name in ["to_string", "to_debug", "print", "debug"] {
+            self.register(name, name, &[TypeId::of::<T>()], body.clone());
+        }
+    }
+
+    /// A function, also callable as a method of its first argument.
+    ///
+    /// `help` gives the definition and any options. `example` is run as a test, after `help_prelude.rhai`.
+    pub(crate) fn function<Types, F: Binding<Types>>(
+        &mut self,
+        signature: &'static str,
+        help: &'static str,
+        example: &'static str,
+        body: F,
+    ) {
+        self.add(signature, help, example, F::parameters(), Arc::new(move |call| body.call(call)));
+    }
+
+    /// Another form of the last function or property of that name, under the same help.
+    pub(crate) fn overload<Types, F: Binding<Types>>(&mut self, signature: &'static str, body: F) {
+        self.function(signature, "", "", body);
+    }
+
+    /// A property, whose signature is like `past.rows`.
+    pub(crate) fn property<Types, F: Binding<Types>>(
+        &mut self,
+        signature: &'static str,
+        help: &'static str,
+        example: &'static str,
+        body: F,
+    ) {
+        self.function(signature, help, example, body);
+    }
+
+    /// `value[key]`. A property that is not registered is also looked up this way.
+    pub(crate) fn index<Types, F: Binding<Types>>(&mut self, signature: &'static str, body: F) {
+        let types: Vec<TypeId> = F::parameters().iter().map(|parameter| parameter.dispatch).collect();
+        self.register("index$get$", signature, &types, Arc::new(move |call| body.call(call)));
+    }
+
+    /// An operator or other function that has no help of its own, for exactly these types.
+    pub(super) fn operator<Types, F: Binding<Types>>(&mut self, name: &'static str, types: &[TypeId], body: F) {
+        self.register(name, name, types, Arc::new(move |call| body.call(call)));
+    }
+
+    /// Help for something that is registered by other means.
+    pub(crate) fn describe(&mut self, signature: &'static str, help: &'static str, example: &'static str) {
+        let name = signature.split('(').next().and_then(|head| head.rsplit('.').next()).unwrap_or(signature);
+        self.entries.push(Entry { name, signature, parameters: Vec::new(), section: self.section, help, example });
+    }
+
+    fn add(
+        &mut self,
+        signature: &'static str,
+        help: &'static str,
+        example: &'static str,
+        parameters: Vec<Parameter>,
+        body: Body,
+    ) {
+        self.describe(signature, help, example);
+        let last = self.entries.len() - 1;
+        let name = self.entries[last].name;
+        let registered = if signature.contains('(') { name.to_owned() } else { format!("get${name}") };
+        let types: Vec<TypeId> = parameters.iter().map(|parameter| parameter.dispatch).collect();
+        let required = parameters.iter().rposition(|parameter| !parameter.optional).map_or(0, |position| position + 1);
+        for count in required..=types.len() {
+            self.register(&registered, signature, &types[..count], body.clone());
+        }
+        self.entries[last].parameters = parameters;
+    }
+
+    fn register(&mut self, name: &str, signature: &'static str, types: &[TypeId], body: Body) {
+        let host = self.host.clone();
+        // As a pure function it is handed copies of its arguments, and Rhai writes nothing back to a Frame's column.
+        let func = Arc::new(move |_: Option<rhai::NativeCallContext>, values: &mut [&mut Dynamic]| {
+            body(&mut Call { values, next: 0, signature, host: &host }).map_err(raise)
+        });
+        FuncRegistration::new(name).in_global_namespace().set_into_module_raw(
+            &mut self.module,
+            types,
+            RhaiFunc::Pure { func, has_context: false, is_pure: true, is_volatile: true },
+        );
+    }
+}
+
+/// An error as Rhai carries it. A script's `catch` sees its message, and cannot catch an interruption.
+pub(crate) fn raise(error: Error) -> Box<EvalAltResult> {
+    if error.is_interrupted() {
+        return EvalAltResult::ErrorTerminated(Dynamic::UNIT, Position::NONE).into();
+    }
+    let position =
+        |&(line, column): &(usize, usize)| Position::new(line.clamp(1, 65_535) as u16, column.min(65_535) as u16);
+    let mut positions = error.trace.iter().map(position).chain([Position::NONE]);
+    let innermost = EvalAltResult::ErrorRuntime(error.to_string().into(), positions.next().unwrap_or(Position::NONE));
+    positions.fold(innermost.into(), |inner, position| {
+        EvalAltResult::ErrorInFunctionCall(String::new(), String::new(), inner, position).into()
+    })
+}

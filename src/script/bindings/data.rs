@@ -1,0 +1,273 @@
+//! Series and Frames.
+
+use rhai::{Dynamic, Map};
+
+use crate::data::{Frame, Frequency, Period, Series, dataset};
+use crate::error::{bail, ensure};
+use crate::script::Host;
+use crate::script::api::{Api, raise};
+use crate::script::convert::{named, number, pairs};
+use crate::script::vector::Vector;
+use crate::{Error, Result};
+
+pub(super) fn register(api: &mut Api) {
+    api.section("Series and frames");
+    frames(api);
+    series(api);
+    transformations(api);
+}
+
+fn frames(api: &mut Api) {
+    api.function(
+        "dataset(name)",
+        "A bundled Frame: `us_quarterly`, `us_monthly`, `us_panel`, `euro_area` or `uk_vintages`.",
+        r#"dataset("euro_area")"#,
+        |host: Host, name: String| dataset(&name).inspect(|data| host.note_data(&name, data)),
+    );
+    api.function(
+        "frame(columns)",
+        "A Frame from a map of Series, aligned by date, in alphabetical order. Read a column as `f.name` or `f[\"S&P 500\"]`; assign to add or replace one.",
+        "frame(#{ growth: us.gdp.growth(), rate: us.tbill })",
+        |host: Host, columns: Map| Frame::new(pairs::<Series>(columns, &host)?),
+    );
+    api.index("frame[name]", |frame: Frame, name: String| frame.get(&name).cloned());
+    let host = api.host.clone();
+    api.engine.register_indexer_set(move |frame: &mut Frame, name: Dynamic, series: Dynamic| {
+        let set = || frame.set(&named::<String>("a column's name", name, &host)?, named("a column", series, &host)?);
+        set().map_err(raise)
+    });
+    api.operator(
+        "contains",
+        &[std::any::TypeId::of::<Frame>(), std::any::TypeId::of::<Dynamic>()],
+        |frame: Frame, name: String| frame.get(&name).is_ok(),
+    );
+    api.function("names(frame)", "The names of a Frame's columns, in order.", "us.names()", |frame: Frame| {
+        frame.names().into_iter().map(str::to_owned).collect::<Vec<_>>()
+    });
+    api.function(
+        "select(frame, names)",
+        "These columns, in this order.",
+        r#"us.select(["gdp", "cpi"])"#,
+        |frame: Frame, names: Vec<String>| frame.select(&names),
+    );
+    api.function(
+        "join(a, b)",
+        "The columns of two Frames, whose names must differ.",
+        "join(data, us)",
+        |a: Frame, b: Frame| a.join(&b),
+    );
+    api.function(
+        "transformed(frame)",
+        "Applies the file's FRED-MD codes: 1 level, 2 change, 3 second change, 4 log, 5 change in log, 6 second change in log, 7 change in the growth rate.",
+        r#"dataset("us_panel").transformed()"#,
+        |frame: Frame| frame.transformed(),
+    );
+    api.function("stacked(frame)", "A Frame's values as one Vector, date by date and in the order of its columns. Dates with a missing value are left out.", "data.stacked()", |frame: Frame| stacked(&frame));
+}
+
+fn stacked(frame: &Frame) -> Vector {
+    let columns = || frame.columns().iter().map(|column| &column.series);
+    let dates: Vec<Period> = frame
+        .span()
+        .into_iter()
+        .flat_map(|(first, last)| first.through(last))
+        .filter(|&date| columns().all(|series| series.get(date).is_some()))
+        .collect();
+    let cells = || dates.iter().flat_map(|&date| columns().map(move |series| (series, date)));
+    let mut vector: Vector = cells().map(|(series, date)| series.at(date)).collect();
+    vector.normal_scores =
+        cells().map(|(series, date)| Some(series.normal_scores()?[(date - series.start()) as usize])).collect();
+    vector
+}
+
+fn span(series: &Series) -> Result<(Period, Period)> {
+    series.span().ok_or_else(|| Error::new(format!("{} has no values", series.label())))
+}
+
+fn ordered(from: Period, to: Period) -> Result<()> {
+    ensure!(from.first_day() <= to.last_day(), "the dates run backwards, from {from} to {to}");
+    Ok(())
+}
+
+fn series(api: &mut Api) {
+    api.function(
+        "series(start, values)",
+        "A Series of consecutive values from a date, which also sets the frequency. Write `()` for a missing value. `s[\"1985Q1\"]` reads one value.",
+        r#"series("2000Q1", [1.5, 1.7, (), 2.0])"#,
+        |host: Host, start: Period, values: Vec<Dynamic>| {
+            let value = |item: Dynamic| number(&item).map_or_else(|| named::<Option<f64>>("each value", item, &host).map(|_| f64::NAN), Ok);
+            Series::new(start, values.into_iter().map(value).collect::<Result<_>>()?)
+        },
+    );
+    api.index("series[date]", |host: Host, series: Series, date: Dynamic| {
+        let word = date
+            .read_lock::<rhai::ImmutableString>()
+            .filter(|text| text.starts_with(char::is_alphabetic))
+            .map(|text| text.to_string());
+        if let Some(word) = word {
+            bail!("a Series has no property `{word}`; a method needs brackets, as in `.{word}()`");
+        }
+        let date = named::<Period>("the index of a Series", date, &host)?.exactly_at(series.frequency())?;
+        let (first, last) = span(&series)?;
+        series.get(date).ok_or_else(|| {
+            Error::new(format!("{} has no value for {date}; it runs from {first} to {last}", series.label()))
+        })
+    });
+    api.operator(
+        "contains",
+        &[std::any::TypeId::of::<Series>(), std::any::TypeId::of::<Dynamic>()],
+        |series: Series, date: Period| Ok(series.get(date.exactly_at(series.frequency())?).is_some()),
+    );
+    api.function(
+        "count(series)",
+        "The number of values that are not missing.",
+        "us.dollar.count()",
+        |series: Series| series.observations().count(),
+    );
+    api.function("start(series)", "The first date with a value.", "us.m2.start()", |series: Series| {
+        Ok(span(&series)?.0)
+    });
+    api.function("end(series)", "The last date with a value.", "us.m2.end()", |series: Series| Ok(span(&series)?.1));
+    let frame_span = |frame: &Frame| frame.span().ok_or_else(|| Error::new("the Frame has no values"));
+    api.overload("start(frame)", move |frame: Frame| Ok(frame_span(&frame)?.0));
+    api.overload("end(frame)", move |frame: Frame| Ok(frame_span(&frame)?.1));
+    api.function(
+        "values(series)",
+        "The values that are not missing, as a Vector.",
+        "data.rate.values()",
+        |series: Series| Vector::of_series(&series),
+    );
+    api.function(
+        "dates(series)",
+        "The dates that have a value, as an array.",
+        "data.rate.dates()[0]",
+        |series: Series| series.observations().map(|(date, _)| date).collect::<Vec<_>>(),
+    );
+    api.function(
+        "periods_per_year(series)",
+        "1 for annual data, 4 for quarterly, 12 for monthly, 52 for weekly and 365 for daily.",
+        "us.gdp.periods_per_year()",
+        |series: Series| series.frequency().per_year(),
+    );
+    api.function(
+        "add_periods(date, periods)",
+        "The date this many periods later, or earlier if negative.",
+        r#"add_periods("1985Q4", 2)"#,
+        |date: Period, periods: i64| date + periods,
+    );
+    api.function(
+        "periods_between(from, to)",
+        "How many periods later `to` is than `from`.",
+        r#"periods_between("1985Q1", "1986Q1")"#,
+        |from: Period, to: Period| Ok(to.exactly_at(from.frequency())? - from),
+    );
+
+    api.function(
+        "between(series, from, to)",
+        "The part of a Series or Frame from one date to another, both included. A year stands for all its periods.",
+        r#"us.gdp.between("2000", "2009Q2")"#,
+        |series: Series, from: Period, to: Period| ordered(from, to).map(|()| series.between(from, to)),
+    );
+    api.overload("between(frame, from, to)", |frame: Frame, from: Period, to: Period| {
+        ordered(from, to).map(|()| frame.between(from, to))
+    });
+    api.function(
+        "excluding(series, from, to)",
+        "A Series or Frame with these dates made missing.",
+        r#"us.gdp.growth().excluding("2020Q1", "2020Q4").sd()"#,
+        |series: Series, from: Period, to: Period| ordered(from, to).map(|()| series.excluding(from, to)),
+    );
+    api.overload("excluding(frame, from, to)", |frame: Frame, from: Period, to: Period| {
+        ordered(from, to).map(|()| frame.map(|series| series.excluding(from, to)))
+    });
+
+    api.function(
+        "vintage(series, date)",
+        "The last vintage out by that date. An unrevised Series is its own vintage.",
+        r#"dataset("uk_vintages").gdp.vintage("2010Q1")"#,
+        |series: Series, date: Period| series.vintage(date),
+    );
+    api.overload("vintage(frame, date)", |frame: Frame, date: Period| frame.try_map(|series| series.vintage(date)));
+    api.function(
+        "release(series, k)",
+        "Each period from the k-th vintage that contains it; missing for periods before the first vintage's last.",
+        r#"dataset("uk_vintages").gdp.growth().release(1)"#,
+        |series: Series, k: usize| series.release(k),
+    );
+    api.overload("release(frame, k)", |frame: Frame, k: usize| frame.try_map(|series| series.release(k)));
+    api.function(
+        "vintages(series)",
+        "The dates of a Series' vintages, oldest first; none if it is not revised.",
+        r#"dataset("uk_vintages").cpi.vintages().len()"#,
+        |series: Series| series.vintages().iter().map(|vintage| vintage.date).collect::<Vec<_>>(),
+    );
+}
+
+fn transformations(api: &mut Api) {
+    api.function(
+        "diff(series, periods)",
+        "The change over one period, or over several.",
+        "(100 * us.cpi.ln()).diff(4)",
+        |series: Series, k: Option<usize>| series.diff(k.unwrap_or(1)),
+    );
+    api.overload("diff(frame, periods)", |frame: Frame, k: Option<usize>| {
+        frame.try_map(|series| series.diff(k.unwrap_or(1)))
+    });
+    api.function(
+        "lag(series, periods)",
+        "The value that many periods earlier. There are no leads, since a backtest could then see the future.",
+        "data.rate.lag(1)",
+        |series: Series, k: Option<usize>| series.lag(k.unwrap_or(1)),
+    );
+    api.overload("lag(frame, periods)", |frame: Frame, k: Option<usize>| {
+        frame.try_map(|series| series.lag(k.unwrap_or(1)))
+    });
+    api.function(
+        "growth(series)",
+        "Annualised growth in per cent: 100 × periods a year × the change in the logarithm.",
+        "us.gdp.growth()",
+        |series: Series| series.growth(),
+    );
+    api.overload("growth(frame)", |frame: Frame| frame.try_map(Series::growth));
+    api.function(
+        "smooth(series, weight)",
+        "Exponential smoothing: s(t) = s(t-1) + weight × (x(t) - s(t-1)), starting at the first value.",
+        "data.inflation.smooth(0.05)",
+        |series: Series, weight: f64| series.smooth(weight),
+    );
+    api.overload("smooth(frame, weight)", |frame: Frame, weight: f64| frame.try_map(|series| series.smooth(weight)));
+    api.function(
+        "moving_average(series, periods)",
+        "The mean of the last so many periods.",
+        "data.inflation.moving_average(4)",
+        |series: Series, n: usize| series.moving_average(n),
+    );
+    api.overload("cumulative_sum(series)", |series: Series| series.cumulative_sum());
+    let conversions = [
+        (
+            "monthly(series)",
+            "monthly(frame)",
+            "Monthly means of daily or weekly data. A month that the data cover only in part, at either end, is left out.",
+            r#"series("2024-01-01", filled(60, 1)).monthly()"#,
+            Frequency::Monthly,
+        ),
+        (
+            "quarterly(series)",
+            "quarterly(frame)",
+            "Quarterly means. A quarter needs all of its months.",
+            r#"dataset("us_monthly").cpi.quarterly()"#,
+            Frequency::Quarterly,
+        ),
+        (
+            "annual(series)",
+            "annual(frame)",
+            "Annual means. A year needs all of its quarters or months.",
+            "us.gdp.annual()",
+            Frequency::Annual,
+        ),
+    ];
+    for (for_series, for_frame, help, example, frequency) in conversions {
+        api.function(for_series, help, example, move |series: Series| series.at_frequency(frequency));
+        api.overload(for_frame, move |frame: Frame| frame.try_map(|series| series.at_frequency(frequency)));
+    }
+}

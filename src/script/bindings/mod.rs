@@ -1,0 +1,44 @@
+//! The script functions: a file for each subject.
+
+mod backtests;
+mod data;
+mod densities;
+mod models;
+mod past;
+mod running;
+mod vectors;
+
+pub(crate) use densities::JointDensity;
+
+use super::api::Api;
+use super::convert::script_type;
+use crate::backtest::Backtest;
+use crate::combine::{Matrix, Past};
+use crate::data::{Frame, Series, Table};
+use crate::density::Density;
+use crate::model::{Fit, Forecast, Model};
+
+script_type! {
+    Series => "Series",
+    Frame => "Frame",
+    Table => "Table",
+    Model => "Model",
+    Fit => "Fit",
+    Forecast => "Forecast",
+    Density => "Density",
+    JointDensity => "JointDensity",
+    Backtest => "Backtest",
+    Past => "Past",
+    Matrix => "Matrix",
+}
+
+pub(super) fn register(api: &mut Api) {
+    super::show::register(api);
+    running::register(api);
+    vectors::register(api);
+    data::register(api);
+    models::register(api);
+    densities::register(api);
+    backtests::register(api);
+    past::register(api);
+}

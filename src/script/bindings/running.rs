@@ -1,0 +1,68 @@
+//! Arguments, seeds and warnings.
+
+use rhai::Dynamic;
+
+use crate::script::Host;
+use crate::script::api::Api;
+use crate::script::convert::describe;
+use crate::{Error, Result, runtime};
+
+pub(super) fn register(api: &mut Api) {
+    api.section("Running scripts");
+    api.function(
+        "arg(name, default)",
+        "The command line's `name=value` argument, converted to the default's type, or else the default. For an array, \
+         separate the values with commas.",
+        r#"arg("lags", 4)"#,
+        |host: Host, name: String, default: Dynamic| {
+            host.state().asked.insert(name.clone());
+            host.setup().arguments.get(&name).map_or(Ok(default.clone()), |text| {
+                parse(text, &default, &host).map_err(|error| error.context(format!("the argument `{name}={text}`")))
+            })
+        },
+    );
+    api.describe(
+        "include(path)",
+        "Runs another script, keeping its functions and variables.",
+        r#"if false { include("my_rules.rhai") }"#,
+    );
+    api.function(
+        "set_seed(seed)",
+        "Restarts the stream that `sample` draws from, and sets the seed of later fits and tests, as `--seed` does.",
+        "set_seed(7); normal(0, 1).sample(3)",
+        |host: Host, seed: usize| host.set_seed(seed as u64),
+    );
+    api.function(
+        "warn(text)",
+        "Shows a warning on the error stream, and goes on.",
+        r#"warn("the sample is short")"#,
+        |text: String| runtime::warn(text),
+    );
+}
+
+fn parse(text: &str, default: &Dynamic, host: &Host) -> Result<Dynamic> {
+    let number = text.trim().replace('_', "").parse::<f64>().ok().filter(|number| number.is_finite());
+    let whole = text
+        .trim()
+        .parse::<i64>()
+        .ok()
+        .or(number.filter(|number| number.fract() == 0.0 && number.abs() < 9e15).map(|number| number as i64));
+    let (parsed, wanted) = match default.type_name() {
+        "i64" => (whole.map(Dynamic::from), "a whole number"),
+        "f64" => (number.map(Dynamic::from), "a number"),
+        "bool" => (text.trim().to_lowercase().parse::<bool>().ok().map(Dynamic::from), "true or false"),
+        "array" => {
+            let first = default.as_array_ref().ok().and_then(|items| items.first().cloned()).unwrap_or_default();
+            let items = text
+                .trim_start_matches('[')
+                .trim_end_matches(']')
+                .split(',')
+                .map(str::trim)
+                .filter(|item| !item.is_empty());
+            return items.map(|item| parse(item, &first, host)).collect::<Result<rhai::Array>>().map(Dynamic::from);
+        }
+        "string" | "()" => return Ok(text.into()),
+        _ => return Err(Error::new(format!("{} cannot be given on the command line", describe(default, host)))),
+    };
+    parsed.ok_or_else(|| Error::new(format!("`{text}` is not {wanted}")))
+}

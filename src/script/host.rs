@@ -1,0 +1,214 @@
+//! What bindings know about the run: its seed, arguments, folders, output and data.
+
+use std::collections::{BTreeMap, HashSet};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, Weak};
+
+use rhai::{AST, Dynamic, Engine, FnPtr};
+use sha2::{Digest, Sha256};
+
+use super::api::Entry;
+use super::sources::Sources;
+use super::{Script, built_in};
+use crate::data::Frame;
+use crate::error::bail;
+use crate::{Error, Result, Stream};
+
+/// What the command line decides.
+#[derive(Clone, Debug)]
+pub(crate) struct Setup {
+    pub(crate) seed: u64,
+    /// Where files are saved.
+    pub(crate) out: PathBuf,
+    /// The `name=value` arguments.
+    pub(crate) arguments: BTreeMap<String, String>,
+}
+
+impl Default for Setup {
+    fn default() -> Self {
+        Self { seed: crate::numeric::random::DEFAULT_SEED, out: PathBuf::new(), arguments: BTreeMap::new() }
+    }
+}
+
+/// A handle on the run. A binding gets one by listing it as a parameter, which scripts do not see.
+#[derive(Clone)]
+pub(crate) struct Host(Arc<Shared>);
+
+struct Shared {
+    setup: Setup,
+    engine: OnceLock<Weak<Engine>>,
+    entries: OnceLock<Vec<Entry>>,
+    state: Mutex<State>,
+}
+
+pub(super) struct State {
+    seed: u64,
+    stream: Stream,
+    pub(super) sources: Sources,
+    /// Every function and closure defined so far, and no statements.
+    pub(super) functions: Arc<AST>,
+    /// The script being run, after those that include it.
+    pub(super) running: Vec<Script>,
+    /// The scripts or entries that ran to their end.
+    pub(super) succeeded: Vec<Script>,
+    /// The names that `arg` has asked for.
+    pub(super) asked: HashSet<String>,
+    data: Vec<(String, Frame)>,
+}
+
+impl Host {
+    pub(super) fn new(setup: Setup) -> Self {
+        let (seed, stream) = (setup.seed, Stream::new(setup.seed, "script"));
+        let state = State {
+            seed,
+            stream,
+            sources: Sources::default(),
+            functions: Arc::new(AST::empty()),
+            running: Vec::new(),
+            succeeded: Vec::new(),
+            asked: HashSet::new(),
+            data: Vec::new(),
+        };
+        Self(Arc::new(Shared { setup, engine: OnceLock::new(), entries: OnceLock::new(), state: Mutex::new(state) }))
+    }
+
+    pub(super) fn attach(&self, engine: &Arc<Engine>, entries: Vec<Entry>) {
+        self.0.engine.get_or_init(|| Arc::downgrade(engine));
+        self.0.entries.get_or_init(|| entries);
+    }
+
+    pub(super) fn engine(&self) -> Result<Arc<Engine>> {
+        self.0.engine.get().and_then(Weak::upgrade).ok_or_else(|| Error::new("the script has ended"))
+    }
+
+    /// Every native function and property, with its help.
+    pub(crate) fn entries(&self) -> &[Entry] {
+        self.0.entries.get().map_or(&[], Vec::as_slice)
+    }
+
+    /// Hold this only briefly: never while running script code.
+    pub(super) fn state(&self) -> MutexGuard<'_, State> {
+        self.0.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(crate) fn setup(&self) -> &Setup {
+        &self.0.setup
+    }
+
+    /// The seed from which fits' and tests' streams derive.
+    pub(crate) fn seed(&self) -> u64 {
+        self.state().seed
+    }
+
+    pub(super) fn set_seed(&self, seed: u64) {
+        let mut state = self.state();
+        (state.seed, state.stream) = (seed, Stream::new(seed, "script"));
+    }
+
+    /// Draws from the script's one stream, which advances.
+    pub(crate) fn with_stream<T>(&self, draw: impl FnOnce(&mut Stream) -> T) -> T {
+        let mut stream = self.state().stream.clone();
+        let value = draw(&mut stream);
+        self.state().stream = stream;
+        value
+    }
+
+    /// A value as `print` shows it.
+    pub(crate) fn display(&self, value: Dynamic) -> Result<String> {
+        let engine = self.engine()?;
+        let text =
+            FnPtr::new("to_string").and_then(|function| function.call::<String>(&engine, &AST::empty(), (value,)));
+        text.map_err(|error| super::diagnostic::explain(*error, self))
+    }
+
+    /// Writes a line of results. If the reader has gone, as `head` does, the program ends quietly.
+    pub(crate) fn print(&self, text: &str) {
+        if let Err(error) = writeln!(std::io::stdout(), "{text}") {
+            let gone = error.kind() == std::io::ErrorKind::BrokenPipe;
+            if !gone {
+                let _ = writeln!(std::io::stderr(), "error: cannot write the results: {error}");
+            }
+            std::process::exit(i32::from(!gone));
+        }
+    }
+
+    /// The file that a relative path means: in the working directory, else beside the script, else under `--out`.
+    pub(crate) fn input_path(&self, path: &str) -> Result<PathBuf> {
+        let beside = self.state().running.last().and_then(|script| script.folder.clone());
+        let folders = [Some(PathBuf::new()), beside, Some(self.0.setup.out.clone())];
+        let candidates: Vec<PathBuf> = folders.iter().flatten().map(|folder| folder.join(path)).collect();
+        if let Some(found) = candidates.iter().find(|candidate| candidate.exists() && !candidate.is_dir()) {
+            return Ok(found.clone());
+        }
+        if candidates.iter().any(|candidate| candidate.is_dir()) {
+            bail!("`{path}` is a folder, not a file");
+        }
+        let listing =
+            |candidate: &PathBuf| candidate.parent().and_then(|folder| Path::new(".").join(folder).read_dir().ok());
+        let neighbours: Vec<String> = candidates
+            .iter()
+            .filter_map(listing)
+            .flatten()
+            .flatten()
+            .map(|file| file.file_name().to_string_lossy().into_owned())
+            .collect();
+        match crate::error::nearest(&Path::new(path).file_name().unwrap_or_default().to_string_lossy(), &neighbours)
+            .first()
+        {
+            Some(near) => {
+                bail!("there is no file `{path}`; did you mean `{}`?", Path::new(path).with_file_name(near).display())
+            }
+            None => bail!("there is no file `{path}` in the working directory, beside the script or under --out"),
+        }
+    }
+
+    /// A script from a file, or else one that is built in.
+    pub(crate) fn script(&self, path: &str) -> Result<Script> {
+        let file = match (self.input_path(path), built_in::script(path)) {
+            (Ok(file), _) => file,
+            (Err(_), Some(script)) => return Ok(script),
+            (Err(error), None) if path.contains(['.', '/']) => return Err(error),
+            (Err(_), None) => self
+                .input_path(&format!("{path}.rhai"))
+                .map_err(|_| Error::unknown("file or built-in script", path, built_in::names()))?,
+        };
+        let bytes =
+            std::fs::read(&file).map_err(|cause| Error::new(format!("cannot read {}: {cause}", file.display())))?;
+        let fallback = if std::str::from_utf8(&bytes).is_ok() { encoding_rs::UTF_8 } else { encoding_rs::WINDOWS_1252 };
+        Ok(Script {
+            folder: file.parent().map(Path::to_owned),
+            ..Script::new(file.display().to_string(), &fallback.decode(&bytes).0)
+        })
+    }
+
+    /// Writes a file under `--out`, whole or not at all, and returns its path.
+    pub(crate) fn save(&self, path: &str, bytes: &[u8]) -> Result<String> {
+        let path = self.0.setup.out.join(path);
+        crate::runtime::write_whole(&path, bytes)?;
+        Ok(path.display().to_string())
+    }
+
+    /// The script being run. At the prompt, it is the entries that succeeded and then the current one.
+    pub(crate) fn transcript(&self) -> Vec<Script> {
+        let state = self.state();
+        state.succeeded.iter().chain(state.running.first()).cloned().collect()
+    }
+
+    /// Records data that the script has read, for `data_digests`.
+    pub(crate) fn note_data(&self, label: &str, data: &Frame) {
+        let mut state = self.state();
+        state.data.retain(|known| known.0 != label);
+        state.data.push((label.to_owned(), data.clone()));
+    }
+
+    /// Each dataset or file read so far, with the SHA-256 of its names, dates and values in every vintage.
+    pub(crate) fn data_digests(&self) -> Vec<(String, String)> {
+        let digest = |data: &Frame| {
+            let mut hash = Sha256::new();
+            data.digest(&mut hash);
+            hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
+        };
+        self.state().data.iter().map(|(label, data)| (label.clone(), digest(data))).collect()
+    }
+}

@@ -1,0 +1,20 @@
+//! The Rhai engine and its bindings. Bindings convert and call; the statistics live in the folders above.
+
+pub(crate) mod api;
+mod arithmetic;
+mod bindings;
+pub(crate) mod built_in;
+pub(crate) mod callback;
+pub(crate) mod convert;
+mod diagnostic;
+mod host;
+pub(crate) mod lexer;
+mod prepare;
+mod session;
+pub(crate) mod show;
+mod sources;
+pub(crate) mod vector;
+
+pub(crate) use host::{Host, Setup};
+pub(crate) use session::Session;
+pub(crate) use sources::Script;

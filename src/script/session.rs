@@ -1,0 +1,139 @@
+//! An engine with its variables: what a script runs in, and what the prompt keeps between entries.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use rhai::{AST, Dynamic, Engine, EvalAltResult, FnPtr, Module, OptimizationLevel, Scope};
+
+use super::api::{Api, raise};
+use super::convert::named;
+use super::{Host, Script, Setup, arithmetic, bindings, built_in, diagnostic, prepare};
+use crate::error::ensure;
+use crate::{Error, Result, runtime};
+
+pub(crate) struct Session {
+    engine: Arc<Engine>,
+    pub(crate) host: Host,
+    pub(crate) scope: Scope<'static>,
+}
+
+impl Session {
+    /// Run it on a thread with a large stack: the depth limits below assume one.
+    pub(crate) fn new(setup: Setup) -> Result<Self> {
+        let (host, mut engine) = (Host::new(setup), Engine::new());
+        // Operators must go through `arithmetic`, and a `const` must not be folded into closures.
+        engine
+            .set_fast_operators(false)
+            .set_optimization_level(OptimizationLevel::None)
+            .set_fail_on_invalid_map_property(true);
+        engine.set_max_call_levels(500).set_max_expr_depths(400, 400);
+        engine.on_progress(|_| runtime::check_interrupt().err().map(|_| Dynamic::UNIT));
+        let printer = host.clone();
+        engine.on_print(move |text| printer.print(text));
+        engine.on_debug(|text, _, _| eprintln!("{text}"));
+        engine.register_fn(prepare::COPY, |value: Dynamic| value);
+        register_include(&mut engine, &host)?;
+
+        let mut api = Api::new(&mut engine, &host);
+        arithmetic::register(&mut api);
+        bindings::register(&mut api);
+        let entries = api.finish();
+        let mut names: HashSet<String> =
+            entries.iter().filter(|entry| entry.signature.contains('(')).map(|entry| entry.name.to_owned()).collect();
+
+        let mut library = AST::empty();
+        for script in built_in::library() {
+            library.combine(compile(&engine, &host, &script)?);
+        }
+        let library = Module::eval_ast_as_new(Scope::new(), &library, &engine)
+            .map_err(|error| diagnostic::explain(*error, &host))?;
+        names.extend(library.iter_script_fn_info().map(|info| info.2.to_owned()));
+        engine.register_global_module(library.into());
+        name_functions(&mut engine, names);
+
+        let engine = Arc::new(engine);
+        host.attach(&engine, entries);
+        Ok(Self { engine, host, scope: Scope::new() })
+    }
+
+    /// Runs a script, keeping its variables and functions, and returns its last value.
+    pub(crate) fn run(&mut self, script: &Script) -> Result<Dynamic> {
+        let value = evaluate(&self.engine, &self.host, &mut self.scope, script)?;
+        self.host.state().succeeded.push(script.clone());
+        Ok(value)
+    }
+
+    /// Refuses a `name=value` argument that the script does not read: before it runs if its text tells, else afterwards.
+    pub(crate) fn check_arguments(&self, script: &Script, has_run: bool) -> Result<()> {
+        let state = self.host.state();
+        let known = prepare::argument_names(&script.text)
+            .or_else(|| has_run.then(|| state.asked.iter().map(String::as_str).collect()));
+        let Some(mut known) = known.map(Vec::from_iter) else { return Ok(()) };
+        known.sort_unstable();
+        let unknown = self.host.setup().arguments.keys().find(|name| !known.contains(&name.as_str()));
+        unknown.map_or(Ok(()), |name| Err(Error::unknown("argument", name, known).context(&script.name)))
+    }
+
+    /// An error as the user sees it, with its source lines.
+    pub(crate) fn render(&self, error: &Error) -> String {
+        diagnostic::render(error, &self.host)
+    }
+}
+
+fn compile(engine: &Engine, host: &Host, script: &Script) -> Result<AST> {
+    let prepared = prepare::prepare(&script.text, |name| host.entries().iter().any(|entry| entry.name == name));
+    let text = host.state().sources.add(script, prepared.clone().unwrap_or_default());
+    if let Err((offset, advice)) = prepared {
+        let mut error = Error::new(advice);
+        error.trace.push(host.state().sources.position(script, offset));
+        return Err(error);
+    }
+    engine.compile(text).map_err(|error| diagnostic::explain(EvalAltResult::from(error), host))
+}
+
+fn evaluate(engine: &Engine, host: &Host, scope: &mut Scope, script: &Script) -> Result<Dynamic> {
+    ensure!(host.state().running.len() < 32, "`{}` is included within itself", script.name);
+    let own = compile(engine, host, script)?;
+    let program = {
+        let mut state = host.state();
+        let program = state.functions.merge(&own);
+        state.functions = Arc::new(program.clone_functions_only());
+        state.running.push(script.clone());
+        program
+    };
+    let result = engine.eval_ast_with_scope::<Dynamic>(scope, &program);
+    host.state().running.pop();
+    result.map(Dynamic::flatten).map_err(|error| diagnostic::explain(*error, host))
+}
+
+/// `include` is syntax rather than a function, because it adds to the variables and functions of its caller.
+fn register_include(engine: &mut Engine, host: &Host) -> Result<()> {
+    let host = host.clone();
+    let registered = engine.register_custom_syntax(["include", "(", "$expr$", ")"], true, move |context, inputs| {
+        let path = context.eval_expression_tree(&inputs[0])?;
+        let mut run = || {
+            let script = host.script(&named::<String>("in `include(path)`, `path`", path.clone(), &host)?)?;
+            evaluate(&*host.engine()?, &host, context.scope_mut(), &script)
+        };
+        let value = run().map_err(|mut error| {
+            let position = inputs[0].position();
+            error.trace.extend(position.line().zip(position.position()));
+            raise(error)
+        })?;
+        let functions = AsRef::<Arc<Module>>::as_ref(&*host.state().functions).clone();
+        if let Some(first) = context.global_runtime_state_mut().lib.first_mut() {
+            *first = functions;
+        }
+        Ok(value)
+    });
+    registered.map(drop).map_err(|error| Error::new(error.to_string()))
+}
+
+/// Makes the bare name of a native or library function a value, as in `#{ equal: equal_weights }`.
+#[expect(deprecated, reason = "Rhai marks `on_var` as deprecated to say that it may change")]
+fn name_functions(engine: &mut Engine, names: HashSet<String>) {
+    engine.on_var(move |name, index, context| {
+        let is_function = index == 0 && names.contains(name) && !context.scope().contains(name);
+        Ok(is_function.then(|| FnPtr::new(name).ok()).flatten().map(Dynamic::from))
+    });
+}

@@ -1,0 +1,92 @@
+//! The text of every script that has run, so that an error anywhere can show its line.
+//!
+//! A Rhai position does not say which text it is in, and closures outlive the entry or file that made them. So each
+//! text is given its own range of line numbers, by parsing it after that many empty lines.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::prepare::Insertions;
+
+/// Code to run, and where it came from.
+#[derive(Clone, Debug)]
+pub(crate) struct Script {
+    /// As messages call it.
+    pub(crate) name: String,
+    pub(crate) text: Arc<str>,
+    /// Where relative paths are looked for after the working directory.
+    pub(crate) folder: Option<PathBuf>,
+    /// Part of the standard library, whose lines an error shows only after the user's own.
+    pub(crate) is_library: bool,
+}
+
+impl Script {
+    pub(crate) fn new(name: impl Into<String>, text: &str) -> Self {
+        let text = text.strip_prefix('\u{feff}').unwrap_or(text).replace("\r\n", "\n");
+        Self { name: name.into(), text: text.into(), folder: None, is_library: false }
+    }
+}
+
+struct Entry {
+    script: Script,
+    lines_before: usize,
+    insertions: Insertions,
+}
+
+#[derive(Default)]
+pub(super) struct Sources {
+    entries: Vec<Entry>,
+    lines: usize,
+}
+
+impl Sources {
+    /// Registers a script and returns the text for Rhai to parse.
+    pub(super) fn add(&mut self, script: &Script, insertions: Insertions) -> String {
+        let same =
+            self.entries.iter().find(|entry| entry.script.name == script.name && entry.script.text == script.text);
+        let lines_before = same.map_or(self.lines, |entry| entry.lines_before);
+        let text = "\n".repeat(lines_before) + with_insertions(&script.text, &insertions).as_str();
+        if same.is_none() {
+            self.lines += script.text.lines().count() + 2;
+            self.entries.push(Entry { script: script.clone(), lines_before, insertions });
+        }
+        text
+    }
+
+    /// The position that Rhai would report for a byte of a script, before any insertions.
+    pub(super) fn position(&self, script: &Script, offset: usize) -> (usize, usize) {
+        let lines_before =
+            self.entries.iter().rfind(|entry| entry.script.text == script.text).map_or(0, |entry| entry.lines_before);
+        let before = &script.text[..offset];
+        (lines_before + before.matches('\n').count() + 1, before.rsplit('\n').next().unwrap_or("").chars().count() + 1)
+    }
+
+    /// The script and the byte offset in it for a line and column as Rhai reports them.
+    pub(super) fn locate(&self, (line, column): (usize, usize)) -> Option<(&Script, usize)> {
+        let entry =
+            self.entries.iter().rfind(|entry| entry.lines_before < line).filter(|_| line < usize::from(u16::MAX))?;
+        let parsed = with_insertions(&entry.script.text, &entry.insertions);
+        let start: usize = parsed.split_inclusive('\n').take(line - entry.lines_before - 1).map(str::len).sum();
+        let mut offset =
+            start + parsed[start..].chars().take(column.saturating_sub(1)).map(char::len_utf8).sum::<usize>();
+        for (at, text) in &entry.insertions {
+            offset -= offset.saturating_sub(*at).min(text.len());
+        }
+        Some((&entry.script, offset))
+    }
+}
+
+fn with_insertions(text: &str, insertions: &Insertions) -> String {
+    let (mut result, mut done) = (String::new(), 0);
+    for (at, insertion) in insertions {
+        result += &text[done..*at];
+        result += insertion;
+        done = *at;
+    }
+    result += &text[done..];
+    // A first line for the shell is a comment.
+    if result.starts_with("#!") {
+        result.replace_range(..2, "//");
+    }
+    result
+}
