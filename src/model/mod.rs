@@ -4,6 +4,7 @@
 
 mod custom;
 pub(crate) mod design;
+pub(crate) mod dsge;
 mod family;
 mod fit;
 mod forecast;

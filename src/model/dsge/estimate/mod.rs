@@ -1,0 +1,130 @@
+//! The posterior of the estimated parameters: its mode, draws from it, and its integral.
+
+mod climb;
+mod coordinates;
+mod evidence;
+mod metropolis;
+mod mode;
+
+pub(super) use self::evidence::Curvature;
+pub(super) use self::metropolis::Chains;
+pub(super) use self::mode::Mode;
+use super::Dsge;
+use super::calibration::{Calibration, Quantity};
+use super::file::Estimated;
+use super::filter::{Sample, StateSpace};
+use super::solve::Solution;
+use crate::Result;
+
+/// The log posterior as a function of the estimated parameters, in the order of `estimated_params`.
+pub(super) struct Posterior<'a> {
+    dsge: &'a Dsge,
+    sample: &'a Sample,
+    entries: &'a [Estimated],
+    axes: Vec<coordinates::Axis>,
+    /// A steady state from which to search for others.
+    near: Option<Vec<f64>>,
+}
+
+/// The sum of the log prior densities; minus infinity outside the bounds.
+pub(super) fn log_prior(entries: &[Estimated], values: &[f64]) -> f64 {
+    let term = |(entry, value): (&Estimated, &f64)| match &entry.prior {
+        _ if !(entry.bounds.0..=entry.bounds.1).contains(value) => f64::NEG_INFINITY,
+        Some(prior) => prior.log_density(*value),
+        None => 0.0,
+    };
+    entries.iter().zip(values).map(term).sum()
+}
+
+impl<'a> Posterior<'a> {
+    pub(super) fn new(dsge: &'a Dsge, sample: &'a Sample) -> Self {
+        let entries = &dsge.equations.declared.estimated[..];
+        let near = dsge.equations.linearise(&dsge.calibration.parameters, None).ok().map(|around| around.steady);
+        Self { dsge, sample, entries, axes: entries.iter().map(coordinates::Axis::new).collect(), near }
+    }
+
+    fn calibration(&self, values: &[f64]) -> Calibration {
+        let mut calibration = self.dsge.calibration.clone();
+        self.entries.iter().zip(values).for_each(|(entry, &value)| calibration.set(entry.quantity, value));
+        calibration
+    }
+
+    fn solution(&self, calibration: &Calibration) -> Option<Solution> {
+        let model = &self.dsge.equations;
+        model.try_solve(model.linearise(&calibration.parameters, self.near.as_deref()).ok()?)
+    }
+
+    /// The state space at these values, or at the calibration if there are none; or why there is no such thing.
+    pub(super) fn state_space(&self, values: &[f64]) -> Result<StateSpace> {
+        let (model, calibration) = (&self.dsge.equations, self.calibration(values));
+        let solution = self.solution(&calibration).map_or_else(|| model.solve(&calibration), Ok)?;
+        StateSpace::new(model, &calibration, &solution, self.sample, false)
+    }
+
+    /// Minus infinity wherever the model has no likelihood.
+    pub(super) fn log_density(&self, values: &[f64]) -> f64 {
+        let prior = log_prior(self.entries, values);
+        let likelihood = || {
+            let calibration = self.calibration(values);
+            let solution = self.solution(&calibration)?;
+            let space = StateSpace::new(&self.dsge.equations, &calibration, &solution, self.sample, false).ok()?;
+            space.log_likelihood(self.sample).ok()
+        };
+        prior.is_finite().then(likelihood).flatten().map_or(f64::NEG_INFINITY, |likelihood| prior + likelihood)
+    }
+
+    /// The gradient at a point where the density is positive.
+    pub(super) fn gradient(&self, values: &[f64]) -> Vec<f64> {
+        self.exact_gradient(values).unwrap_or_else(|| self.numerical_gradient(values))
+    }
+
+    fn step(&self, values: &[f64], i: usize) -> f64 {
+        1e-6 * values[i].abs().max(0.01 * self.axes[i].spread)
+    }
+
+    /// Exact through the solution and the filter. Only the step from a parameter to the equations' slopes and the
+    /// steady state, which is cheap and smooth, is a central difference.
+    pub(super) fn exact_gradient(&self, values: &[f64]) -> Option<Vec<f64>> {
+        let (model, mut calibration) = (&self.dsge.equations, self.calibration(values));
+        let solution = self.solution(&calibration)?;
+        let space = StateSpace::new(model, &calibration, &solution, self.sample, true).ok()?;
+        let score = space.score(model, &calibration, &solution, self.sample)?;
+        let slope = |(i, entry): (usize, &Estimated)| {
+            let step = self.step(values, i);
+            let mut change = |step: f64| {
+                calibration.set(entry.quantity, values[i] + step);
+                let change = match entry.quantity {
+                    Quantity::Parameter(_) => {
+                        let moved = model.linearise(&calibration.parameters, Some(&solution.around.steady));
+                        moved.map_or(f64::NAN, |moved| score.change(model, &solution.around, &moved))
+                    }
+                    Quantity::Deviation(source) | Quantity::Correlation(source, _) => {
+                        score.weigh(model, &calibration, source)
+                    }
+                };
+                calibration.set(entry.quantity, values[i]);
+                change
+            };
+            let prior = entry.prior.as_ref().map_or(0.0, |prior| prior.slope(values[i]));
+            Some((change(step) - change(-step)) / (2.0 * step) + prior).filter(|slope| slope.is_finite())
+        };
+        self.entries.iter().enumerate().map(slope).collect()
+    }
+
+    /// Central differences, or one-sided ones at an edge.
+    pub(super) fn numerical_gradient(&self, values: &[f64]) -> Vec<f64> {
+        let centre = self.log_density(values);
+        let slope = |i: usize| {
+            let quotient = |step: f64| {
+                let mut moved = values.to_vec();
+                moved[i] += step;
+                Some((self.log_density(&moved) - centre) / step).filter(|slope| slope.is_finite())
+            };
+            match (quotient(10.0 * self.step(values, i)), quotient(-10.0 * self.step(values, i))) {
+                (Some(up), Some(down)) => 0.5 * (up + down),
+                (up, down) => up.or(down).unwrap_or(0.0),
+            }
+        };
+        (0..values.len()).map(slope).collect()
+    }
+}

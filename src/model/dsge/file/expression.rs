@@ -1,0 +1,213 @@
+//! Expressions in a model file.
+
+use super::{Equation, Reader, SIZE, Symbol};
+use crate::error::{bail, ensure};
+use crate::model::dsge::graph::{Binary, Id, Node, Unary};
+use crate::model::dsge::scanner::{NESTING, Token};
+use crate::{Error, Result};
+
+/// Where an expression stands, which decides what its names mean.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Setting {
+    Model,
+    SteadyState,
+    /// Anywhere else: it is evaluated at once.
+    Value,
+}
+
+/// Binary operators, loosest first. Signs bind tighter than these, and `^` tighter still.
+const LEVELS: [&[&str]; 4] = [&["==", "!="], &["<", ">", "<=", ">="], &["+", "-"], &["*", "/"]];
+
+impl Reader<'_> {
+    pub(super) fn expression(&mut self, setting: Setting) -> Result<Id> {
+        self.operations(setting, 0, 0)
+    }
+
+    pub(super) fn value(&mut self) -> Result<f64> {
+        let id = self.expression(Setting::Value)?;
+        Ok(self.file.graph.constant(id).unwrap_or(f64::NAN))
+    }
+
+    fn operations(&mut self, setting: Setting, loosest: usize, depth: usize) -> Result<Id> {
+        let mut left = self.signed(setting, depth + 1, true)?;
+        loop {
+            let find = |level: usize| Some((level, *LEVELS[level].iter().find(|symbol| self.scanner.at(symbol))?));
+            let Some((level, symbol)) = (loosest..LEVELS.len()).find_map(find) else { return Ok(left) };
+            self.scanner.advance();
+            let right = self.operations(setting, level + 1, depth)?;
+            let graph = &mut self.file.graph;
+            left = match symbol {
+                "+" => graph.binary(Binary::Add, left, right),
+                "-" => graph.binary(Binary::Subtract, left, right),
+                "*" => graph.binary(Binary::Multiply, left, right),
+                "/" => graph.binary(Binary::Divide, left, right),
+                "<" => graph.binary(Binary::Less, left, right),
+                ">" => graph.binary(Binary::Less, right, left),
+                "<=" => graph.binary(Binary::AtMost, left, right),
+                ">=" => graph.binary(Binary::AtMost, right, left),
+                "==" => graph.binary(Binary::Equal, left, right),
+                _ => {
+                    let (one, equal) = (graph.number(1.0), graph.binary(Binary::Equal, left, right));
+                    graph.binary(Binary::Subtract, one, equal)
+                }
+            };
+        }
+    }
+
+    /// An operand with its signs and, unless it is itself an exponent, its power.
+    fn signed(&mut self, setting: Setting, depth: usize, may_raise: bool) -> Result<Id> {
+        ensure!(depth <= NESTING, "an expression is nested more than {NESTING} deep");
+        if self.scanner.take("+") {
+            return self.signed(setting, depth + 1, may_raise);
+        }
+        if self.scanner.take("-") {
+            let operand = self.signed(setting, depth + 1, may_raise)?;
+            return Ok(self.file.graph.unary(Unary::Negate, operand));
+        }
+        let base = match self.scanner.advance() {
+            Token::Number(value) => self.file.graph.number(value),
+            Token::Name(name) => self.named(name, setting, depth)?,
+            Token::Symbol("(") => {
+                let inner = self.operations(setting, 0, depth)?;
+                self.scanner.expect(")")?;
+                inner
+            }
+            other => bail!("expected a number, a name or `(`, found {other}"),
+        };
+        if !self.scanner.take("^") {
+            return Ok(base);
+        }
+        ensure!(may_raise, "`a^b^c` is ambiguous; write `(a^b)^c` or `a^(b^c)`");
+        let exponent = self.signed(setting, depth + 1, false)?;
+        Ok(self.file.graph.binary(Binary::Power, base, exponent))
+    }
+
+    fn named(&mut self, name: &str, setting: Setting, depth: usize) -> Result<Id> {
+        let symbol = self.file.declared.symbols.get(name).copied();
+        let defined = match setting {
+            Setting::Model => self.locals.get(name).copied(),
+            Setting::SteadyState => self.assigned.get(name).copied(),
+            Setting::Value => None,
+        };
+        if symbol.is_none() && defined.is_none() {
+            return self.undeclared(name, setting, depth);
+        }
+        let lead = if self.scanner.at("(") {
+            ensure!(setting == Setting::Model, "`{name}` can have a lead or lag only in the `model` block");
+            self.lead(depth)?
+        } else {
+            0
+        };
+        let (declared, graph) = (&self.file.declared, &mut self.file.graph);
+        Ok(match (defined, symbol, setting) {
+            (Some(id), ..) if lead == 0 => id,
+            (Some(id), ..) => graph.shifted(id, lead)?,
+            (_, Some(Symbol::Parameter(i)), Setting::Value) => {
+                let value = declared.calibration.parameters[i];
+                ensure!(!value.is_nan(), "the parameter `{name}` is used before it has a value");
+                graph.number(value)
+            }
+            (_, Some(Symbol::Variable(i)), Setting::Value) => graph.number(declared.initial[i]),
+            (_, Some(Symbol::Shock(i)), Setting::Value) => graph.number(declared.exogenous[i]),
+            (_, Some(Symbol::Parameter(i)), _) => graph.add(Node::Parameter(i)),
+            (_, Some(Symbol::Shock(i)), _) => graph.add(Node::Shock(i, lead)),
+            (_, Some(Symbol::Variable(i)), Setting::Model) => graph.add(Node::Variable(i, lead)),
+            _ => bail!("`{name}` is used in `steady_state_model` before it is assigned"),
+        })
+    }
+
+    /// `(+1)` or `(-2)`.
+    fn lead(&mut self, depth: usize) -> Result<i32> {
+        self.scanner.expect("(")?;
+        let id = self.operations(Setting::Model, 0, depth)?;
+        self.scanner.expect(")")?;
+        match self.file.graph.constant(id) {
+            Some(lead) if lead.fract() == 0.0 && lead.abs() <= SIZE as f64 => Ok(lead as i32),
+            _ => bail!("a lead or lag must be a whole number up to {SIZE}; is a `*` missing before the bracket?"),
+        }
+    }
+
+    fn undeclared(&mut self, name: &str, setting: Setting, depth: usize) -> Result<Id> {
+        let lower = name.to_lowercase();
+        if setting == Setting::Value
+            && let Some(value) = self.matlab.value(name)?
+        {
+            return Ok(self.file.graph.number(value));
+        }
+        if lower == "expectation" && setting == Setting::Model {
+            return self.expectation(depth);
+        }
+        if self.scanner.take("(") {
+            return self.call(name, setting, depth);
+        }
+        let constant = match &*lower {
+            "inf" => f64::INFINITY,
+            "nan" => f64::NAN,
+            "pi" if setting != Setting::Model => std::f64::consts::PI,
+            _ => return Err(self.unknown(name, "variable or parameter")),
+        };
+        Ok(self.file.graph.number(constant))
+    }
+
+    fn unknown(&self, name: &str, kind: &str) -> Error {
+        let declared = &self.file.declared;
+        Error::unknown(kind, name, declared.variables.iter().chain(&declared.shocks).chain(&declared.parameters))
+    }
+
+    fn call(&mut self, name: &str, setting: Setting, depth: usize) -> Result<Id> {
+        let lower = name.to_lowercase();
+        let function = Unary::named(&lower).filter(|function| *function != Unary::Steady || setting == Setting::Model);
+        if function.is_none() && !matches!(&*lower, "min" | "max" | "diff") {
+            ensure!(setting == Setting::Model, "`{name}` is not a function that can be computed without MATLAB");
+            return Err(self.unknown(name, "variable or supported function"));
+        }
+        let mut arguments = vec![self.operations(setting, 0, depth)?];
+        while self.scanner.take(",") {
+            arguments.push(self.operations(setting, 0, depth)?);
+        }
+        self.scanner.expect(")")?;
+        let graph = &mut self.file.graph;
+        Ok(match (&*lower, function, &arguments[..]) {
+            (_, Some(function), &[x]) => graph.unary(function, x),
+            ("min", _, &[a, b]) => graph.binary(Binary::Min, a, b),
+            ("max", _, &[a, b]) => graph.binary(Binary::Max, a, b),
+            ("diff", _, &[x]) if setting == Setting::Model => {
+                let before = graph.shifted(x, -1)?;
+                graph.binary(Binary::Subtract, x, before)
+            }
+            ("norminv", Some(function), &[p, mean, sd]) => {
+                let z = graph.unary(function, p);
+                let gap = graph.binary(Binary::Multiply, sd, z);
+                graph.binary(Binary::Add, mean, gap)
+            }
+            ("normcdf" | "normpdf", Some(function), &[x, mean, sd]) => {
+                let gap = graph.binary(Binary::Subtract, x, mean);
+                let z = graph.binary(Binary::Divide, gap, sd);
+                let standard = graph.unary(function, z);
+                if function == Unary::NormalPdf { graph.binary(Binary::Divide, standard, sd) } else { standard }
+            }
+            _ => bail!("`{name}` cannot take {} arguments here", arguments.len()),
+        })
+    }
+
+    /// `EXPECTATION(-k)(x)` is x's steady state plus z(-k), for a hidden variable z that is x(+k) less that steady state.
+    fn expectation(&mut self, depth: usize) -> Result<Id> {
+        let lead = self.lead(depth)?;
+        ensure!(lead <= 0, "`EXPECTATION` needs a past date, such as `EXPECTATION(-1)`");
+        self.scanner.expect("(")?;
+        let inner = self.operations(Setting::Model, 0, depth)?;
+        self.scanner.expect(")")?;
+        let index = self.file.declared.variables.len();
+        self.declare(&format!("EXPECTATION {index}"), "var")?;
+        let graph = &mut self.file.graph;
+        let [now, then] = [0, lead].map(|lead| graph.add(Node::Variable(index, lead)));
+        let (ahead, steady) = (graph.shifted(inner, -lead)?, graph.unary(Unary::Steady, inner));
+        let deviation = graph.binary(Binary::Subtract, ahead, steady);
+        let label = format!("the expectation on line {}", self.source.place(self.scanner.last_offset()).line);
+        self.file
+            .dynamic
+            .push(Equation { residual: graph.binary(Binary::Subtract, now, deviation), label: label.clone() });
+        self.file.steady.push(Equation { residual: now, label });
+        Ok(graph.binary(Binary::Add, steady, then))
+    }
+}

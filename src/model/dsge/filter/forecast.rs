@@ -1,0 +1,77 @@
+//! The future of the observed series given the sample: uncertainty about the last state, new shocks and measurement error.
+
+use super::{Sample, StateSpace};
+use crate::Result;
+use crate::model::GaussianPath;
+use crate::model::dsge::dense::Dense;
+use crate::numeric::linear::add_scaled;
+use crate::numeric::{Matrix, Vector};
+
+/// A state space with its state filtered to the origin.
+pub(in crate::model::dsge) struct Outlook {
+    space: StateSpace,
+    /// The state's mean, then rows whose cross-product is its covariance.
+    state: Dense,
+}
+
+impl Outlook {
+    pub(in crate::model::dsge) fn new(space: StateSpace, sample: &Sample) -> Result<Self> {
+        let n = space.states();
+        let filter = space.filter(sample, true, |_, _| {})?;
+        let (mut rest, mut rows) = (filter.covariance.select(0..n, 0, n), vec![filter.state().to_vec()]);
+        // A pivoted Cholesky factor: the covariance is singular wherever the data reveal a state.
+        let share = |rest: &Dense, i: usize| rest[(i, i)] / space.start[(i, i)];
+        let open = |rest: &Dense, i: usize| space.start[(i, i)] > 0.0 && share(rest, i) > 1e-13;
+        while let Some(i) = (0..n).filter(|&i| open(&rest, i)).max_by(|&a, &b| rest[(a, a)].total_cmp(&rest[(b, b)])) {
+            let row: Vec<f64> = rest.row(i).iter().map(|value| value / rest[(i, i)].sqrt()).collect();
+            (0..n).for_each(|j| add_scaled(rest.row_mut(j), -row[j], &row));
+            rest[(i, i)] = 0.0;
+            rows.push(row);
+        }
+        Ok(Self { state: Dense::from_fn(rows.len(), n, |i, j| rows[i][j]), space })
+    }
+
+    /// For horizons 1, 2, ...: [s; y] that follows from each row of `state`, and from each source of noise in the first
+    /// period. A later period's noise has the same effects, later.
+    fn steps(&self) -> impl Iterator<Item = (Dense, Dense)> {
+        let (n, transition) = (self.space.states(), &self.space.transition);
+        let next = move |rows: &Dense| rows.view().block((0, 0), rows.rows, n).times(transition);
+        let first = (next(&self.state), self.space.noise.clone());
+        std::iter::successors(Some(first), move |(state, noise)| Some((next(state), next(noise))))
+    }
+
+    /// The mean and covariance of some series at horizons 1, 2, ...
+    pub(in crate::model::dsge) fn moments(&self, series: &[usize]) -> impl Iterator<Item = (Vec<f64>, Dense)> {
+        let n = self.space.states();
+        let mut from_noise = Dense::zeros(series.len(), series.len());
+        self.steps().map(move |(state, noise)| {
+            let effects = |rows: &Dense, skipped: usize| {
+                Dense::from_fn(rows.rows - skipped, series.len(), |i, j| rows[(skipped + i, n + series[j])])
+            };
+            let (of_state, of_noise) = (effects(&state, 1), effects(&noise, 0));
+            from_noise.add_product(1.0, of_noise.t(), &of_noise);
+            let mut covariance = from_noise.clone();
+            covariance.add_product(1.0, of_state.t(), &of_state);
+            (series.iter().map(|&i| self.space.means[i] + state[(0, n + i)]).collect(), covariance)
+        })
+    }
+
+    pub(in crate::model::dsge) fn path(&self, horizon: usize) -> GaussianPath {
+        let (n, m) = (self.space.states(), self.space.means.len());
+        let (unknown, sources) = (self.state.rows - 1, self.space.noise.rows);
+        let (mut mean, mut loading) =
+            (Vector::zeros(horizon * m), Matrix::zeros(horizon * m, unknown + horizon * sources));
+        for (h, (state, noise)) in self.steps().take(horizon).enumerate() {
+            for i in 0..m {
+                mean[h * m + i] = self.space.means[i] + state[(0, n + i)];
+                (0..unknown).for_each(|k| loading[(h * m + i, k)] = state[(1 + k, n + i)]);
+                for delay in 0..horizon - h {
+                    (0..sources).for_each(|k| {
+                        loading[((h + delay) * m + i, unknown + delay * sources + k)] = noise[(k, n + i)]
+                    });
+                }
+            }
+        }
+        GaussianPath { mean, loading }
+    }
+}

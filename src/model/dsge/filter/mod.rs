@@ -1,0 +1,137 @@
+//! A solved model as a law for the observed series: its likelihood, the likelihood's derivatives, and forecasts.
+//!
+//! With s the states and y the observed series less their means, [s; y] = M s(-1) + w, and w has covariance Ω.
+//! The observed series are no part of the state.
+
+mod forecast;
+mod kalman;
+mod sample;
+mod score;
+
+pub(super) use self::forecast::Outlook;
+pub(super) use self::sample::Sample;
+use super::calibration::{Calibration, Noise};
+use super::dense::Dense;
+use super::solve::{Equations, Solution};
+use crate::error::bail;
+use crate::{Result, runtime};
+
+pub(super) struct StateSpace {
+    /// Mᵀ
+    transition: Dense,
+    /// A row for each independent source of w, so that Ω is `noiseᵀ noise`.
+    noise: Dense,
+    /// The unconditional covariance of the states.
+    start: Dense,
+    means: Vec<f64>,
+    /// Whether the states are all the model's own, unchanged.
+    complete: bool,
+}
+
+impl StateSpace {
+    /// Unless `complete` is asked for, states that no observed series depends on are left out.
+    pub(super) fn new(
+        model: &Equations,
+        calibration: &Calibration,
+        solution: &Solution,
+        sample: &Sample,
+        complete: bool,
+    ) -> Result<Self> {
+        let (observed, rule) = (&model.declared.observed, &solution.rule);
+        let kept = if complete { (0..model.states.len()).collect() } else { relevant_states(model, rule) };
+        let (n, rows) = (kept.len(), kept.iter().map(|&j| model.states[j]).chain(observed.iter().copied()));
+        let rows: Vec<usize> = rows.collect();
+        let transition = Dense::from_fn(n, rows.len(), |j, i| rule[(rows[i], kept[j])]);
+
+        let impulses = model.impulses(calibration, solution)?;
+        let mut errors = calibration.root(&observed.iter().map(|&i| Noise::Error(i)).collect::<Vec<_>>())?;
+        for (i, variance) in sample.treatment.error_variances.iter().enumerate().filter(|entry| *entry.1 > 0.0) {
+            errors[(i, i)] = variance.sqrt();
+        }
+        let sources: Vec<usize> = (0..observed.len()).filter(|&i| errors[(i, i)] > 0.0).collect();
+        let noise =
+            Dense::from_fn(impulses.rows + sources.len(), rows.len(), |j, i| match j.checked_sub(impulses.rows) {
+                None => impulses[(j, rows[i])],
+                Some(source) => i.checked_sub(n).map_or(0.0, |series| errors[(series, sources[source])]),
+            });
+        let steady = || observed.iter().map(|&i| solution.around.steady[i]).collect();
+        let means = sample.treatment.means.clone().unwrap_or_else(steady);
+        let complete = n == model.states.len();
+        let mut space = Self { transition, noise, start: Dense::zeros(0, 0), means, complete };
+        if let Err(limit) = space.settle() {
+            runtime::check_interrupt()?;
+            space.remove_trends(&limit, sample)?;
+        }
+        Ok(space)
+    }
+
+    fn states(&self) -> usize {
+        self.transition.rows
+    }
+
+    /// Finds the states' unconditional covariance by doubling. If there is none, gives a high power of Tᵀ.
+    fn settle(&mut self) -> std::result::Result<(), Dense> {
+        let n = self.states();
+        let mut power = self.transition.select(0..n, 0, n);
+        let (mut sum, mut term, mut square) = (Dense::zeros(n, n), Dense::zeros(n, n), Dense::zeros(n, n));
+        sum.assign(self.noise.t().block((0, 0), n, self.noise.rows), &self.noise);
+        // 2²⁴ periods wear away any root below 1 - 1.2e-6.
+        for step in 0..=24 {
+            if power.largest() < 1e-9 {
+                self.start = sum;
+                return Ok(());
+            }
+            term.assign(sum.view(), &power);
+            sum.add_product(1.0, power.t(), &term);
+            square.assign(power.view(), &power);
+            std::mem::swap(&mut power, &mut square);
+            // Past this point further squares would only magnify the rounding in a unit root.
+            if step >= 6 && power.largest() > 1e-3 {
+                square.add(-1.0, &power);
+                if square.largest() < 1e-11 * power.largest() || runtime::check_interrupt().is_err() {
+                    break;
+                }
+            }
+        }
+        Err(power)
+    }
+
+    /// Projects out unit roots that no observed series shows, such as that of a price level when only inflation is
+    /// observed. `limit` is the transposed projection onto them.
+    fn remove_trends(&mut self, limit: &Dense, sample: &Sample) -> Result<()> {
+        let n = self.states();
+        let trends = limit.view().times(&self.transition);
+        for (series, name) in sample.names.iter().enumerate() {
+            let size = |matrix: &Dense| matrix.select(0..n, n + series, 1).largest();
+            if size(&trends) > 1e-7 * size(&self.transition) + 1e-13 {
+                bail!(
+                    "`{name}` has a unit root in the model, so the filter has no stationary distribution to start \
+                     from; observe its change instead"
+                );
+            }
+        }
+        for matrix in [&mut self.transition, &mut self.noise] {
+            let trend = matrix.view().block((0, 0), matrix.rows, n).times(limit);
+            (0..matrix.rows).for_each(|i| crate::numeric::linear::add_scaled(matrix.row_mut(i), -1.0, trend.row(i)));
+        }
+        self.complete = false;
+        if self.settle().is_err() {
+            bail!("the model has unit roots that leave the filter no stationary distribution to start from");
+        }
+        Ok(())
+    }
+}
+
+/// The positions in `model.states` of those that the observed series depend on, directly or through others.
+fn relevant_states(model: &Equations, rule: &Dense) -> Vec<usize> {
+    let (mut relevant, mut pending) = (vec![false; model.states.len()], model.declared.observed.clone());
+    while let Some(variable) = pending.pop() {
+        for (j, relevant) in relevant.iter_mut().enumerate() {
+            if !*relevant && rule[(variable, j)] != 0.0 {
+                *relevant = true;
+                pending.push(model.states[j]);
+            }
+        }
+    }
+    (0..relevant.len()).filter(|&j| relevant[j]).collect()
+}

@@ -1,0 +1,115 @@
+//! How a DSGE model is to be estimated.
+
+use std::fmt::{self, Display};
+use std::str::FromStr;
+
+use crate::error::ensure;
+use crate::{Error, Result};
+
+/// Where the parameters of a fit come from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Method {
+    /// The values that the file assigns.
+    None,
+    Mode,
+    Metropolis,
+}
+
+const METHODS: [(&str, Method); 3] =
+    [("none", Method::None), ("mode", Method::Mode), ("metropolis", Method::Metropolis)];
+
+impl FromStr for Method {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let found = METHODS.iter().find(|entry| entry.0 == text);
+        found.map(|entry| entry.1).ok_or_else(|| Error::unknown("way to estimate", text, METHODS.map(|entry| entry.0)))
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct DsgeOptions {
+    pub(crate) estimate: Method,
+    /// Of each chain, the burn-in included.
+    pub(crate) iterations: usize,
+    /// A quarter of the iterations unless given.
+    pub(crate) burn_in: Option<usize>,
+    pub(crate) chains: usize,
+    /// One more than the number of random points from which the mode is also searched for.
+    pub(crate) starts: usize,
+    pub(crate) every: usize,
+    pub(crate) demean: bool,
+    /// As a share of each series' sample variance.
+    pub(crate) measurement_error: f64,
+}
+
+impl Default for DsgeOptions {
+    fn default() -> Self {
+        Self {
+            estimate: Method::Mode,
+            iterations: 20_000,
+            burn_in: None,
+            chains: 1,
+            starts: 1,
+            every: 1,
+            demean: false,
+            measurement_error: 0.0,
+        }
+    }
+}
+
+impl DsgeOptions {
+    pub(super) fn burn_in(&self) -> usize {
+        self.burn_in.unwrap_or(self.iterations / 4)
+    }
+
+    pub(super) fn check(&self) -> Result<()> {
+        let (iterations, burn_in, usual) = (self.iterations, self.burn_in(), Self::default());
+        let samples = iterations != usual.iterations || self.burn_in.is_some() || self.chains != usual.chains;
+        if samples && self.estimate != Method::Metropolis {
+            crate::runtime::warn(
+                "`iterations`, `burn_in` and `chains` have no effect without `estimate: \"metropolis\"`",
+            );
+        }
+        ensure!(iterations <= 1_000_000_000, "`iterations` can be at most a billion");
+        ensure!(
+            iterations.saturating_sub(burn_in) >= 10,
+            "`iterations` ({iterations}) includes `burn_in` ({burn_in}), and must exceed it by at least 10"
+        );
+        ensure!((1..=100).contains(&self.chains), "`chains` must be from 1 to 100, not {}", self.chains);
+        ensure!((1..=1_000).contains(&self.starts), "`starts` must be from 1 to 1000, not {}", self.starts);
+        ensure!(self.every >= 1, "`every` must be at least 1");
+        ensure!(
+            (0.0..1.0).contains(&self.measurement_error),
+            "`measurement_error` is a share of each series' variance, such as 0.05; it cannot be {}",
+            self.measurement_error
+        );
+        Ok(())
+    }
+}
+
+/// The options that differ from the defaults, each after a comma.
+impl Display for DsgeOptions {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let usual = Self::default();
+        match self.estimate {
+            Method::None => write!(out, ", not estimated")?,
+            Method::Mode => {}
+            Method::Metropolis => write!(out, ", metropolis")?,
+        }
+        let counts = [
+            ("iterations", self.iterations, usual.iterations),
+            ("burn_in", self.burn_in(), self.iterations / 4),
+            ("chains", self.chains, usual.chains),
+            ("starts", self.starts, usual.starts),
+            ("every", self.every, usual.every),
+        ];
+        for (name, value, _) in counts.iter().filter(|(_, value, usual)| value != usual) {
+            write!(out, ", {name} {value}")?;
+        }
+        if self.measurement_error > 0.0 {
+            write!(out, ", measurement_error {}", self.measurement_error)?;
+        }
+        if self.demean { write!(out, ", demean") } else { Ok(()) }
+    }
+}

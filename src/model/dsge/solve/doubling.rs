@@ -1,0 +1,130 @@
+//! The stable solution of A y(+1) + B y + C y(-1) + D e = 0, by structure-preserving doubling.
+//!
+//! One elimination leaves only the states s and the forward-looking variables f:
+//! s = E s(-1) + G f(+1) and f = H s(-1) + F f(+1). Each step rewrites these for a period twice as long.
+//! E and F both die out exactly when there is one stable solution, and H is then that solution.
+
+use super::{Column, Equations};
+use crate::model::dsge::dense::Dense;
+use crate::numeric::linear::add_scaled;
+use crate::{Stream, runtime};
+
+/// Roots up to this modulus count as stable, so that unit roots pass.
+pub(super) const STABLE: f64 = 1.0 + 1e-6;
+
+pub(super) fn rule(model: &Equations, slopes: &[f64]) -> Option<Dense> {
+    let factors = model.row_factors(slopes);
+    let slopes: Vec<f64> = model.terms.iter().zip(slopes).map(|(term, slope)| slope * factors[term.0]).collect();
+    let (states, forward) = (model.states.len(), model.forward.len());
+    // Doubling from zero can break down, for one when B is singular. From a random guess it almost surely does not.
+    (0..3).find_map(|attempt| {
+        let mut stream = (attempt > 0).then(|| Stream::new(attempt, "doubling"));
+        let guess = Dense::from_fn(forward, states, |_, _| stream.as_mut().map_or(0.0, |stream| 0.1 * stream.normal()));
+        let rule = improve(model, &slopes, &guess)?;
+        if residual(model, &slopes, &rule) < 1e-13 {
+            return Some(rule);
+        }
+        let refined = improve(model, &slopes, &rule.select(model.forward.iter().copied(), 0, states)).unwrap_or(rule);
+        (residual(model, &slopes, &refined) < 1e-9).then_some(refined)
+    })
+}
+
+/// Solves for how far the forward-looking variables' response to the states is from `guess`.
+fn improve(model: &Equations, slopes: &[f64], guess: &Dense) -> Option<Dense> {
+    let (n, states, forward) = (model.size, model.states.len(), model.forward.len());
+    let known = states + model.declared.shocks.len();
+    let mut rest = Dense::zeros(n, known + forward);
+    for (&(row, column), slope) in model.terms.iter().zip(slopes) {
+        match column {
+            Column::Lag(j) => rest[(row, j)] -= slope,
+            Column::Shock(j) => rest[(row, states + j)] -= slope,
+            Column::Lead(j) => rest[(row, known + j)] -= slope,
+            Column::Now(_) => {}
+        }
+    }
+    let reduced = model.impact(slopes, guess).solve(rest)?;
+    let part = |rows: &[usize], first: usize, columns: usize| reduced.select(rows.iter().copied(), first, columns);
+    let (feedback, mut response) = (part(&model.states, known, forward), part(&model.forward, 0, states));
+    response.add(-1.0, guess);
+    // Measuring y(t) in units of STABLE^t moves the dividing line to the unit circle.
+    let response = double(
+        part(&model.states, 0, states).scaled(1.0 / STABLE),
+        part(&model.forward, known, forward).scaled(STABLE),
+        feedback.clone().scaled(STABLE),
+        response.scaled(1.0 / STABLE),
+    )?
+    .scaled(STABLE);
+    let mut loops = Dense::identity(forward);
+    loops.add_product(-1.0, response.view(), &feedback);
+    let expected = loops.solve(response.view().times(&part(&model.states, 0, known)))?;
+    let mut rule = reduced.select(0..n, 0, known);
+    rule.add_product(1.0, reduced.view().block((0, known), n, forward), &expected);
+    (response.largest() < 1e13 && rule.largest().is_finite()).then_some(rule)
+}
+
+fn double(mut e: Dense, mut f: Dense, mut g: Dense, mut h: Dense) -> Option<Dense> {
+    let (states, forward) = (e.rows, f.rows);
+    for _ in 0..40 {
+        let (back, ahead) = (e.largest(), f.largest());
+        if back.max(ahead) < 1e-6 && back * ahead < 1e-17 {
+            return Some(h);
+        }
+        if back.max(ahead) > 1e50 || runtime::check_interrupt().is_err() {
+            return None;
+        }
+        // [U V] = (I - H G)⁻¹ [H E, F]
+        let (mut loops, mut both) = (Dense::identity(forward), Dense::zeros(forward, states + forward));
+        loops.add_product(-1.0, h.view(), &g);
+        let carried = h.view().times(&e);
+        for i in 0..forward {
+            both.row_mut(i)[..states].copy_from_slice(carried.row(i));
+            both.row_mut(i)[states..].copy_from_slice(f.row(i));
+        }
+        let both = loops.solve(both)?;
+        let v = both.select(0..forward, states, forward);
+        let mut inner = e.clone();
+        inner.add_product(1.0, g.view(), &both);
+        let passed = g.view().times(&v);
+        g.add_product(1.0, e.view(), &passed);
+        h.add_product(1.0, f.view(), &both);
+        (e, f) = (e.view().times(&inner), f.view().times(&v));
+    }
+    None
+}
+
+/// How far the equations are from holding under `rule`, beside its largest coefficient.
+fn residual(model: &Equations, slopes: &[f64], rule: &Dense) -> f64 {
+    let (states, expected) = (model.states.len(), model.expectations(rule));
+    let mut errors = Dense::zeros(model.size, rule.columns);
+    for (&(row, column), &slope) in model.terms.iter().zip(slopes) {
+        match column {
+            Column::Lead(j) => add_scaled(errors.row_mut(row), slope, expected.row(j)),
+            Column::Now(i) => add_scaled(errors.row_mut(row), slope, rule.row(i)),
+            Column::Lag(j) => errors[(row, j)] += slope,
+            Column::Shock(j) => errors[(row, states + j)] += slope,
+        }
+    }
+    errors.largest() / rule.largest().max(1.0)
+}
+
+impl Equations {
+    /// Next period's expected forward-looking variables, in the same terms as `rule`.
+    pub(in crate::model::dsge) fn expectations(&self, rule: &Dense) -> Dense {
+        let response = rule.select(self.forward.iter().copied(), 0, self.states.len());
+        response.view().times(&rule.select(self.states.iter().copied(), 0, rule.columns))
+    }
+
+    /// The coefficients on this period's variables once f(+1) = `response` × s is put in.
+    pub(in crate::model::dsge) fn impact(&self, slopes: &[f64], response: &Dense) -> Dense {
+        let mut impact = Dense::zeros(self.size, self.size);
+        for (&(row, column), slope) in self.terms.iter().zip(slopes) {
+            let row = impact.row_mut(row);
+            match column {
+                Column::Now(i) => row[i] += slope,
+                Column::Lead(j) => self.states.iter().zip(response.row(j)).for_each(|(&i, h)| row[i] += slope * h),
+                _ => {}
+            }
+        }
+        impact
+    }
+}

@@ -1,0 +1,232 @@
+//! A model compiled once, and its first-order solution at any parameter values.
+
+mod doubling;
+mod moments;
+mod roots;
+mod steady;
+
+use std::collections::HashMap;
+
+use super::calibration::{Calibration, Noise};
+use super::dense::Dense;
+use super::file::{Declarations, ModelFile, SIZE, Symbol};
+use super::graph::{Id, Node, Program};
+use crate::error::{Context, bail, ensure};
+use crate::{Error, Result};
+
+/// Which matrix of A y(+1) + B y + C y(-1) + D e = 0 a derivative belongs to, and its column there.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Column {
+    /// A position in `forward`.
+    Lead(usize),
+    Now(usize),
+    /// A position in `states`.
+    Lag(usize),
+    Shock(usize),
+}
+
+/// The equations with at most one lead and one lag. Hidden variables, after the declared ones, carry the rest.
+#[derive(Debug)]
+pub(super) struct Equations {
+    pub(super) declared: Declarations,
+    pub(super) size: usize,
+    /// The variables that appear with a lag, and with a lead.
+    pub(super) states: Vec<usize>,
+    pub(super) forward: Vec<usize>,
+    /// The equation and column of each output of `slopes`.
+    pub(super) terms: Vec<(usize, Column)>,
+    slopes: Program,
+    labels: Vec<String>,
+    statics: steady::Statics,
+}
+
+/// The model around its steady state.
+pub(super) struct Linearised {
+    /// Of the declared variables.
+    pub(super) steady: Vec<f64>,
+    /// One for each of `terms`.
+    pub(super) slopes: Vec<f64>,
+}
+
+pub(super) struct Solution {
+    pub(super) around: Linearised,
+    /// Each variable's deviation from the steady state, as a row of coefficients on last period's states and then on
+    /// this period's shocks.
+    pub(super) rule: Dense,
+}
+
+/// Rewrites long leads and lags, and lagged shocks, as chains of hidden variables.
+struct Chains {
+    size: usize,
+    /// The hidden variable that equals a dated variable or shock.
+    hidden: HashMap<Node, usize>,
+    /// Equation, variable or shock within one period of now, and derivative.
+    terms: Vec<(usize, Node, Id)>,
+    signs: [Id; 2],
+}
+
+impl Chains {
+    fn shorten(&mut self, dated: Node) -> Result<Node> {
+        let (mut link, steps, direction) = match dated {
+            Node::Variable(i, lead) if lead.abs() > 1 => {
+                (Node::Variable(i, lead.signum()), lead.unsigned_abs() - 1, lead.signum())
+            }
+            Node::Shock(i, lead) if lead < 0 => (Node::Shock(i, 0), lead.unsigned_abs(), -1),
+            _ => return Ok(dated),
+        };
+        for _ in 0..steps {
+            let variable = *self.hidden.entry(link).or_insert_with(|| {
+                self.terms.push((self.size, Node::Variable(self.size, 0), self.signs[0]));
+                self.terms.push((self.size, link, self.signs[1]));
+                self.size += 1;
+                self.size - 1
+            });
+            ensure!(self.size <= SIZE, "with its leads and lags the model has more than {SIZE} variables");
+            link = Node::Variable(variable, direction);
+        }
+        Ok(link)
+    }
+}
+
+impl Equations {
+    pub(super) fn new(file: ModelFile) -> Result<Self> {
+        let path = file.declared.path.clone();
+        Self::compile(file).context(|| path)
+    }
+
+    fn compile(ModelFile { declared, mut graph, dynamic, steady }: ModelFile) -> Result<Self> {
+        let signs = [1.0, -1.0].map(|sign| graph.number(sign));
+        let mut chains = Chains { size: dynamic.len(), hidden: HashMap::new(), terms: Vec::new(), signs };
+        let mut unused = vec![true; dynamic.len()];
+        for (row, equation) in dynamic.iter().enumerate() {
+            for (dated, slope) in graph.derivatives(equation.residual, false)? {
+                let dated = match dated {
+                    // A future shock is expected to be zero.
+                    Node::Shock(_, 1..) => continue,
+                    Node::Variable(i, lead) => {
+                        unused[i] = false;
+                        Node::Variable(i, lead - i32::from(declared.predetermined.contains(&i)))
+                    }
+                    shock => shock,
+                };
+                let dated = chains.shorten(dated)?;
+                chains.terms.push((row, dated, slope));
+            }
+        }
+        if let Some(i) = unused.iter().position(|&unused| unused) {
+            bail!("the variable `{}` is in no equation", declared.variables[i]);
+        }
+        let dated = |date: i32| {
+            let mut present = vec![false; chains.size];
+            for term in &chains.terms {
+                if let Node::Variable(i, lead) = term.1 {
+                    present[i] |= lead == date;
+                }
+            }
+            (0..chains.size).filter(|&i| present[i]).collect::<Vec<_>>()
+        };
+        let (states, forward) = (dated(-1), dated(1));
+        let column = |node: Node| match node {
+            Node::Variable(i, 1) => Some(Column::Lead(forward.binary_search(&i).ok()?)),
+            Node::Variable(i, -1) => Some(Column::Lag(states.binary_search(&i).ok()?)),
+            Node::Variable(i, _) => Some(Column::Now(i)),
+            Node::Shock(i, _) => Some(Column::Shock(i)),
+            _ => None,
+        };
+        let (terms, slopes): (Vec<_>, Vec<_>) =
+            chains.terms.iter().filter_map(|&(row, node, slope)| Some(((row, column(node)?), slope))).unzip();
+        Ok(Self {
+            statics: steady::Statics::new(&mut graph, steady)?,
+            slopes: Program::new(&graph, &slopes),
+            labels: dynamic.into_iter().map(|equation| equation.label).collect(),
+            size: chains.size,
+            declared,
+            states,
+            forward,
+            terms,
+        })
+    }
+
+    pub(super) fn shocks(&self) -> Vec<Noise> {
+        (0..self.declared.shocks.len()).map(Noise::Shock).collect()
+    }
+
+    /// Whether `steady_state_model` overwrites this parameter without reading it.
+    pub(super) fn derives(&self, parameter: usize) -> bool {
+        let closed_form = self.declared.closed_form.as_ref();
+        closed_form
+            .is_some_and(|form| form.targets.contains(&Symbol::Parameter(parameter)) && !form.program.reads(parameter))
+    }
+
+    /// Whether the solution depends on the value given to this parameter.
+    pub(super) fn reads(&self, parameter: usize) -> bool {
+        let closed_form = self.declared.closed_form.as_ref().map(|form| &form.program);
+        let mut programs = [&self.slopes, &self.statics.program].into_iter().chain(closed_form);
+        !self.derives(parameter) && programs.any(|program| program.reads(parameter))
+    }
+
+    /// Where a NaN has turned up, a parameter with no value is the likeliest cause.
+    fn blame(&self, parameters: &[f64], otherwise: Error) -> Error {
+        match (0..parameters.len()).find(|&i| parameters[i].is_nan() && self.reads(i)) {
+            Some(i) => Error::new(format!("the parameter `{}` has no value", self.declared.parameters[i])),
+            None => otherwise,
+        }
+    }
+
+    /// The steady state, searched for from `near` if that is given, and the derivatives there.
+    pub(super) fn linearise(&self, given: &[f64], near: Option<&[f64]>) -> Result<Linearised> {
+        let (parameters, mut steady) = self.steady_state(given, near).map_err(|error| self.blame(given, error))?;
+        let mut slopes = self.slopes.run(&parameters, &steady, &self.declared.exogenous);
+        if let Some(term) = slopes.iter().position(|slope| !slope.is_finite()) {
+            let label = &self.labels[self.terms[term].0];
+            return Err(self.blame(given, Error::new(format!("{label} has no finite derivative at the steady state"))));
+        }
+        if self.declared.in_logs {
+            if let Some(i) = steady.iter().position(|&level| level <= 0.0) {
+                bail!(
+                    "`loglinear` needs a positive steady state, but `{}` is {}",
+                    self.declared.variables[i],
+                    steady[i]
+                );
+            }
+            for (slope, (_, column)) in slopes.iter_mut().zip(&self.terms) {
+                *slope *= self.variable(*column).and_then(|i| steady.get(i)).unwrap_or(&1.0);
+            }
+            steady.iter_mut().for_each(|level| *level = level.ln());
+        }
+        Ok(Linearised { steady, slopes })
+    }
+
+    fn variable(&self, column: Column) -> Option<usize> {
+        match column {
+            Column::Lead(j) => Some(self.forward[j]),
+            Column::Now(i) => Some(i),
+            Column::Lag(j) => Some(self.states[j]),
+            Column::Shock(_) => None,
+        }
+    }
+
+    /// The solution, or None, without the cost of finding out why, if there is not exactly one that is stable.
+    pub(super) fn try_solve(&self, around: Linearised) -> Option<Solution> {
+        Some(Solution { rule: doubling::rule(self, &around.slopes)?, around })
+    }
+
+    pub(super) fn solve(&self, calibration: &Calibration) -> Result<Solution> {
+        let around = self.linearise(&calibration.parameters, None)?;
+        match doubling::rule(self, &around.slopes) {
+            Some(rule) => Ok(Solution { around, rule }),
+            None => crate::runtime::check_interrupt().and(Err(roots::diagnosis(self, &around.slopes))),
+        }
+    }
+
+    /// For each equation, the factor that makes its largest derivative for a variable one.
+    pub(super) fn row_factors(&self, slopes: &[f64]) -> Vec<f64> {
+        let mut sizes = vec![0.0; self.size];
+        for (&(row, column), slope) in self.terms.iter().zip(slopes) {
+            if !matches!(column, Column::Shock(_)) && slope.abs() > sizes[row] {
+                sizes[row] = slope.abs();
+            }
+        }
+        sizes.into_iter().map(|size| if size > 0.0 { 1.0 / size } else { 1.0 }).collect()
+    }
+}

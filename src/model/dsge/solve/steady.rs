@@ -1,0 +1,164 @@
+//! The steady state: checked if the file gives formulas, and otherwise found by Newton's method.
+
+use super::Equations;
+use crate::error::{bail, ensure};
+use crate::model::dsge::dense::Dense;
+use crate::model::dsge::file::Equation;
+use crate::model::dsge::graph::{Graph, Node, Program};
+use crate::{Result, runtime};
+
+/// The equations with their dates removed.
+#[derive(Debug)]
+pub(super) struct Statics {
+    /// The residuals, then a derivative for each of `terms`.
+    pub(super) program: Program,
+    /// Equation and variable. Those that repeat add up.
+    terms: Vec<(usize, usize)>,
+    labels: Vec<String>,
+}
+
+struct Point {
+    values: Vec<f64>,
+    outputs: Vec<f64>,
+    /// One over the size of each equation's largest term, which makes its residual relative.
+    weights: Vec<f64>,
+}
+
+impl Point {
+    fn squares(&self, weights: &[f64]) -> f64 {
+        let sum: f64 = weights.iter().zip(&self.outputs).map(|(weight, residual)| (weight * residual).powi(2)).sum();
+        if self.outputs.iter().all(|value| value.is_finite()) { sum } else { f64::INFINITY }
+    }
+
+    /// The equation furthest from holding, and its relative residual.
+    fn worst(&self) -> (usize, f64) {
+        let misses = self.weights.iter().zip(&self.outputs).map(|(weight, residual)| (weight * residual).abs());
+        let misses = misses.map(|miss| if miss.is_nan() { f64::INFINITY } else { miss });
+        misses.enumerate().fold((0, 0.0), |worst, next| if next.1 > worst.1 { next } else { worst })
+    }
+}
+
+struct Search<'a> {
+    statics: &'a Statics,
+    parameters: &'a [f64],
+    shocks: &'a [f64],
+}
+
+impl Statics {
+    pub(super) fn new(graph: &mut Graph, equations: Vec<Equation>) -> Result<Self> {
+        let mut outputs: Vec<_> = equations.iter().map(|equation| equation.residual).collect();
+        let mut terms = Vec::new();
+        for (row, equation) in equations.iter().enumerate() {
+            for (dated, slope) in graph.derivatives(equation.residual, true)? {
+                if let Node::Variable(i, _) = dated {
+                    terms.push((row, i));
+                    outputs.push(slope);
+                }
+            }
+        }
+        let labels = equations.into_iter().map(|equation| equation.label).collect();
+        Ok(Self { program: Program::new(graph, &outputs), terms, labels })
+    }
+}
+
+impl Equations {
+    /// The parameters as `steady_state_model` leaves them, and the steady state in levels.
+    pub(super) fn steady_state(&self, given: &[f64], near: Option<&[f64]>) -> Result<(Vec<f64>, Vec<f64>)> {
+        let (declared, labels) = (&self.declared, &self.statics.labels);
+        let (mut parameters, mut values) = (given.to_vec(), declared.initial.clone());
+        if let Some(closed_form) = &declared.closed_form {
+            closed_form.apply(&mut parameters, &mut values, &declared.exogenous);
+            if let Some(i) = values.iter().position(|value| !value.is_finite()) {
+                bail!("`steady_state_model` makes `{}` {}", declared.variables[i], values[i]);
+            }
+        }
+        let search = Search { statics: &self.statics, parameters: &parameters, shocks: &declared.exogenous };
+        let values = if declared.closed_form.is_some() {
+            let point = search.at(values);
+            let holds = |&i: &usize| declared.unchecked || point.outputs[i].abs() * point.weights[i].min(1.0) <= 1e-5;
+            if let Some(i) = (0..labels.len()).find(|i| !holds(i)) {
+                bail!("`steady_state_model` does not solve {}, which is off by {:.3e}", labels[i], point.outputs[i]);
+            }
+            point.values
+        } else {
+            let level = |value: &f64| if declared.in_logs { value.exp() } else { *value };
+            search.find(near.map_or(values, |near| near.iter().map(level).collect()))?
+        };
+        Ok((parameters, values))
+    }
+}
+
+impl Search<'_> {
+    fn at(&self, values: Vec<f64>) -> Point {
+        let outputs = self.statics.program.run(self.parameters, &values, self.shocks);
+        let mut sizes = vec![0.0; values.len()];
+        for (&(row, i), slope) in self.statics.terms.iter().zip(&outputs[values.len()..]) {
+            sizes[row] = f64::max(sizes[row], slope.abs() * values[i].abs().max(0.01));
+        }
+        let weight = |size: f64| if size > 0.0 && size.is_finite() { 1.0 / size } else { 1.0 };
+        Point { values, outputs, weights: sizes.into_iter().map(weight).collect() }
+    }
+
+    /// Tries relative residuals, then absolute ones, then both again with guesses of zero, which logs and ratios
+    /// cannot take, moved away.
+    fn find(&self, guess: Vec<f64>) -> Result<Vec<f64>> {
+        let mut closest: Option<Point> = None;
+        for (zero, relative) in [(0.0, true), (0.0, false), (0.5, true), (1.0, false)] {
+            if zero != 0.0 && !guess.contains(&0.0) {
+                break;
+            }
+            let start = guess.iter().map(|&value| if value == 0.0 { zero } else { value }).collect();
+            let point = self.descend(self.at(start), relative)?;
+            if point.worst().1 <= 1e-9 {
+                return Ok(point.values);
+            }
+            closest = closest.filter(|other| other.worst().1 <= point.worst().1).or(Some(point));
+        }
+        let (i, residual) = closest.map_or((0, f64::NAN), |point| (point.worst().0, point.outputs[point.worst().0]));
+        let (label, advice) =
+            (&self.statics.labels[i], "give better `initval` guesses or a `steady_state_model` block");
+        ensure!(residual.is_finite(), "no steady state was found: {label} gives {residual} at the guesses; {advice}");
+        bail!("no steady state was found: {label} is still off by {residual:.3e}; if there is one, {advice}")
+    }
+
+    fn descend(&self, mut point: Point, relative: bool) -> Result<Point> {
+        for _ in 0..200 {
+            runtime::check_interrupt()?;
+            if point.worst().1 <= 1e-13 {
+                break;
+            }
+            let weights = if relative { point.weights.clone() } else { vec![1.0; point.values.len()] };
+            match self.step(&point, &weights) {
+                Some(next) => point = next,
+                None => break,
+            }
+        }
+        Ok(point)
+    }
+
+    /// A better point: by a Newton step, shortened if need be, or else by one of Levenberg and Marquardt. The second
+    /// also serves where a unit root leaves a level free, and keeps that level near its guess.
+    fn step(&self, point: &Point, weights: &[f64]) -> Option<Point> {
+        let (n, squares) = (weights.len(), point.squares(weights));
+        let mut jacobian = Dense::zeros(n, n);
+        for (&(row, i), slope) in self.statics.terms.iter().zip(&point.outputs[n..]) {
+            jacobian[(row, i)] += weights[row] * slope;
+        }
+        let residuals = Dense::from_fn(n, 1, |i, _| weights[i] * point.outputs[i]);
+        let attempt = |step: &Dense, share: f64| {
+            let next = self.at((0..n).map(|i| point.values[i] - share * step[(i, 0)]).collect());
+            (next.squares(weights) < squares * (1.0 - 1e-8)).then_some(next)
+        };
+        // Residuals are relative, so a huge step would seem to cure even a drift that has no steady state.
+        let reach = 1e11 * point.values.iter().fold(1.0, |top, value| value.abs().max(top));
+        let newton = jacobian.clone().solve(residuals.clone()).filter(|step| step.largest() < reach);
+        newton.and_then(|step| (0..8).find_map(|halvings| attempt(&step, 0.5f64.powi(halvings)))).or_else(|| {
+            let (normal, gradient) = (jacobian.t().times(&jacobian), jacobian.t().times(&residuals));
+            (-6..4).find_map(|power| {
+                let mut damped = normal.clone();
+                (0..n).for_each(|i| damped[(i, i)] += 100f64.powi(power) * normal[(i, i)].max(1e-8));
+                attempt(&damped.solve(gradient.clone())?, 1.0)
+            })
+        })
+    }
+}
