@@ -1,5 +1,6 @@
 //! Density forecasting: estimate models, backtest them on real-time data, pool their densities and test the result.
 
+mod chart;
 mod cli;
 mod error;
 mod limits;

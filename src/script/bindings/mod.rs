@@ -1,10 +1,14 @@
 //! The script functions: a file for each subject.
 
 mod backtests;
+mod chart_options;
+mod charts;
 mod data;
 mod densities;
+mod forecast_charts;
 mod models;
 mod past;
+mod report;
 mod running;
 mod vectors;
 
@@ -41,4 +45,7 @@ pub(super) fn register(api: &mut Api) {
     densities::register(api);
     backtests::register(api);
     past::register(api);
+    charts::register(api);
+    forecast_charts::register(api);
+    report::register(api);
 }

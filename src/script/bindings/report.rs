@@ -1,0 +1,100 @@
+//! Gathering text, tables and charts in an HTML report.
+
+use rhai::Dynamic;
+
+use crate::Result;
+use crate::chart::{Chart, Provenance, Report};
+use crate::data::{Frame, Series, Table};
+use crate::error::ensure;
+use crate::script::Host;
+use crate::script::api::Api;
+use crate::script::convert::script_type;
+
+script_type!(Report => "Report");
+
+pub(super) fn register(api: &mut Api) {
+    api.section("Reports");
+    api.value_type::<Report>(|report| {
+        Ok(format!("{report}\nUse .show() to see it, or .save(\"name.html\") to keep it."))
+    });
+    api.function(
+        "report(title)",
+        "Starts a Report: one self-contained HTML file that also records the script, seed, version and a hash of the data read. \
+         `heading`, `text`, `code` and `add` each give a longer Report, so chain them, or write `page = page.add(...)`.",
+        "report(\"US inflation\")\n    .add(forecast.fan_chart(\"inflation\"))\n    .heading(\"Track record\")\n    .add(record.scores())\n    .save(\"report.html\")",
+        |title: String| Report::new(&title),
+    );
+    api.function(
+        "heading(report, text)",
+        "The Report with a section heading added.",
+        r#"report("US inflation").heading("Calibration")"#,
+        |report: Report, text: String| report.heading(&text),
+    );
+    api.function(
+        "text(report, text)",
+        "The Report with plain text added. A blank line ends a paragraph, and lines that begin with \"- \" make a list.",
+        r#"report("US inflation").text(`The data end in ${data.inflation.end()}.`)"#,
+        |report: Report, text: String| report.text(&text),
+    );
+    api.function(
+        "code(report, text)",
+        "The Report with text added in a fixed-width face, keeping its spaces and line ends.",
+        r#"report("US inflation").code("fancast run inflation.rhai")"#,
+        |report: Report, text: String| report.verbatim(&text),
+    );
+    api.function(
+        "add(report, value)",
+        "The Report with a Chart, Table, Frame, Series or text added, or an array of them. Any other value is added as it prints.",
+        r#"report("US inflation").add([record.scores(), record.pit_chart("ar", 1)])"#,
+        |host: Host, report: Report, values: Dynamic| add(report, values, &host),
+    );
+    api.function(
+        "save(report, path)",
+        "Writes a Report as HTML under `--out`, and returns the path.",
+        r#"report("US inflation").add(record.scores()).save("report.html")"#,
+        |host: Host, report: Report, path: String| {
+            ensure!(
+                [".html", ".htm"].iter().any(|ending| path.to_lowercase().ends_with(ending)),
+                "a report is saved as HTML, so its file name must end in .html; a browser prints it as a PDF"
+            );
+            host.save(&path, report.html(&provenance(&host))?.as_bytes())
+        },
+    );
+    api.overload("show(report)", |host: Host, report: Report| {
+        report.show(&provenance(&host)).map(|path| path.display().to_string())
+    });
+}
+
+fn add(report: Report, value: Dynamic, host: &Host) -> Result<Report> {
+    let value = value.flatten();
+    let parts = value
+        .clone()
+        .try_cast::<rhai::Array>()
+        .filter(|items| !items.iter().all(|item| item.is_int() || item.is_float()));
+    if let Some(parts) = parts {
+        parts.into_iter().try_fold(report, |report, part| add(report, part, host))
+    } else if let Some(chart) = value.clone().try_cast::<Chart>() {
+        report.chart(&chart)
+    } else if let Some(table) = value.clone().try_cast::<Table>() {
+        Ok(report.table(&table))
+    } else if let Some(frame) = value.clone().try_cast::<Frame>() {
+        Ok(report.frame(&frame))
+    } else if let Some(series) = value.clone().try_cast::<Series>() {
+        Ok(report.frame(&Frame::new([(series.name().unwrap_or("value"), series.clone())])?))
+    } else if value.is_string() {
+        Ok(report.text(&value.to_string()))
+    } else {
+        ensure!(!value.is_unit(), "there is nothing to add: the value is ()");
+        Ok(report.verbatim(&host.display(value)?))
+    }
+}
+
+fn provenance(host: &Host) -> Provenance {
+    let setup = host.setup();
+    let mut facts = vec![("Seed", setup.seed.to_string())];
+    facts.extend((host.seed() != setup.seed).then(|| ("Seed set by the script", host.seed().to_string())));
+    facts.extend(setup.arguments.iter().map(|(name, value)| ("Argument", format!("{name}={value}"))));
+    facts.extend(host.data_digests().iter().map(|(label, digest)| ("Data", format!("{label}, SHA-256 {digest}"))));
+    let scripts = host.transcript().into_iter().map(|script| (script.name, script.text.to_string())).collect();
+    Provenance { facts, scripts }
+}
