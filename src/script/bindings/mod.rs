@@ -5,6 +5,7 @@ mod chart_options;
 mod charts;
 mod data;
 mod densities;
+mod dsge;
 mod forecast_charts;
 mod models;
 mod past;
@@ -42,6 +43,7 @@ pub(super) fn register(api: &mut Api) {
     vectors::register(api);
     data::register(api);
     models::register(api);
+    dsge::register(api);
     densities::register(api);
     backtests::register(api);
     past::register(api);

@@ -1,0 +1,148 @@
+//! DSGE models and what is asked of them and of their fits.
+
+use std::path::Path;
+
+use rhai::{Dynamic, Map};
+
+use crate::data::Frame;
+use crate::model::dsge::{Dsge, DsgeFit, DsgeOptions};
+use crate::model::{Fit, Model};
+use crate::script::api::Api;
+use crate::script::convert::{Options, pairs};
+use crate::script::vector::Vector;
+use crate::script::{Host, built_in};
+use crate::{Error, Result};
+
+/// An example that starts from the built-in New Keynesian model.
+macro_rules! example {
+    ($rest:literal) => {
+        concat!(r#"DSGE("models/new_keynesian.mod")"#, $rest)
+    };
+}
+
+fn load(host: Host, path: String, options: Options) -> Result<Model> {
+    options.allow(&[
+        "estimate",
+        "iterations",
+        "burn_in",
+        "chains",
+        "starts",
+        "every",
+        "demean",
+        "measurement_error",
+    ])?;
+    let usual = DsgeOptions::default();
+    let options = DsgeOptions {
+        estimate: options.get::<String>("estimate")?.map_or(Ok(usual.estimate), |method| method.parse())?,
+        iterations: options.get("iterations")?.unwrap_or(usual.iterations),
+        burn_in: options.get("burn_in")?,
+        chains: options.get("chains")?.unwrap_or(usual.chains),
+        starts: options.get("starts")?.unwrap_or(usual.starts),
+        every: options.get("every")?.unwrap_or(usual.every),
+        demean: options.get("demean")?.unwrap_or(usual.demean),
+        measurement_error: options.get("measurement_error")?.unwrap_or(usual.measurement_error),
+    };
+    let dsge = match (host.input_path(&path), built_in::file(&path)) {
+        (Err(_), Some(text)) => Dsge::parse(text, Path::new(&path), options),
+        (file, _) => Dsge::read(&file?, options),
+    };
+    dsge.map(Model::new)
+}
+
+fn not_dsge(model: &Model) -> Error {
+    Error::new(format!("this needs a DSGE model, and {} is not one", model.name()))
+}
+
+fn dsge(model: &Model) -> Result<&Dsge> {
+    model.family_as().ok_or_else(|| not_dsge(model))
+}
+
+fn fitted(fit: &Fit) -> Result<&DsgeFit> {
+    fit.fitted_as().ok_or_else(|| not_dsge(&fit.model))
+}
+
+fn map<Name: AsRef<str>>(entries: Vec<(Name, f64)>) -> Map {
+    entries.into_iter().map(|(name, value)| (name.as_ref().into(), Dynamic::from(value))).collect()
+}
+
+pub(super) fn register(api: &mut Api) {
+    api.section("DSGE models");
+    api.function(
+        "DSGE(path, options)",
+        "A model from a Dynare .mod file, solved at first order; its `varobs` name columns of the data. Built in are \
+         models/new_keynesian.mod, models/nemo.mod and models/open_economy.mod. Options: `estimate` (\"mode\", the \
+         default, \"metropolis\" or \"none\"); `iterations` (20,000 a chain, burn-in included), `burn_in` (a quarter of \
+         them) and `chains` (1); `starts` (n searches for the mode from n - 1 random points as well); `every` (a \
+         backtest estimates at every n-th origin and filters at all); `demean` (sample means replace the steady \
+         state); `measurement_error` (a share of each series' variance, where the file gives it none).",
+        r#"DSGE("models/new_keynesian.mod", #{ every: 4 }).fit(data)"#,
+        load,
+    );
+    api.function(
+        "calibrated(model, values)",
+        "The DSGE model with other values in place of those its file assigns. A key is a parameter, \"stderr e\" or \
+         \"corr a, b\". A fit still estimates whatever is in `estimated_params`.",
+        example!(r#".calibrated(#{ kappa: 0.1, "stderr e_policy": 0.25 }).variance("inflation")"#),
+        |host: Host, model: Model, values: Map| Ok(model.with_family(dsge(&model)?.calibrated(&pairs(values, &host)?)?)),
+    );
+    api.function(
+        "steady_state(model, variable)",
+        "A DSGE variable's steady state.",
+        example!(r#".steady_state("rate")"#),
+        |model: Model, variable: String| dsge(&model)?.steady_state(&variable),
+    );
+    api.function(
+        "variance(model, variable)",
+        "A DSGE variable's unconditional variance, without measurement error.",
+        example!(r#".variance("gap")"#),
+        |model: Model, variable: String| dsge(&model)?.variance(&variable),
+    );
+    api.function(
+        "impulse_response(model, shock, variable, periods)",
+        "A Vector of a DSGE variable's deviations from its steady state after a shock of one standard deviation, impact \
+         first. Correlated shocks are made orthogonal in the order of `varexo`.",
+        example!(r#".impulse_response("e_policy", "inflation", 12)"#),
+        |model: Model, shock: String, variable: String, periods: usize| {
+            Ok(Vector::from(dsge(&model)?.impulse_responses(&shock, &[variable], periods)?.concat()))
+        },
+    );
+    api.function(
+        "impulse_table(model, shock, variables, periods)",
+        "Several variables' impulse responses as a Table, with the impact in period 0.",
+        example!(r#".impulse_table("e_policy", core, 8)"#),
+        |model: Model, shock: String, variables: Vec<String>, periods: usize| {
+            dsge(&model)?.response_table(&shock, &variables, periods)
+        },
+    );
+    api.function(
+        "log_likelihood(model, data)",
+        "A DSGE model's exact log likelihood, by the Kalman filter from the stationary distribution. Values may be missing.",
+        example!(".log_likelihood(data)"),
+        |model: Model, data: Frame| dsge(&model)?.log_likelihood(&data, model.settings()),
+    );
+    api.function(
+        "log_prior(model)",
+        "The log density of a DSGE model's priors at its present values; minus infinity outside their bounds.",
+        example!(".log_prior()"),
+        |model: Model| Ok(dsge(&model)?.log_prior()),
+    );
+    api.function(
+        "parameters(fit)",
+        "A map of a DSGE fit's estimates: the mode, or the posterior means. `calibrated` accepts it.",
+        example!(".fit(data).parameters().kappa"),
+        |fit: Fit| Ok(map(fitted(&fit)?.parameters())),
+    );
+    api.function(
+        "log_posterior(fit)",
+        "A DSGE fit's log likelihood plus log prior at the mode.",
+        example!(".fit(data).log_posterior()"),
+        |fit: Fit| fitted(&fit)?.log_posterior(),
+    );
+    api.function(
+        "diagnostics(fit)",
+        "A map of how a DSGE fit's Metropolis chains ran: `acceptance_rate`, the tuned `scale`, and the worst `r_hat` and \
+         `effective_draws` among the parameters.",
+        r#"DSGE("models/new_keynesian.mod", #{ estimate: "metropolis", iterations: 8000 }).fit(data).diagnostics()"#,
+        |fit: Fit| Ok(map(fitted(&fit)?.diagnostics()?)),
+    );
+}
