@@ -102,7 +102,7 @@ mod tests {
 
     #[test]
     fn an_empty_tail_and_equal_pits_have_their_limits() {
-        let pits = Pits::new(vec![0.6; 30]).unwrap();
+        let pits = Pits::of(vec![0.6; 30]).unwrap();
         assert!((pits.berkowitz_tail(Tail::Lower, 0.1).unwrap().statistic + 60.0 * 0.9f64.ln()).abs() < 1e-12);
         assert!(pits.berkowitz().unwrap().p_value < 1e-99 && pits.berkowitz_ar().unwrap().p_value < 1e-99);
     }

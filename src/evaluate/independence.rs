@@ -85,8 +85,8 @@ mod tests {
         let pits = Pits::example();
         assert!((pits.ljung_box(1, 4, 2).unwrap().statistic - 2.67935269).abs() < 1e-7);
         assert!((pits.ljung_box(3, 5, 1).unwrap().statistic - 1.9928811).abs() < 1e-7);
-        assert!(Pits::new(vec![0.3; 20]).unwrap().ljung_box(1, 4, 1).is_err());
-        assert!(Pits::new([0.2, 0.7].repeat(10)).unwrap().ljung_box(1, 4, 2).is_err());
+        assert!(Pits::of(vec![0.3; 20]).unwrap().ljung_box(1, 4, 1).is_err());
+        assert!(Pits::of([0.2, 0.7].repeat(10)).unwrap().ljung_box(1, 4, 2).is_err());
     }
 
     #[test]
@@ -95,7 +95,7 @@ mod tests {
         let coverage = Pits::example().christoffersen(0.15, 0.85).unwrap();
         assert!((coverage.unconditional.statistic - 4.7526702).abs() < 1e-7);
         assert!((coverage.independence.unwrap().statistic - 8.09018435e-05).abs() < 1e-7);
-        let all_inside = Pits::new(vec![0.5; 50]).unwrap().christoffersen(0.05, 0.95).unwrap();
+        let all_inside = Pits::of(vec![0.5; 50]).unwrap().christoffersen(0.05, 0.95).unwrap();
         assert!(all_inside.independence.is_err() && all_inside.conditional.p_value < 0.01);
     }
 }

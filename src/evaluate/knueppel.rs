@@ -38,6 +38,6 @@ mod tests {
     #[test]
     fn the_statistic_matches_one_built_on_the_hac_covariance_of_statsmodels() {
         assert!((Pits::example().knueppel(4, 3).unwrap().statistic - 6.36918026).abs() < 1e-7);
-        assert!(Pits::new(vec![0.3; 40]).unwrap().knueppel(4, 2).unwrap_err().to_string().contains("undefined"));
+        assert!(Pits::of(vec![0.3; 40]).unwrap().knueppel(4, 2).unwrap_err().to_string().contains("undefined"));
     }
 }

@@ -1,7 +1,6 @@
 //! A sample of probability integral transforms, as the calibration tests take it.
 
 use crate::Result;
-use crate::data::Series;
 use crate::error::{bail, ensure};
 use crate::numeric::normal;
 
@@ -14,21 +13,14 @@ pub(crate) struct Pits {
 }
 
 impl Pits {
-    pub(crate) fn new(values: Vec<f64>) -> Result<Self> {
-        if let Some(position) = values.iter().position(|value| !is_probability(*value)) {
-            bail!("a PIT lies from 0 to 1, but the value at position {position} is {}", values[position]);
+    /// `scores` are the values' normal scores, if they are known more exactly than the values can tell.
+    pub(crate) fn new(values: &[f64], scores: Option<&[f64]>) -> Result<Self> {
+        // A weighted sum of PITs can round to just above one.
+        if let Some(position) = values.iter().position(|value| !(0.0..=1.0 + 1e-12).contains(value)) {
+            bail!("entry {position} is {}, which is not from 0 to 1", values[position]);
         }
         let values: Vec<f64> = values.iter().map(|value| value.min(1.0)).collect();
-        Ok(Self { scores: values.iter().map(|&value| normal::quantile(value)).collect(), values })
-    }
-
-    pub(crate) fn of_series(series: &Series) -> Result<Self> {
-        if let Some((date, value)) = series.observations().find(|(_, value)| !is_probability(*value)) {
-            bail!("a PIT lies from 0 to 1, but {} is {value} in {date}", series.label());
-        }
-        let Some(scores) = series.normal_scores() else { return Self::new(series.observed()) };
-        let pairs = series.values().iter().zip(scores).filter(|(value, _)| !value.is_nan());
-        let (values, scores) = pairs.map(|(value, score)| (value.min(1.0), score)).unzip();
+        let scores = scores.map_or_else(|| values.iter().map(|&value| normal::quantile(value)).collect(), Vec::from);
         Ok(Self { values, scores })
     }
 
@@ -57,16 +49,15 @@ impl Pits {
     }
 }
 
-/// A weighted sum of PITs can round to just above one.
-fn is_probability(value: f64) -> bool {
-    (0.0..=1.0 + 1e-12).contains(&value)
-}
-
 #[cfg(test)]
 impl Pits {
+    pub(super) fn of(values: Vec<f64>) -> Result<Self> {
+        Self::new(&values, None)
+    }
+
     /// Sixty dependent and skewed PITs that another program can rebuild: uₜ = ((t² × 0.618034) mod 1)^1.2 for t = 1 to 60.
     pub(super) fn example() -> Self {
-        Self::new((1..=60).map(|t| (f64::from(t * t) * 0.618_034).fract().powf(1.2)).collect()).unwrap()
+        Self::of((1..=60).map(|t| (f64::from(t * t) * 0.618_034).fract().powf(1.2)).collect()).unwrap()
     }
 }
 
@@ -78,10 +69,10 @@ mod tests {
     #[test]
     fn a_bare_zero_or_one_rejects_but_a_far_outcome_stays_finite() {
         for (edge, tail) in [(0.0, Tail::Lower), (1.0, Tail::Upper)] {
-            let bare = Pits::new(vec![0.1, 0.3, 0.5, 0.7, edge]).unwrap();
+            let bare = Pits::of(vec![0.1, 0.3, 0.5, 0.7, edge]).unwrap();
             let scores = [-1.0, 0.2, 0.5, -0.3, 80.0 * edge - 40.0];
-            let far = Series::of_pits("2000".parse().unwrap(), scores.map(|z| (normal::cdf(z), z)));
-            for (pits, finite) in [(bare, false), (Pits::of_series(&far).unwrap(), true)] {
+            let far = Pits::new(&scores.map(normal::cdf), Some(&scores)).unwrap();
+            for (pits, finite) in [(bare, false), (far, true)] {
                 for test in
                     [pits.berkowitz(), pits.berkowitz_ar(), pits.berkowitz_tail(tail, 0.1), pits.anderson_darling()]
                 {
@@ -94,8 +85,8 @@ mod tests {
 
     #[test]
     fn what_is_not_a_pit_is_named() {
-        assert!(Pits::new(vec![0.5, 1.5]).unwrap_err().to_string().contains("position 1 is 1.5"));
-        assert!(Pits::new(vec![f64::NAN]).is_err());
-        assert!(Pits::new(Vec::new()).unwrap().kolmogorov_smirnov().unwrap_err().to_string().contains("undefined"));
+        assert!(Pits::of(vec![0.5, 1.5]).unwrap_err().to_string().contains("entry 1 is 1.5"));
+        assert!(Pits::of(vec![f64::NAN]).is_err());
+        assert!(Pits::of(Vec::new()).unwrap().kolmogorov_smirnov().unwrap_err().to_string().contains("undefined"));
     }
 }

@@ -118,7 +118,7 @@ mod tests {
     #[test]
     fn p_values_match_draws_from_the_full_covariance_matrix() {
         // NumPy, 200,000 draws through an eigendecomposition of the 999 × 999 Newey-West matrix.
-        let (pits, other) = (Pits::example(), Pits::new(vec![0.5; 60]).unwrap());
+        let (pits, other) = (Pits::example(), Pits::of(vec![0.5; 60]).unwrap());
         let alone = pits.rossi_sekhposyan(5, 40_000, 1).unwrap();
         assert!((alone.ks.p_value - 0.0233).abs() < 0.008 && (alone.cvm.p_value - 0.0551).abs() < 0.008, "{alone:?}");
         let together = test_together(&[&other, &pits], 5, 40_000, 1).unwrap();

@@ -52,27 +52,8 @@ impl Region {
 /// That the outcome is above one number and not above another.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Event {
-    above: f64,
-    below: f64,
-}
-
-impl Event {
-    pub(crate) fn new(above: Option<f64>, below: Option<f64>) -> Result<Self> {
-        ensure!(above.or(below).is_some(), "an event needs `below`, `above` or both, as in #{{ below: 0 }}");
-        let (above, below) = (above.unwrap_or(f64::NEG_INFINITY), below.unwrap_or(f64::INFINITY));
-        ensure!(above < below, "no outcome is both above {above} and below {below}");
-        Ok(Self { above, below })
-    }
-
-    fn probability(self, density: &Density) -> f64 {
-        let under = density.cdf(self.above);
-        let between = if under < 0.5 {
-            density.cdf(self.below) - under
-        } else {
-            density.survival(self.above) - density.survival(self.below)
-        };
-        between.max(0.0)
-    }
+    pub(crate) above: f64,
+    pub(crate) below: f64,
 }
 
 /// A way to score a forecast. Lower is better, but for the log score.
@@ -143,7 +124,7 @@ impl Score {
             }
             (Self::WeightedCrps(region), Some(density)) => region.crps(density, y),
             (Self::Brier(event), Some(density)) => {
-                (event.probability(density) - f64::from(event.above < y && y <= event.below)).powi(2)
+                (density.probability(event.above, event.below) - f64::from(event.above < y && y <= event.below)).powi(2)
             }
         })
     }
@@ -183,7 +164,8 @@ impl Backtest {
         self.require_single("an event's probability over time")?;
         let track = self.track(name, horizon)?;
         let densities = track.entries.iter().map(|entry| entry.joint().and_then(Joint::single));
-        let values = densities.map(|density| density.map_or(f64::NAN, |density| event.probability(density)));
+        let values =
+            densities.map(|density| density.map_or(f64::NAN, |density| density.probability(event.above, event.below)));
         Ok(Series::unchecked(track.first_date(), values.collect()).named(name))
     }
 
@@ -234,10 +216,9 @@ mod tests {
         let (normal, edge) = (Density::normal(0.0, 1.0).unwrap(), 1.644_853_626_951_472);
         assert!((score(Score::Interval(0.9), &normal, 0.4) - 2.0 * edge).abs() < 1e-12);
         assert!((score(Score::Interval(0.9), &normal, -3.0) - 2.0 * edge - 20.0 * (3.0 - edge)).abs() < 1e-12);
-        let (high, middle) = (Event::new(Some(edge), None).unwrap(), Event::new(Some(-edge), Some(0.0)).unwrap());
+        let (high, middle) = (Event { above: edge, below: f64::INFINITY }, Event { above: -edge, below: 0.0 });
         assert!((score(Score::Brier(high), &normal, 2.0) - 0.9025).abs() < 1e-12);
         assert!((score(Score::Brier(middle), &normal, 2.0) - 0.2025).abs() < 1e-12);
-        assert!(Event::new(Some(1.0), Some(0.0)).is_err() && Event::new(None, None).is_err());
     }
 
     #[test]

@@ -17,7 +17,7 @@ fn errors(n: usize, horizon: usize, stream: &mut Stream) -> Vec<f64> {
 
 fn p_values(n: usize, horizon: usize, seed: u64) -> Vec<(&'static str, f64)> {
     let mut stream = Stream::new(seed, "sizes");
-    let pits = Pits::new(errors(n, horizon, &mut stream).into_iter().map(normal::cdf).collect()).unwrap();
+    let pits = Pits::of(errors(n, horizon, &mut stream).into_iter().map(normal::cdf).collect()).unwrap();
     let lags = pits.lags_at(horizon);
     let (rossi, coverage) = (pits.rossi_sekhposyan(lags, 499, seed).unwrap(), pits.christoffersen(0.15, 0.85).unwrap());
     let losses: Vec<Vec<f64>> =

@@ -40,7 +40,10 @@ answers! {
     arithmetic
     densities
     grand_ensemble
+    kascha_ravazzolo
     no_look_ahead
+    pandemic
+    pit_tests
     pools
     regressions
 }

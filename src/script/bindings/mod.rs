@@ -6,11 +6,14 @@ mod charts;
 mod data;
 mod densities;
 mod dsge;
+mod evaluate;
 mod forecast_charts;
 mod models;
 mod past;
 mod report;
 mod running;
+mod statistical_tests;
+mod tables;
 mod vectors;
 
 pub(crate) use densities::JointDensity;
@@ -50,4 +53,7 @@ pub(super) fn register(api: &mut Api) {
     charts::register(api);
     forecast_charts::register(api);
     report::register(api);
+    evaluate::register(api);
+    statistical_tests::register(api);
+    tables::register(api);
 }

@@ -1,0 +1,145 @@
+//! Reading Tables, reshaping them, and making one's own.
+
+use rhai::{Array, Dynamic, Map};
+
+use crate::data::{Cell, Table};
+use crate::script::Host;
+use crate::script::api::Api;
+use crate::script::callback::Callback;
+use crate::script::convert::{Argument, Options, Returned, mismatch};
+use crate::{Error, Result};
+
+impl Argument for Cell {
+    const KIND: &'static str = "number or text";
+
+    fn convert(value: Dynamic, host: &Host) -> Result<Self> {
+        match (value.as_int(), value.as_float()) {
+            (Ok(whole), _) => Ok(Self::Integer(whole)),
+            (_, Ok(number)) => Ok(number.into()),
+            _ if value.is_unit() => Ok(Self::Missing),
+            _ if value.is_string() || value.is_char() || value.is_bool() => Ok(value.to_string().into()),
+            _ => Err(mismatch("a number, text, or () for a blank", &value, host)),
+        }
+    }
+}
+
+fn value_of(cell: &Cell) -> Dynamic {
+    match cell {
+        Cell::Text(text) => text.clone().into(),
+        Cell::Integer(whole) => (*whole).into(),
+        Cell::Number(number) | Cell::Marked(number) => (*number).into(),
+        Cell::Missing => Dynamic::UNIT,
+    }
+}
+
+fn record(table: &Table, row: &[Cell]) -> Map {
+    table.columns.iter().zip(row).map(|(column, cell)| (column.into(), value_of(cell))).collect()
+}
+
+pub(super) fn register(api: &mut Api) {
+    api.section("Tables");
+    reading(api);
+    reshaping(api);
+}
+
+fn reading(api: &mut Api) {
+    api.function(
+        "table(columns, rows, options)",
+        "A Table from column names and an array of rows, each an array of numbers and text; `()` is a blank.\n\
+         - `title`, `note`: text to print above and below",
+        r#"table(["series", "mean"], core.map(|name| [name, data[name].mean()]), #{ title: "Means" })"#,
+        |columns: Vec<String>, rows: Vec<Vec<Cell>>, options: Options| {
+            options.allow(&["title", "note"])?;
+            let (title, note) = (options.get("title")?.unwrap_or_default(), options.get::<String>("note")?);
+            Ok::<_, Error>(Table { title, notes: note.into_iter().collect(), ..Table::checked(columns, rows)? })
+        },
+    );
+    api.function(
+        "value(table, name, horizon, column)",
+        "The cell for one forecaster and horizon. A blank one is an error that says why it is blank.",
+        r#"record.scores().value("ar", 4, "crps")"#,
+        |table: Table, name: String, horizon: usize, column: String| match table.cell(&name, horizon, &column)? {
+            Cell::Missing => table.value(&name, horizon, &column).into_value(),
+            cell => Ok(value_of(cell)),
+        },
+    );
+    api.function(
+        "column(table, name)",
+        "One column as an array, with `()` for a blank.",
+        r#"record.scores().column("rmse").min()"#,
+        |table: Table, name: String| {
+            table
+                .position(&name)
+                .map(|position| table.rows.iter().map(|row| value_of(&row[position])).collect::<Array>())
+        },
+    );
+    api.function(
+        "rows(table)",
+        "An array with a map for each row, from column names to cells.",
+        "record.scores().rows()[0].log_score",
+        |table: Table| table.rows.iter().map(|row| record(&table, row)).collect::<Vec<_>>(),
+    );
+    api.function("names(table)", "The names of a Table's columns.", "record.scores().names()", |table: Table| {
+        table.columns
+    });
+    api.function("len(table)", "The number of rows in a Table.", "record.failures().len()", |table: Table| {
+        table.rows.len()
+    });
+}
+
+fn reshaping(api: &mut Api) {
+    api.function(
+        "select(table, columns)",
+        "These columns of a Table, in this order.",
+        r#"record.scores().select(["name", "h", "crps"])"#,
+        |table: Table, columns: Vec<String>| table.select(&columns),
+    );
+    api.function(
+        "filter(table, keep)",
+        "The rows for which a function of the row, as a map, is true.",
+        "record.scores().filter(|row| row.h == 4)",
+        |table: Table, keep: Callback| {
+            let mut rows = Vec::new();
+            for row in table.rows.iter() {
+                if keep.call(vec![record(&table, row).into()])? {
+                    rows.push(row.clone());
+                }
+            }
+            Ok::<_, Error>(table.with_rows(rows))
+        },
+    );
+    api.function(
+        "sorted(table, column, options)",
+        "The rows in rising order of a column. Blanks come last.\n\
+         - `descending`: true for falling order",
+        r#"record.scores().sorted("log_score", #{ descending: true })"#,
+        |table: Table, column: String, options: Options| {
+            options.allow(&["descending"])?;
+            table.sorted(&column, options.get("descending")?.unwrap_or(false))
+        },
+    );
+    api.function(
+        "first(table, rows)",
+        "The first so many rows of a Table.",
+        r#"record.scores().sorted("crps").first(2)"#,
+        |table: Table, rows: usize| table.with_rows(table.rows.iter().take(rows).cloned().collect()),
+    );
+    api.function(
+        "join(a, b)",
+        "The rows of two Tables with the same columns.",
+        "join(record.scores(), pools.scores())",
+        |a: Table, b: Table| a.stacked(&b),
+    );
+    api.function(
+        "titled(table, title)",
+        "The Table under another title.",
+        r#"record.scores().titled("Table 2")"#,
+        |table: Table, title: String| table.relabelled(&|table| table.title.clone_from(&title)),
+    );
+    api.function(
+        "noted(table, note)",
+        "The Table with one more note below it.",
+        r#"record.scores().noted("Source: BEA.")"#,
+        |table: Table, note: String| table.relabelled(&|table| table.notes.push(note.clone())),
+    );
+}
