@@ -125,6 +125,8 @@ impl StateSpace {
             record.look_back(&r, &information, pulls.row_mut(t), &mut weights);
             weighted.assign(weights.view(), &transition);
             information.assign(self.transition.view(), &weighted);
+            // Rounding that made N lopsided would grow from period to period.
+            (0..n).for_each(|i| (0..i).for_each(|j| information[(i, j)] = information[(j, i)]));
             r.iter_mut().enumerate().for_each(|(j, r)| *r = dot(self.transition.row(j), pulls.row(t)));
             let before = t.checked_sub(1).map(|t| &records[t]);
             let covariance = before.map_or(&self.start, |before| &before.covariance);

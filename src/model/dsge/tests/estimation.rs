@@ -30,9 +30,9 @@ fn the_gradient_matches_differences() {
     );
     for text in [NK, MEDIUM, &rbc] {
         let model = parse(text).unwrap();
-        let columns = simulate(&model, 30);
-        let data = frame(&model.observed, 30, |t, i| if t < 3 * i || t == 25 { f64::NAN } else { columns[i][t] });
-        let sample = Sample::new(&model, &data, "1987Q2".parse().unwrap(), &Settings::default()).unwrap();
+        let columns = simulate(&model, 160);
+        let data = frame(&model.observed, 160, |t, i| if t < 3 * i || t == 150 { f64::NAN } else { columns[i][t] });
+        let sample = Sample::new(&model, &data, "2019Q4".parse().unwrap(), &Settings::default()).unwrap();
         let posterior = Posterior::new(&model, &sample);
         let start: Vec<f64> = model.equations.declared.estimated.iter().map(|entry| entry.start).collect();
         for (exact, rough) in posterior.exact_gradient(&start).unwrap().iter().zip(posterior.numerical_gradient(&start))
