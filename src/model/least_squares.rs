@@ -58,7 +58,7 @@ impl LeastSquares {
         for (i, (diagonal, line)) in self.diagonal.iter_mut().zip(self.triangle.chunks_exact_mut(width)).enumerate() {
             let pivot = row[i];
             let grown = *diagonal + weight * pivot * pivot;
-            if grown == 0.0 {
+            if grown == 0.0 || pivot == 0.0 {
                 continue;
             }
             let inverse = 1.0 / grown;
@@ -150,6 +150,11 @@ impl LeastSquares {
         let mut root = self.unit_triangle(k);
         root.row_iter_mut().zip(&self.diagonal).for_each(|(mut row, diagonal)| row *= diagonal.sqrt());
         root
+    }
+
+    /// ln |X'X|
+    pub(crate) fn log_determinant(&self) -> f64 {
+        self.diagonal.iter().map(|entry| entry.ln()).sum()
     }
 
     /// A column's sum of squares about its mean.

@@ -2,10 +2,13 @@
 //!
 //! A family (a file or folder here) implements [`Family`] and [`Fitted`]; [`Model`] adds the modifiers they share.
 
+mod bvar;
+mod chain;
 mod custom;
 pub(crate) mod design;
 pub(crate) mod dsge;
 mod family;
+mod favar;
 mod fit;
 mod forecast;
 pub(crate) mod least_squares;
@@ -15,6 +18,7 @@ mod settings;
 mod specification;
 pub(crate) mod var_process;
 
+pub use bvar::{BvarOptions, BvarPrior};
 pub(crate) use family::{Cost, Criterion, Evidence, Family, Fitted, GaussianPath, Request, Sweep};
 pub use fit::Fit;
 pub(crate) use fit::check_horizon;

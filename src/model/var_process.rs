@@ -4,7 +4,7 @@ use super::GaussianPath;
 use crate::density::{Joint, JointDraws};
 use crate::numeric::linear::{add_scaled, dot, eigenvalues};
 use crate::numeric::{Matrix, Vector};
-use crate::{Result, runtime};
+use crate::{Result, Stream, runtime};
 
 /// Where a VAR starts from, and how its variables turn back into the data's.
 #[derive(Clone, Debug)]
@@ -27,6 +27,22 @@ pub(crate) struct VarDraw {
 }
 
 impl VarDraw {
+    /// Draws coefficients about `mean` with covariance Σ ⊗ (U'U)⁻¹, where Σ = root × root' and U is `design_root`.
+    ///
+    /// Also gives tr(Σ⁻¹ E'E) for the draw's residuals E, given the factor of E'E at the mean.
+    pub(crate) fn around(
+        mean: &Matrix,
+        design_root: &Matrix,
+        residual_root: &Matrix,
+        root: Matrix,
+        stream: &mut Stream,
+    ) -> (Self, f64) {
+        let mut noise = stream.normal_matrix(mean.nrows(), mean.ncols());
+        let squares = root.solve_lower_triangular_unchecked(residual_root).norm_squared() + noise.norm_squared();
+        design_root.solve_upper_triangular_unchecked_mut(&mut noise);
+        (Self { coefficients: mean + noise * root.transpose(), root }, squares)
+    }
+
     fn lags(&self) -> usize {
         (self.coefficients.nrows() - 1) / self.coefficients.ncols()
     }

@@ -8,6 +8,7 @@ pub(crate) mod random;
 pub(crate) mod solve;
 pub(crate) mod special;
 pub(crate) mod student;
+pub(crate) mod triangular;
 
 pub(crate) type Matrix = nalgebra::DMatrix<f64>;
 pub(crate) type Vector = nalgebra::DVector<f64>;

@@ -38,7 +38,9 @@ macro_rules! answers {
 
 answers! {
     arithmetic
+    bvar
     densities
+    favar
     grand_ensemble
     kascha_ravazzolo
     no_look_ahead

@@ -49,11 +49,7 @@ impl Iterated {
             Predictive::Student => stream.inverse_wishart_root(&residual_root, self.residual_df),
             _ => self.estimate.root.clone(),
         };
-        let (k, m) = self.estimate.coefficients.shape();
-        let mut noise = stream.normal_matrix(k, m);
-        let squares = root.solve_lower_triangular_unchecked(&residual_root).norm_squared() + noise.norm_squared();
-        self.design_root.solve_upper_triangular_unchecked_mut(&mut noise);
-        (VarDraw { coefficients: &self.estimate.coefficients + noise * root.transpose(), root }, squares)
+        VarDraw::around(&self.estimate.coefficients, &self.design_root, &residual_root, root, &mut stream)
     }
 
     pub(super) fn forecast(&self, variables: &[usize], horizons: &[usize]) -> Result<Vec<Joint>> {

@@ -1,6 +1,7 @@
 //! The script functions: a file for each subject.
 
 mod backtests;
+mod bayes;
 mod chart_options;
 mod charts;
 mod data;
@@ -47,6 +48,7 @@ pub(super) fn register(api: &mut Api) {
     data::register(api);
     models::register(api);
     dsge::register(api);
+    bayes::register(api);
     densities::register(api);
     backtests::register(api);
     past::register(api);
