@@ -141,7 +141,7 @@ fn nesting_and_expansion_have_limits() {
         (format!("a = {}1;", "-".repeat(50_000)), "100 deep"),
         (format!("a = @{{{}1}};", "[".repeat(50_000)), "100 deep"),
         (format!("a = @{{1{}}};", "+1".repeat(50_000)), "100 deep"),
-        ("@#if 1\n".repeat(200) + &"@#endif\n".repeat(200), "100 deep"),
+        ("@#if 1\n".repeat(200) + "@#endif\n".repeat(200).as_str(), "100 deep"),
         ("@#define f(x) = f(x)\n@{f(1)}".into(), "100 deep"),
         (doubling("[]", "[x]"), "100 deep"),
         (doubling("\"ab\"", "x + x"), "too many steps"),
