@@ -111,9 +111,12 @@ impl Dense {
 
     /// The largest absolute value; infinite if there is a NaN.
     pub(super) fn largest(&self) -> f64 {
-        // Absolute values order as their bits do, with NaN on top.
-        let top = |i: usize| self.row(i).iter().fold(0, |top, value| value.abs().to_bits().max(top));
-        f64::from_bits((0..self.rows).map(top).max().unwrap_or(0).min(f64::INFINITY.to_bits()))
+        dispatch!(Level::new(), simd => largest(simd, self))
+    }
+
+    /// Copies a matrix of the same shape.
+    pub(super) fn copy_from(&mut self, other: &Self) {
+        self.padded_mut().copy_from_slice(other.padded());
     }
 
     pub(super) fn scaled(mut self, factor: f64) -> Self {
@@ -144,14 +147,19 @@ impl Dense {
 
     /// Solves `self` X = `right` by elimination with row pivoting; None if `self` is singular to working precision.
     pub(super) fn solve(mut self, mut right: Self) -> Option<Self> {
-        dispatch!(Level::new(), simd => eliminate(simd, &mut self, &mut right)).then_some(right)
+        self.solve_in_place(&mut right).then_some(right)
+    }
+
+    /// As `solve`, leaving X in `right` and nothing of use in `self`.
+    pub(super) fn solve_in_place(&mut self, right: &mut Self) -> bool {
+        dispatch!(Level::new(), simd => eliminate(simd, self, right))
     }
 }
 
 impl Clone for Dense {
     fn clone(&self) -> Self {
         let mut copy = Self::zeros(self.rows, self.columns);
-        copy.padded_mut().copy_from_slice(self.padded());
+        copy.copy_from(self);
         copy
     }
 }
@@ -178,6 +186,22 @@ pub(super) fn add_row<S: Simd>(simd: S, y: &mut [f64], a: f64, x: &[f64]) {
     for (y, x) in y.chunks_exact_mut(S::f64s::LEN).zip(x.chunks_exact(S::f64s::LEN)) {
         S::f64s::from_slice(simd, x).mul_add(a, S::f64s::from_slice(simd, y)).store_slice(y);
     }
+}
+
+#[inline(always)]
+fn largest<S: Simd>(simd: S, matrix: &Dense) -> f64 {
+    let (values, lanes, mut largest) = (matrix.padded(), S::f64s::LEN, 0.0);
+    for column in (0..matrix.columns).step_by(lanes) {
+        let (mut top, mut sum) = (S::f64s::splat(simd, 0.0), S::f64s::splat(simd, 0.0));
+        for i in 0..matrix.rows {
+            let sizes = S::f64s::from_slice(simd, &values[i * matrix.stride + column..][..lanes]).abs();
+            (top, sum) = (top.max(sizes), sum + sizes);
+        }
+        for lane in 0..lanes.min(matrix.columns - column) {
+            largest = f64::max(largest, if sum[lane].is_nan() { f64::INFINITY } else { top[lane] });
+        }
+    }
+    largest
 }
 
 #[inline(always)]

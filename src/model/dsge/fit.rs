@@ -43,6 +43,9 @@ impl DsgeFit {
             (Some(_), _) => None,
             (None, _) => posterior.state_space(&[])?.log_likelihood(&sample).map(|_| None)?,
         };
+        if mode.as_ref().is_some_and(|mode| !mode.converged) {
+            runtime::warn("the search for the mode stopped before it converged; check the priors, or raise `starts`");
+        }
         if chains.as_ref().is_some_and(|chains| chains.marginals.iter().any(|marginal| marginal.r_hat > R_HAT)) {
             runtime::warn(format!(
                 "the Metropolis chain has not converged (R-hat is above {R_HAT}); raise `iterations`"
@@ -115,7 +118,12 @@ impl DsgeFit {
         Outlook::new(posterior.state_space(self.draw(draw))?, &self.sample)
     }
 
-    fn check_covered(&self, mut series: impl Iterator<Item = usize>) -> Result<()> {
+    fn check_forecastable(&self, mut series: impl Iterator<Item = usize>) -> Result<()> {
+        ensure!(
+            !self.estimates.dsge.takes_logs(),
+            "with `loglinear` the model forecasts logs, not the series themselves; give it their logs, and add \
+             `logdata` to `estimation`"
+        );
         match series.find(|&i| !self.sample.treatment.covers(i)) {
             Some(i) => bail!("`{}` has too few values for `demean` or `measurement_error`", self.sample.names[i]),
             None => Ok(()),
@@ -151,7 +159,7 @@ impl DsgeFit {
 
 impl Fitted for DsgeFit {
     fn forecast(&self, variables: &[usize], horizons: &[usize]) -> Result<Vec<Joint>> {
-        self.check_covered(variables.iter().copied())?;
+        self.check_forecastable(variables.iter().copied())?;
         let posterior = Posterior::new(&self.estimates.dsge, &self.sample);
         let moments = |draw: usize| {
             let outlook = self.outlook(&posterior, draw)?;
@@ -195,10 +203,10 @@ impl Fitted for DsgeFit {
             }
             rows.push([entry.name.as_str().into()].into_iter().chain(figures.into_iter().map(Cell::from)).collect());
         }
-        columns.extend(match dsge.options.estimate {
-            Method::Metropolis => &["mode", "mean", "sd", "q05", "q95", "effective_draws", "r_hat"][..],
-            Method::Mode => &["mode", "sd"],
-            Method::None => &["value"],
+        columns.extend(match (mode, chains) {
+            (Some(_), Some(_)) => &["mode", "mean", "sd", "q05", "q95", "effective_draws", "r_hat"][..],
+            (Some(_), None) => &["mode", "sd"],
+            (None, _) => &["value"],
         });
         let periods = sample.periods().len();
         let span = format!("{periods} periods, {} to {}.", sample.first, sample.first + (periods as i64 - 1));
@@ -239,7 +247,7 @@ impl Fitted for DsgeFit {
 
     fn path(&self, draw: usize, horizon: usize) -> Result<GaussianPath> {
         let (dsge, series) = (&self.estimates.dsge, self.sample.names.len());
-        self.check_covered(0..series)?;
+        self.check_forecastable(0..series)?;
         let numbers = horizon * series * horizon * (series + dsge.equations.declared.shocks.len());
         ensure!(numbers <= limits::SAMPLE, "paths of {horizon} periods are too long for a model of this size");
         Ok(self.outlook(&Posterior::new(dsge, &self.sample), draw)?.path(horizon))

@@ -51,10 +51,11 @@ impl Dsge {
     }
 
     /// From the text of the file at `path`.
-    pub(crate) fn parse(text: &str, path: &Path, options: DsgeOptions) -> Result<Self> {
+    pub(crate) fn parse(text: &str, path: &Path, mut options: DsgeOptions) -> Result<Self> {
         options.check()?;
         let equations = Equations::new(ModelFile::parse(text, path)?)?;
         let declared = &equations.declared;
+        options.demean.get_or_insert(declared.demean);
         Ok(Self {
             stem: path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
             observed: declared.observed.iter().map(|&i| declared.variables[i].clone()).collect(),
@@ -66,7 +67,7 @@ impl Dsge {
     }
 
     fn estimates(&self) -> bool {
-        self.options.estimate != Method::None
+        self.options.estimate != Method::None && !self.equations.declared.estimated.is_empty()
     }
 
     /// Says in an error which file it is about.
@@ -170,13 +171,17 @@ impl Dsge {
         estimate::log_prior(entries, &values)
     }
 
+    /// Whether the model describes the logs of the data it is given.
+    fn takes_logs(&self) -> bool {
+        self.equations.declared.in_logs && !self.equations.declared.data_in_logs
+    }
+
     fn check_observed(&self) -> Result<()> {
         let declared = &self.equations.declared;
         ensure!(!self.observed.is_empty(), "the file has no `varobs`, so nothing ties the model to data");
         ensure!(
-            !declared.in_logs || declared.data_in_logs,
-            "with `loglinear` the model describes the logs of the series; give it logs and say so with \
-             `estimation(loglinear, logdata)`"
+            declared.in_logs || !declared.estimates_in_logs,
+            "`estimation` has the option `loglinear`, but the `stoch_simul` before it does not; give it to both"
         );
         Ok(())
     }
@@ -203,10 +208,9 @@ impl Family for Dsge {
     fn check(&self, _settings: &Settings, _horizon: usize) -> Result<()> {
         self.check_observed()?;
         let entries = &self.equations.declared.estimated;
-        ensure!(
-            !self.estimates() || !entries.is_empty(),
-            "the file has no `estimated_params`; to use its values as they are, give the option `estimate: \"none\"`"
-        );
+        if entries.is_empty() && self.options.estimate != Method::None {
+            runtime::warn(format!("{} has no `estimated_params`, so its values are used as they are", self.name()));
+        }
         for entry in entries.iter().filter(|_| self.estimates()) {
             let name = &entry.name;
             let derived = matches!(entry.quantity, Quantity::Parameter(i) if self.equations.derives(i));

@@ -38,7 +38,8 @@ pub(crate) struct DsgeOptions {
     /// One more than the number of random points from which the mode is also searched for.
     pub(crate) starts: usize,
     pub(crate) every: usize,
-    pub(crate) demean: bool,
+    /// Unless given, the file's `prefilter` decides.
+    pub(crate) demean: Option<bool>,
     /// As a share of each series' sample variance.
     pub(crate) measurement_error: f64,
 }
@@ -52,7 +53,7 @@ impl Default for DsgeOptions {
             chains: 1,
             starts: 1,
             every: 1,
-            demean: false,
+            demean: None,
             measurement_error: 0.0,
         }
     }
@@ -110,6 +111,6 @@ impl Display for DsgeOptions {
         if self.measurement_error > 0.0 {
             write!(out, ", measurement_error {}", self.measurement_error)?;
         }
-        if self.demean { write!(out, ", demean") } else { Ok(()) }
+        if self.demean == Some(true) { write!(out, ", demean") } else { Ok(()) }
     }
 }

@@ -39,7 +39,7 @@ fn load(host: Host, path: String, options: Options) -> Result<Model> {
         chains: options.get("chains")?.unwrap_or(usual.chains),
         starts: options.get("starts")?.unwrap_or(usual.starts),
         every: options.get("every")?.unwrap_or(usual.every),
-        demean: options.get("demean")?.unwrap_or(usual.demean),
+        demean: options.get("demean")?,
         measurement_error: options.get("measurement_error")?.unwrap_or(usual.measurement_error),
     };
     let dsge = match (host.input_path(&path), built_in::file(&path)) {

@@ -9,31 +9,39 @@ const STRIDE: f64 = 1.5;
 /// A gain in the log posterior too small to pursue.
 const NEGLIGIBLE: f64 = 1e-7;
 
-#[derive(Clone)]
+/// Why an ascent ended.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum End {
+    Level,
+    /// The way up was barred by values at which the model has no likelihood.
+    Edge,
+    /// The surface still slopes, but no step gains or the steps have run out.
+    Stuck,
+}
+
 pub(super) struct Peak {
     pub(super) point: Vector,
     pub(super) height: f64,
-    /// Whether the way up was barred by values at which the model has no likelihood.
-    pub(super) at_edge: bool,
+    pub(super) end: End,
 }
 
 impl Surface<'_> {
     /// The peak above a point of finite height.
     pub(super) fn climb(&self, point: Vector) -> Result<Peak> {
-        let mut best = Peak { height: self.height(&point), point, at_edge: false };
+        let mut best = Peak { height: self.height(&point), point, end: End::Stuck };
         let mut margin = 0.03;
         for _ in 0..40 {
             let before = best.height;
             let (peak, direction) = self.ascend(best, None)?;
             best = peak;
-            if best.at_edge {
+            if best.end == End::Edge {
                 let along =
                     self.follow_edge(&best, &direction, margin)?.filter(|peak| peak.height > best.height + 1e-4);
                 margin *= if along.is_some() { 1.0 } else { 0.1 };
                 best = along.unwrap_or(best);
             }
             best = self.leave_bounds(best);
-            if best.height - before < 1e-4 && (!best.at_edge || margin < 1e-4) {
+            if best.height - before < 1e-4 && (best.end != End::Edge || margin < 1e-4) {
                 break;
             }
         }
@@ -49,17 +57,23 @@ impl Surface<'_> {
         }
         let mut gradient = self.gradient(&peak.point);
         let mut direction = &inverse * &gradient;
-        peak.at_edge = false;
+        peak.end = End::Stuck;
         for _ in 0..200 + 20 * n {
             runtime::check_interrupt()?;
             let promise = gradient.dot(&direction);
             if promise.is_nan() || promise < NEGLIGIBLE {
+                peak.end = if promise.is_nan() { End::Stuck } else { End::Level };
                 break;
             }
             let (length, height, barred) = self.search_line(&peak, &direction, promise);
             let step = &direction * length;
-            peak = Peak { point: peak.point + &step, height, at_edge: barred && step.amax() < 1e-4 };
-            if peak.at_edge || length == 0.0 {
+            (peak.point, peak.height) = (peak.point + &step, height);
+            if barred && step.amax() < 1e-4 {
+                peak.end = End::Edge;
+                break;
+            } else if length == 0.0 {
+                // Rounding in the likelihood can hide a small gain.
+                peak.end = if promise < 1e-2 { End::Level } else { End::Stuck };
                 break;
             }
             let next = self.gradient(&peak.point);
@@ -124,7 +138,7 @@ impl Surface<'_> {
         if normal.amax() == 0.0 {
             return Ok(None);
         }
-        let along = self.ascend(Peak { point, height, at_edge: false }, Some(&normal))?.0;
+        let along = self.ascend(Peak { point, height, end: End::Stuck }, Some(&normal))?.0;
         Ok(Some(self.ascend(along, None)?.0))
     }
 

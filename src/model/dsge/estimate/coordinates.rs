@@ -1,6 +1,7 @@
 //! Coordinates without bounds, in which a prior standard deviation is about one unit.
 
 use super::Posterior;
+use crate::model::dsge::calibration::Quantity;
 use crate::model::dsge::file::Estimated;
 use crate::numeric::Vector;
 
@@ -21,7 +22,10 @@ impl Axis {
         let (low, high) = entry.bounds;
         let (centre, spread) = match &entry.prior {
             Some(prior) => (prior.mean, prior.sd.min(prior.mean - prior.bounds.0)),
-            None => (entry.start, 0.5 * if entry.start == 0.0 { 1.0 } else { entry.start.abs() }),
+            None if matches!(entry.quantity, Quantity::Deviation(_)) && entry.start > 0.0 => {
+                (entry.start, 0.5 * entry.start)
+            }
+            None => (entry.start, 0.5 * entry.start.abs().max(0.2)),
         };
         let spread = spread.min((high - low) / 12f64.sqrt());
         let centre = centre.max(low + 0.5 * spread).min(high - 0.5 * spread);

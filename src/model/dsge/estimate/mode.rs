@@ -1,7 +1,7 @@
 //! The search for the posterior mode: where it starts, and what it reports.
 
 use super::Posterior;
-use super::climb::Peak;
+use super::climb::{End, Peak};
 use super::coordinates::Surface;
 use crate::numeric::Vector;
 use crate::{Error, Result, Stream, runtime};
@@ -14,6 +14,7 @@ pub(in crate::model::dsge) struct Mode {
     pub(in crate::model::dsge) on_bounds: Vec<String>,
     /// Whether it is at the edge of the region in which the model has one stable solution.
     pub(in crate::model::dsge) at_edge: bool,
+    pub(in crate::model::dsge) converged: bool,
     pub(super) point: Vector,
 }
 
@@ -42,7 +43,7 @@ impl Posterior<'_> {
         climb(&mut best, &first)?;
         climb(&mut best, &centre)?;
         // A climb that ends at the edge has often run into it on the way to somewhere better.
-        let in_doubt = |best: &Option<Peak>| best.as_ref().is_none_or(|best| best.at_edge);
+        let in_doubt = |best: &Option<Peak>| best.as_ref().is_none_or(|best| best.end != End::Level);
         if in_doubt(&best) {
             climb(&mut best, &assigned)?;
         }
@@ -54,11 +55,18 @@ impl Posterior<'_> {
             let reach = 1.0 + (attempt / 200 % 4) as f64;
             wanted -= usize::from(climb(&mut best, &centre.map(|coordinate| coordinate + reach * stream.normal()))?);
         }
-        let Some(Peak { point, height, at_edge }) = best else { return Err(self.why_not(&self.values(&first))) };
+        let Some(Peak { point, height, end }) = best else { return Err(self.why_not(&self.values(&first))) };
         let values = self.values(&point);
         let on_bound = |&i: &usize| self.axes[i].inside(values[i], 1e-4) != values[i];
         let on_bounds = (0..values.len()).filter(on_bound).map(|i| self.entries[i].name.clone()).collect();
-        Ok(Mode { values, log_posterior: height, on_bounds, at_edge, point })
+        Ok(Mode {
+            values,
+            log_posterior: height,
+            on_bounds,
+            at_edge: end == End::Edge,
+            converged: end != End::Stuck,
+            point,
+        })
     }
 
     fn why_not(&self, start: &[f64]) -> Error {

@@ -34,8 +34,8 @@ const OTHER_VALUES: &str = "homotopy_setup initval_file load_params_and_steady_s
 /// What changes the likelihood in ways that are not followed.
 const OTHER_LIKELIHOODS: &str = "deterministic_trends filter_initial_state heteroskedastic_shocks observation_trends";
 
-/// Options of `estimation` that would change its result, and that the script decides instead.
-const SAMPLE_OPTIONS: &str = "diffuse_filter endogenous_prior first_obs lik_init nobs prefilter presample prior_trunc";
+/// Options of `estimation` that would change its result, but are not followed.
+const SAMPLE_OPTIONS: &str = "diffuse_filter endogenous_prior first_obs lik_init mode_file nobs prior_trunc";
 
 fn among(words: &str, word: &str) -> bool {
     words.split(' ').any(|known| known == word)
@@ -63,7 +63,7 @@ impl<'a> Reader<'a> {
         if self.scanner.at("=") && name != "Sigma_e" {
             return match self.file.declared.symbols.get(name) {
                 Some(&Symbol::Parameter(i)) if building => self.assignment(name, i),
-                Some(Symbol::Parameter(_)) => self.skip_command(),
+                Some(Symbol::Parameter(_)) => self.skip_line(before.offset()),
                 _ => self.matlab_statement(before),
             };
         }
@@ -90,7 +90,7 @@ impl<'a> Reader<'a> {
             }
             "shocks" | "initval" | "endval" => self.skip_block(&word),
             _ if among(REPORT_BLOCKS, &word) => self.skip_block(&word),
-            _ if among(REPORTS, &word) => self.skip_report(before),
+            _ if among(REPORTS, &word) && !self.scanner.at(".") && !self.scanner.at("{") => self.skip_command(),
             _ if among(OTHER_MODELS, &word)
                 || (among(OTHER_VALUES, &word) && building)
                 || (among(OTHER_LIKELIHOODS, &word) && self.stage < Stage::Estimated) =>
@@ -107,8 +107,14 @@ impl<'a> Reader<'a> {
     fn assignment(&mut self, name: &str, parameter: usize) -> Result<()> {
         self.matlab.ensure_unconditional(name)?;
         self.scanner.expect("=")?;
-        self.file.declared.calibration.parameters[parameter] = self.value()?;
-        self.scanner.expect(";")
+        let start = self.scanner.offset();
+        let value = self.value();
+        let declared = &mut self.file.declared;
+        declared.unassigned.remove(&parameter);
+        declared.calibration.parameters[parameter] = *value.as_ref().unwrap_or(&f64::NAN);
+        let Err(error) = value else { return self.scanner.expect(";") };
+        declared.unassigned.insert(parameter, error.context(self.source.place(self.scanner.last_offset())));
+        self.skip_line(start)
     }
 
     /// Reads up to the bracket that closes one just taken.
@@ -202,7 +208,7 @@ impl<'a> Reader<'a> {
     }
 
     fn solution(&mut self, command: &str) -> Result<()> {
-        let options = self.options()?;
+        let mut options = self.options()?;
         let stage = if command == "estimation" { Stage::Estimated } else { Stage::Simulated };
         if stage > self.stage {
             for option in ["dsge_var", "partial_information"] {
@@ -217,13 +223,21 @@ impl<'a> Reader<'a> {
                 self.simulates = stage == Stage::Simulated;
             }
             if stage == Stage::Estimated {
+                declared.estimates_in_logs = has(&options, "loglinear");
                 declared.data_in_logs = has(&options, "logdata");
+                declared.demean = has(&options, "prefilter");
+                if let Some((_, Some(Token::Number(rows)))) = options.iter().find(|(key, _)| key == "presample") {
+                    declared.presample = *rows as usize;
+                }
                 declared.unchecked |= has(&options, "diffuse_filter") && declared.closed_form.is_some();
+                let is_default =
+                    |(key, value): &(String, _)| among("first_obs lik_init", key) && *value == Some(Token::Number(1.0));
+                options.retain(|option| !is_default(option));
                 let ignored: Vec<&str> = SAMPLE_OPTIONS.split(' ').filter(|option| has(&options, option)).collect();
                 if !ignored.is_empty() {
                     self.note(format!(
-                        "the script chooses the sample and the filter (see the option `demean`), so `estimation` is \
-                         read without {}",
+                        "`estimation` is read without {}: the script chooses the sample, and the filter starts from \
+                         the stationary distribution",
                         list(&ignored)
                     ));
                 }
@@ -231,11 +245,6 @@ impl<'a> Reader<'a> {
             self.stage = stage;
         }
         self.skip_command()
-    }
-
-    /// Passes over a reporting command, unless its name is in use as a MATLAB variable.
-    fn skip_report(&mut self, before: crate::model::dsge::scanner::Scanner<'a>) -> Result<()> {
-        if self.scanner.at(".") || self.scanner.at("{") { self.matlab_statement(before) } else { self.skip_command() }
     }
 
     pub(super) fn skip_command(&mut self) -> Result<()> {

@@ -104,6 +104,9 @@ impl Reader<'_> {
             (Some(id), ..) => graph.shifted(id, lead)?,
             (_, Some(Symbol::Parameter(i)), Setting::Value) => {
                 let value = declared.calibration.parameters[i];
+                if let Some(cause) = declared.unassigned.get(&i).filter(|_| value.is_nan()) {
+                    bail!("`{name}` has no value ({})", cause.to_string().chars().take(300).collect::<String>());
+                }
                 ensure!(!value.is_nan(), "the parameter `{name}` is used before it has a value");
                 graph.number(value)
             }
@@ -112,6 +115,9 @@ impl Reader<'_> {
             (_, Some(Symbol::Parameter(i)), _) => graph.add(Node::Parameter(i)),
             (_, Some(Symbol::Shock(i)), _) => graph.add(Node::Shock(i, lead)),
             (_, Some(Symbol::Variable(i)), Setting::Model) => graph.add(Node::Variable(i, lead)),
+            _ if self.source.text.contains("ramsey_") => {
+                bail!("`{name}` is a Ramsey instrument, which is not supported")
+            }
             _ => bail!("`{name}` is used in `steady_state_model` before it is assigned"),
         })
     }

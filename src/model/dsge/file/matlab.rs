@@ -6,6 +6,7 @@ use std::collections::HashMap;
 use super::{Reader, Stage, Symbol};
 use crate::Result;
 use crate::error::{bail, ensure};
+use crate::model::dsge::macros;
 use crate::model::dsge::scanner::{Scanner, Token};
 
 /// What MATLAB would know at this point of the file.
@@ -80,12 +81,14 @@ impl<'a> Reader<'a> {
     pub(super) fn matlab_statement(&mut self, before: Scanner<'a>) -> Result<()> {
         let start = before.offset();
         let rest = &self.source.text[start..];
-        let (length, equals) = extent(rest);
-        let (text, line) = (&rest[..length], self.source.place(start).line);
+
         let first = match before.peek() {
             Token::Name(name) => name,
             _ => "",
         };
+        let (length, equals) =
+            if matches!(first, "else" | "otherwise" | "try") { (first.len(), None) } else { extent(rest) };
+        let (text, line) = (&rest[..length], self.source.place(start).line);
         let mut followed = length == 0;
         match first {
             "if" | "for" | "parfor" | "while" | "switch" | "try" => self.matlab.open += 1,
@@ -112,6 +115,13 @@ impl<'a> Reader<'a> {
                 !text.contains("set_param_value") && (harmless || !changes.iter().any(is_target)),
                 "this MATLAB statement changes the model and cannot be run; write it as a plain assignment"
             );
+            if let Token::Name(called) = Scanner::new(&text[equals.map_or(0, |equals| equals + 1)..]).peek() {
+                let code = macros::read(&self.path.with_file_name(format!("{called}.m"))).unwrap_or_default();
+                ensure!(
+                    !code.contains("set_param_value") && !code.lines().any(|line| line.trim_start().starts_with("M_.")),
+                    "{called}.m changes the model and cannot be run; write its values as plain assignments"
+                );
+            }
         }
         if let Some(equals) = equals {
             followed |= self.follow_assignment(&text[..equals], start + equals + 1, start + length, line);
@@ -122,6 +132,12 @@ impl<'a> Reader<'a> {
         self.scanner = before;
         // A statement is empty only at a comma, which is then passed.
         self.scanner.resume(start + length.max(1));
+        Ok(())
+    }
+
+    /// Passes over the statement at this offset without reading it, since it may be MATLAB's.
+    pub(super) fn skip_line(&mut self, start: usize) -> Result<()> {
+        self.scanner.resume(start + extent(&self.source.text[start..]).0);
         Ok(())
     }
 

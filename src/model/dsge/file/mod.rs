@@ -63,10 +63,16 @@ pub(super) struct Declarations {
     pub(super) predetermined: HashSet<usize>,
     pub(super) observed: Vec<usize>,
     pub(super) estimated: Vec<Estimated>,
-    /// The options `loglinear`, `logdata` and `nocheck`.
+    /// Whether the first solution has the option `loglinear`, and whether `estimation` has.
     pub(super) in_logs: bool,
+    pub(super) estimates_in_logs: bool,
+    /// The options `logdata`, `prefilter`, `presample` and `nocheck`.
     pub(super) data_in_logs: bool,
+    pub(super) demean: bool,
+    pub(super) presample: usize,
     pub(super) unchecked: bool,
+    /// Why a parameter's last assignment gave it no value. That matters only if something uses it.
+    pub(super) unassigned: HashMap<usize, Error>,
 }
 
 #[derive(Default)]
@@ -88,6 +94,7 @@ enum Stage {
 
 struct Reader<'a> {
     source: &'a Expanded,
+    path: &'a Path,
     scanner: Scanner<'a>,
     file: ModelFile,
     stage: Stage,
@@ -107,6 +114,7 @@ impl ModelFile {
         let source = macros::expand(text, path)?;
         let mut reader = Reader {
             source: &source,
+            path,
             scanner: Scanner::new(&source.text),
             file: Self::default(),
             stage: Stage::Building,
@@ -120,7 +128,7 @@ impl ModelFile {
             runtime::check_interrupt()?;
             reader.statement().map_err(|error| error.context(source.place(reader.scanner.last_offset())))?;
         }
-        reader.finish(path).map_err(|error| error.context(path.display()))?;
+        reader.finish().map_err(|error| error.context(path.display()))?;
         if !reader.notes.is_empty() {
             runtime::warn(format!("{}: {}", path.display(), reader.notes.join("; ")));
         }
@@ -183,7 +191,8 @@ impl Reader<'_> {
     }
 
     /// Checks what only the whole file can show.
-    fn finish(&mut self, path: &Path) -> Result<()> {
+    fn finish(&mut self) -> Result<()> {
+        let path = self.path;
         let ModelFile { declared, dynamic, steady, .. } = &mut self.file;
         ensure!(!dynamic.is_empty(), "there is no `model` block");
         let (equations, variables) = (dynamic.len(), declared.variables.len());
@@ -211,6 +220,9 @@ impl Reader<'_> {
         }
         if !borrowed.is_empty() && self.simulates {
             self.note(format!("until estimated, {} take their starting values", crate::error::list(&borrowed)));
+        }
+        if path.with_file_name(format!("{stem}_prior_restrictions.m")).exists() {
+            self.note(format!("the prior restrictions in {stem}_prior_restrictions.m need MATLAB and are not imposed"));
         }
         self.notes.extend(self.matlab.summary());
         Ok(())

@@ -37,14 +37,15 @@ pub(super) struct Filter<'a> {
     product: Dense,
     unconditional: Vec<f64>,
     quick: bool,
-    /// For how many periods V has made no difference.
-    calm: usize,
+    /// The rows of V, which become fewer as the filter settles.
+    rank: usize,
     pub(super) log_likelihood: f64,
 }
 
 impl StateSpace {
     pub(in crate::model::dsge) fn log_likelihood(&self, sample: &Sample) -> Result<f64> {
-        Ok(self.filter(sample, false, |_, _| {})?.log_likelihood)
+        let whole = self.filter(sample, false, |_, _| {})?.log_likelihood;
+        Ok(whole - sample.presample().map_or(Ok(0.0), |start| self.log_likelihood(&start))?)
     }
 
     /// Runs over the sample, showing `visit` each period. If the quick recursion loses precision, the periods start again.
@@ -102,7 +103,7 @@ impl<'a> Filter<'a> {
             noise,
             product,
             quick,
-            calm: 0,
+            rank: 0,
             log_likelihood: 0.0,
         }
     }
@@ -116,6 +117,9 @@ impl<'a> Filter<'a> {
         let n = self.space.states();
         if t > 0 {
             self.quick &= self.pivots.iter().all(|column| !values[column - n].is_nan());
+            if self.quick && t.is_multiple_of(16) {
+                self.compress();
+            }
             self.predict()?;
         }
         if self.pivots.len() < values.len() {
@@ -125,21 +129,49 @@ impl<'a> Filter<'a> {
         Ok(())
     }
 
+    /// Rotates V's rows, largest direction first, and drops those that change no state's variance by more than rounding.
+    fn compress(&mut self) {
+        let (n, stride) = (self.space.states(), self.moving.stride);
+        let mut rows = &mut self.moving.padded_mut()[stride..][..self.rank * stride];
+        let sums = &mut self.spare.row_mut(0)[..n];
+        for kept in 0..self.rank {
+            sums.fill(0.0);
+            for row in rows.chunks_exact(stride) {
+                sums.iter_mut().zip(row).for_each(|(sum, value)| *sum += value * value);
+            }
+            let shares = sums.iter().zip(&self.unconditional).map(|(sum, variance)| sum / variance).enumerate();
+            let (column, share) = shares.fold((0, 0.0), |top, next| if next.1 > top.1 { next } else { top });
+            if share < f64::EPSILON / 16.0 {
+                self.rank = kept;
+                return;
+            }
+            let (first, rest) = rows.split_at_mut(stride);
+            for row in rest.chunks_exact_mut(stride).filter(|row| row[column].abs() > 1e-150) {
+                let length = (first[column] * first[column] + row[column] * row[column]).sqrt();
+                let (cos, sin) = (first[column] / length, row[column] / length);
+                for (a, b) in first.iter_mut().zip(&mut row[..n]) {
+                    (*a, *b) = (cos * *a + sin * *b, cos * *b - sin * *a);
+                }
+            }
+            rows = rest;
+        }
+    }
+
     fn predict(&mut self) -> Step {
         let (transition, n, series) = (&self.space.transition, self.space.states(), self.space.means.len());
-        // A change that has not reached the observed series in as many periods as there are states never will.
-        let settled = self.calm > n && self.pivots.len() == series;
-        let rank = if self.quick && !settled { self.pivots.len() } else { 0 };
+        let rank = if self.quick { self.rank } else { 0 };
         self.spare.assign(self.moving.view().block((0, 0), 1 + rank, n), transition);
         std::mem::swap(&mut self.moving, &mut self.spare);
         if !self.quick {
             self.product.assign(self.covariance.view().block((0, 0), n, n), transition);
-            self.covariance.padded_mut().copy_from_slice(self.noise.padded());
+            self.covariance.copy_from(&self.noise);
             self.covariance.add_product(1.0, transition.t(), &self.product);
             self.pivots.clear();
+            self.rank = 0;
         } else if rank > 0 {
             dispatch!(Level::new(), simd => self.reflect(simd))?;
-            let (first, last) = (if self.tracks_states { 0 } else { n }, if rank < series { n + series } else { n });
+            let (first, last) =
+                (if self.tracks_states { 0 } else { n }, if self.pivots.len() < series { n + series } else { n });
             if first < last {
                 let rows = self.moving.stride..(1 + rank) * self.moving.stride;
                 self.spare.padded_mut()[..rows.len()].copy_from_slice(&self.moving.padded()[rows]);
@@ -154,43 +186,62 @@ impl<'a> Filter<'a> {
         Ok(())
     }
 
-    /// Clears V's pivot columns into U, keeping UᵀU - VᵀV as it is.
+    /// Clears V's pivot columns into U, keeping UᵀU - VᵀV as it is. A few rows of V at a time fit in registers.
     #[inline(always)]
     fn reflect<S: Simd>(&mut self, simd: S) -> Step {
-        let (rank, stride, lanes) = (self.pivots.len(), self.gains.stride, S::f64s::LEN);
-        let (changes, taken) = (&mut self.moving.padded_mut()[stride..][..rank * stride], &mut self.errors[..rank]);
-        let mut calm = true;
+        let mut done = 0;
+        while done < self.rank {
+            done += match self.rank - done {
+                1 => self.reflect_rows::<S, 1>(simd, done)?,
+                2 => self.reflect_rows::<S, 2>(simd, done)?,
+                3 | 5 | 6 => self.reflect_rows::<S, 3>(simd, done)?,
+                4 | 8 => self.reflect_rows::<S, 4>(simd, done)?,
+                _ => self.reflect_rows::<S, 7>(simd, done)?,
+            };
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn reflect_rows<S: Simd, const R: usize>(&mut self, simd: S, first: usize) -> std::result::Result<usize, usize> {
+        let (stride, lanes) = (self.gains.stride, S::f64s::LEN);
+        let mut rest = &mut self.moving.padded_mut()[(1 + first) * stride..];
+        let rows: [&mut [f64]; R] = std::array::from_fn(|_| {
+            let (row, later) = std::mem::take(&mut rest).split_at_mut(stride);
+            rest = later;
+            row
+        });
+        let gains = self.gains.padded_mut();
         for (k, &column) in self.pivots.iter().enumerate() {
-            let gain = &mut self.gains.padded_mut()[k * stride..][..stride];
-            let mut fall = 0.0;
-            for (i, x) in taken.iter_mut().enumerate() {
-                *x = changes[i * stride + column];
-                fall += *x * *x;
+            let gain = &mut gains[k * stride..][..stride];
+            let (old, mut variance, mut taken) = (gain[column], gain[column] * gain[column], [0.0; R]);
+            for i in 0..R {
+                taken[i] = rows[i][column];
+                variance -= taken[i] * taken[i];
             }
-            let (old, variance) = (gain[column], gain[column] * gain[column] - fall);
             if variance.is_nan() || variance <= TRUSTED * self.unconditional[column] {
                 return Err(column);
             }
-            calm &= fall < 1e-18 * variance;
             let new = variance.sqrt();
-            let (inverse, share) = (1.0 / new, -1.0 / (old + new));
-            for (part, slot) in gain.chunks_exact_mut(lanes).enumerate() {
-                let before = S::f64s::from_slice(simd, slot);
-                let mut sum = before * old;
-                for (i, &x) in taken.iter().enumerate() {
-                    sum = S::f64s::from_slice(simd, &changes[i * stride + part * lanes..][..lanes]).mul_add(-x, sum);
+            let (inverse, share) = (new * (1.0 / variance), -1.0 / (old + new));
+            // The pivots are the last columns, and the next reflection waits on them.
+            for part in (0..stride / lanes).rev() {
+                let span = part * lanes..(part + 1) * lanes;
+                let before = S::f64s::from_slice(simd, &gain[span.clone()]);
+                let (mut sum, mut changes) = (before * old, [before; R]);
+                for i in 0..R {
+                    changes[i] = S::f64s::from_slice(simd, &rows[i][span.clone()]);
+                    sum = changes[i].mul_add(-taken[i], sum);
                 }
                 let after = sum * inverse;
-                after.store_slice(slot);
+                after.store_slice(&mut gain[span.clone()]);
                 let mean = (before + after) * share;
-                for (i, &x) in taken.iter().enumerate() {
-                    let slot = &mut changes[i * stride + part * lanes..][..lanes];
-                    mean.mul_add(x, S::f64s::from_slice(simd, slot)).store_slice(slot);
+                for i in 0..R {
+                    mean.mul_add(taken[i], changes[i]).store_slice(&mut rows[i][span.clone()]);
                 }
             }
         }
-        self.calm = if calm { self.calm + 1 } else { 0 };
-        Ok(())
+        Ok(R)
     }
 
     /// Moves from C to U what the series that have no row yet reveal: rows of a Cholesky factor.
@@ -201,10 +252,10 @@ impl<'a> Filter<'a> {
                 continue;
             }
             // The new rows gather in `spare`, and each is worked out in its place among V's.
-            let k = self.pivots.len();
-            self.moving.row_mut(1 + k).copy_from_slice(self.covariance.row(column));
-            self.moving.multiply(1 + k, Some(-1.0), self.spare.t().block((column, 0), 1, k - first), &self.spare);
-            let row = self.moving.row_mut(1 + k);
+            let (k, slot) = (self.pivots.len(), 1 + self.rank);
+            self.moving.row_mut(slot).copy_from_slice(self.covariance.row(column));
+            self.moving.multiply(slot, Some(-1.0), self.spare.t().block((column, 0), 1, k - first), &self.spare);
+            let row = self.moving.row_mut(slot);
             let least = if self.quick { TRUSTED } else { 1e-14 } * self.unconditional[column];
             if row[column].is_nan() || row[column] <= least.max(1e-11 * self.covariance[(column, column)]) {
                 return Err(column);
@@ -214,7 +265,7 @@ impl<'a> Filter<'a> {
             self.gains.row_mut(k).copy_from_slice(row);
             self.spare.row_mut(k - first).copy_from_slice(row);
             self.pivots.push(column);
-            self.calm = 0;
+            self.rank += 1;
         }
         let added = self.pivots.len() - first;
         self.covariance.add_product(-1.0, self.spare.t().block((0, 0), size, added), &self.spare);

@@ -21,6 +21,8 @@ pub(in crate::model::dsge) struct Sample {
     pub(in crate::model::dsge) names: Vec<String>,
     pub(in crate::model::dsge) first: Period,
     pub(in crate::model::dsge) treatment: Treatment,
+    /// The first periods, which start the filter but do not count in the likelihood.
+    presample: usize,
     /// A row for each period, with NaN where a value is missing.
     values: Vec<f64>,
 }
@@ -31,7 +33,7 @@ impl Sample {
         let mut sample = Self::rows(dsge, data, origin, settings, true)?;
         let (declared, width) = (&dsge.equations.declared, sample.names.len());
         for (i, &variable) in declared.observed.iter().enumerate() {
-            if dsge.options.demean || dsge.options.measurement_error > 0.0 {
+            if sample.treatment.means.is_some() || dsge.options.measurement_error > 0.0 {
                 let column = sample.values.iter().skip(i).step_by(width);
                 let column: Vec<f64> = column.copied().filter(|value| !value.is_nan()).collect();
                 let error = Quantity::Deviation(Noise::Error(variable));
@@ -46,7 +48,8 @@ impl Sample {
             }
         }
         sample.blank_untreated();
-        ensure!(sample.values.iter().any(|value| !value.is_nan()), "the sample has too few values");
+        let counted = sample.periods().skip(sample.presample).flatten().any(|value| !value.is_nan());
+        ensure!(counted, "the sample has too few values");
         Ok(sample)
     }
 
@@ -94,9 +97,21 @@ impl Sample {
         if let Some(at) = values.iter().position(|value| value.is_infinite()) {
             bail!("`{}` is infinite in {}", names[at % names.len()], first + (at / names.len()) as i64);
         }
+        if dsge.takes_logs() {
+            if let Some(at) = values.iter().position(|&value| value <= 0.0) {
+                bail!(
+                    "`loglinear` takes logs of the data, but `{}` is {} in {}; if they are logs already, add `logdata`",
+                    names[at % names.len()],
+                    values[at],
+                    first + (at / names.len()) as i64
+                );
+            }
+            values.iter_mut().for_each(|value| *value = value.ln());
+        }
         let zeros = vec![0.0; names.len()];
-        let treatment = Treatment { means: dsge.options.demean.then(|| zeros.clone()), error_variances: zeros };
-        Ok(Self { names, first, treatment, values })
+        let treatment =
+            Treatment { means: (dsge.options.demean == Some(true)).then(|| zeros.clone()), error_variances: zeros };
+        Ok(Self { names, first, treatment, presample: dsge.equations.declared.presample, values })
     }
 
     fn blank_untreated(&mut self) {
@@ -108,6 +123,12 @@ impl Sample {
 
     pub(in crate::model::dsge) fn periods(&self) -> std::slice::ChunksExact<'_, f64> {
         self.values.chunks_exact(self.names.len())
+    }
+
+    /// The periods whose likelihood is to be taken from that of the whole, if there are any.
+    pub(super) fn presample(&self) -> Option<Self> {
+        let values = self.periods().take(self.presample).flatten().copied();
+        (self.presample > 0).then(|| Self { values: values.collect(), presample: 0, ..self.clone() })
     }
 
     /// Whether some series is missing after it has begun.

@@ -73,7 +73,13 @@ impl StateSpace {
         if !self.complete || sample.periods().len() * size * size > MEMORY {
             return None;
         }
-        let system = self.system_score(sample)?;
+        let mut system = self.system_score(sample)?;
+        if let Some(start) = sample.presample() {
+            let start = self.system_score(&start)?;
+            system.transition.add(-1.0, &start.transition);
+            system.noise.add(-1.0, &start.noise);
+            add_scaled(&mut system.means, -1.0, &start.means);
+        }
         // Ω = W Q Wᵀ + H, where [M W] are rows of the rule.
         let rows: Vec<usize> = model.states.iter().chain(&model.declared.observed).copied().collect();
         let loading = solution.rule.select(rows.iter().copied(), n, shocks.len());

@@ -63,7 +63,10 @@ fn improve(model: &Equations, slopes: &[f64], guess: &Dense) -> Option<Dense> {
 }
 
 fn double(mut e: Dense, mut f: Dense, mut g: Dense, mut h: Dense) -> Option<Dense> {
-    let (states, forward) = (e.rows, f.rows);
+    let identity = Dense::identity(f.rows);
+    let [mut loops, mut inverse, mut v] = [(); 3].map(|()| identity.clone());
+    let [mut inner, mut square] = [(); 2].map(|()| e.clone());
+    let (mut carried, mut u, mut passed) = (h.clone(), h.clone(), g.clone());
     for _ in 0..40 {
         let (back, ahead) = (e.largest(), f.largest());
         if back.max(ahead) < 1e-6 && back * ahead < 1e-17 {
@@ -73,21 +76,23 @@ fn double(mut e: Dense, mut f: Dense, mut g: Dense, mut h: Dense) -> Option<Dens
             return None;
         }
         // [U V] = (I - H G)⁻¹ [H E, F]
-        let (mut loops, mut both) = (Dense::identity(forward), Dense::zeros(forward, states + forward));
+        loops.copy_from(&identity);
+        inverse.copy_from(&identity);
         loops.add_product(-1.0, h.view(), &g);
-        let carried = h.view().times(&e);
-        for i in 0..forward {
-            both.row_mut(i)[..states].copy_from_slice(carried.row(i));
-            both.row_mut(i)[states..].copy_from_slice(f.row(i));
-        }
-        let both = loops.solve(both)?;
-        let v = both.select(0..forward, states, forward);
-        let mut inner = e.clone();
-        inner.add_product(1.0, g.view(), &both);
-        let passed = g.view().times(&v);
+        loops.solve_in_place(&mut inverse).then_some(())?;
+        carried.assign(h.view(), &e);
+        u.assign(inverse.view(), &carried);
+        v.assign(inverse.view(), &f);
+        // E (E + G U), G + E G V, H + F U and F V
+        inner.copy_from(&e);
+        inner.add_product(1.0, g.view(), &u);
+        passed.assign(g.view(), &v);
         g.add_product(1.0, e.view(), &passed);
-        h.add_product(1.0, f.view(), &both);
-        (e, f) = (e.view().times(&inner), f.view().times(&v));
+        h.add_product(1.0, f.view(), &u);
+        square.assign(e.view(), &inner);
+        loops.assign(f.view(), &v);
+        std::mem::swap(&mut e, &mut square);
+        std::mem::swap(&mut f, &mut loops);
     }
     None
 }

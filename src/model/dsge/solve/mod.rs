@@ -91,7 +91,13 @@ impl Chains {
 impl Equations {
     pub(super) fn new(file: ModelFile) -> Result<Self> {
         let path = file.declared.path.clone();
-        Self::compile(file).context(|| path)
+        let model = Self::compile(file).context(|| path)?;
+        let Declarations { calibration, unassigned, .. } = &model.declared;
+        let missing = unassigned.iter().filter(|(i, _)| calibration.parameters[**i].is_nan() && model.reads(**i));
+        match missing.min_by_key(|(i, _)| **i) {
+            Some((_, cause)) => Err(cause.clone()),
+            None => Ok(model),
+        }
     }
 
     fn compile(ModelFile { declared, mut graph, dynamic, steady }: ModelFile) -> Result<Self> {

@@ -26,7 +26,8 @@ fn estimates(fit: &Fit) -> Vec<f64> {
 fn the_gradient_matches_differences() {
     let rbc = format!(
         "{RBC} varobs output cons; estimated_params; cap_share, 0.3; disc, 0.99; ar2, -0.3; stderr e_prod, 0.01;
-         stderr cons, 0.002; stderr output, 0.002; corr e_prod, e_gov, 0.2; corr cons, output, 0.4; end;"
+         stderr cons, 0.002; stderr output, 0.002; corr e_prod, e_gov, 0.2; corr cons, output, 0.4; end;
+         estimation(presample=4);"
     );
     for text in [NK, MEDIUM, &rbc] {
         let model = parse(text).unwrap();

@@ -7,7 +7,7 @@ use crate::model::{Model, Settings};
 use crate::numeric::normal::HALF_LN_TAU;
 use crate::numeric::{Matrix, Vector};
 
-const PERIODS: usize = 24;
+const PERIODS: usize = 40;
 
 /// The covariance of the observed series over some periods, in date order.
 fn covariance(model: &Dsge, periods: usize) -> Matrix {
@@ -106,9 +106,22 @@ fn demeaning_and_error_shares_are_the_same_as_writing_them_in() {
             "var x y; varexo e; model; x = 0.5*x(-1) + e; y = {mean} + x; end; varobs y; shocks; var e = 1; var y = {error}; end;"
         )
     };
-    let options = DsgeOptions { demean: true, measurement_error: 0.3, ..DsgeOptions::default() };
+    let options = DsgeOptions { demean: Some(true), measurement_error: 0.3, ..DsgeOptions::default() };
     let models = [Dsge::parse(&text(9.0, 0.0), Path::new(""), options).unwrap(), parse(&text(3.0, 1.0)).unwrap()];
     let data = frame(&models[0].observed, 4, |t, _| values[t]);
     let [ours, written] = models.map(|model| model.log_likelihood(&data, &Settings::default()).unwrap());
     assert_close(&[ours], &[written], 1e-12);
+}
+
+#[test]
+fn the_estimation_command_can_drop_periods_demean_and_take_logs() {
+    let likelihood = |options: &str| {
+        let text = "var y; varexo e; model; y = 2*exp(e); end; shocks; var e = 1; end; varobs y;";
+        let model = parse(&format!("{text} estimation({options});")).unwrap();
+        model.log_likelihood(&frame(&model.observed, 3, |t, _| [1.0, 2.0, 6.0][t]), &Settings::default()).unwrap()
+    };
+    let normal =
+        |gaps: &[f64], sd: f64| gaps.iter().map(|gap| -0.5 * (gap / sd).powi(2) - sd.ln() - HALF_LN_TAU).sum::<f64>();
+    let expected = [normal(&[0.0, 4.0], 2.0), normal(&[2.0, 1.0, 3.0], 2.0), normal(&[2f64.ln(), 0.0, 3f64.ln()], 1.0)];
+    assert_close(&["presample=1", "prefilter=1", "loglinear"].map(likelihood), &expected, 1e-12);
 }

@@ -58,6 +58,13 @@ fn matlab_arithmetic_is_followed_and_the_rest_skipped_with_one_note() {
 }
 
 #[test]
+fn a_value_that_cannot_be_computed_matters_only_if_it_is_used() {
+    assert_eq!(assigned("b = x(2)'; a = 2*b; a = 7; disp('x')"), 7.0);
+    let message = refusal(&format!("{HEAD}b = norm(x);\na = 2*b;{BODY}"));
+    assert!(message.starts_with("test.mod, line 3: `b` has no value (test.mod, line 2: `norm`"), "{message}");
+}
+
+#[test]
 fn the_model_is_the_one_at_the_first_solution() {
     let later =
         "stoch_simul(order=1, irf_shocks=(e), datafile='a;b') y; a = 5; shocks; var e = 9; end; M_.params(1) = 3;
@@ -96,6 +103,8 @@ fn included_files_count_in_the_specification_and_the_path_does_not() {
     assert_ne!(read("one.mod", b"a = 1;"), read("one.mod", b"a = 2;"));
     assert!(read("one.mod", b"\na = c;").unwrap_err().to_string().contains("values.inc, line 2"));
     assert!(read("one.mod", b"@#include \"values.inc\"").unwrap_err().to_string().contains("100 deep"));
+    std::fs::write(folder.path().join("tune.m"), "set_param_value('a', 2)").unwrap();
+    assert!(read("one.mod", b"a = 1; tune").unwrap_err().to_string().contains("tune.m changes the model"));
     std::fs::write(folder.path().join("one_steadystate.m"), "").unwrap();
     assert!(read("one.mod", b"a = 1;").unwrap_err().to_string().contains("one_steadystate.m"));
 }
@@ -115,7 +124,7 @@ fn what_would_change_the_model_is_refused_with_its_line() {
         ("observation_trends; y(1); end;", "not supported"),
         ("a.prior(shape=beta, mean=0.5, stdev=0.1);", "estimated_params"),
         ("intival; y = 1; end;", "closes nothing"),
-        ("b = a;", "before it has a value"),
+        ("a = b;", "before it has a value"),
         ("shocks; var e = -1; end;", "not negative"),
         ("estimated_params; a, beta_pdf, 0.5, 0.6; end;", "below 0.5"),
         ("estimated_params; a, gama_pdf, 1, 1; end;", "`gamma_pdf`"),
