@@ -9,7 +9,7 @@ use clap::Parser;
 
 use self::arguments::{Arguments, Command};
 use crate::Error;
-use crate::script::{Script, Session};
+use crate::script::{Script, Session, show};
 
 /// Deep recursion in a script needs room. The pages are only reserved until they are used.
 const STACK_BYTES: usize = 512 << 20;
@@ -65,7 +65,7 @@ fn dispatch(arguments: &Arguments) -> Result<(), Failure> {
             let mut session = start(&[])?;
             let value = run(&mut session, &Script::new("-e", code))?;
             if !value.is_unit() {
-                session.host.print(&session.host.display(value)?);
+                session.host.print(&show::value(value, &session.host)?);
             }
             Ok(())
         }

@@ -130,9 +130,14 @@ impl<'a> Api<'a> {
         let body: Body = Arc::new(move |call| {
             call.values[0].read_lock::<T>().map_or_else(|| Ok(String::new()), |value| show(&value)).into_value()
         });
-        for name in ["to_string", "to_debug", "print", "debug"] {
+        for name in ["to_string", "print", "debug"] {
             self.register(name, name, &[TypeId::of::<T>()], body.clone());
         }
+        // Inside an array or a map, a value takes one line.
+        self.operator("to_debug", &[TypeId::of::<T>()], move |value: Dynamic| {
+            let text = value.read_lock::<T>().map_or_else(|| Ok(String::new()), |value| show(&value))?;
+            Ok(text.lines().next().unwrap_or_default().to_owned())
+        });
     }
 
     /// A function, also callable as a method of its first argument.
@@ -205,7 +210,7 @@ impl<'a> Api<'a> {
         let host = self.host.clone();
         // As a pure function it is handed copies of its arguments, and Rhai writes nothing back to a Frame's column.
         let func = Arc::new(move |_: Option<rhai::NativeCallContext>, values: &mut [&mut Dynamic]| {
-            body(&mut Call { values, next: 0, signature, host: &host }).map_err(raise)
+            without_panic(|| body(&mut Call { values, next: 0, signature, host: &host })).map_err(raise)
         });
         FuncRegistration::new(name).in_global_namespace().set_into_module_raw(
             &mut self.module,
@@ -213,6 +218,12 @@ impl<'a> Api<'a> {
             RhaiFunc::Pure { func, has_context: false, is_pure: true, is_volatile: true },
         );
     }
+}
+
+/// A bug in native code ends the call, not the session.
+pub(super) fn without_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(work))
+        .unwrap_or_else(|_| Err(Error::new("this is a bug in fancast; please report it with the message above")))
 }
 
 /// An error as Rhai carries it. A script's `catch` sees its message, and cannot catch an interruption.

@@ -1,6 +1,6 @@
 //! What bindings know about the run: its seed, arguments, folders, output and data.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, Weak};
@@ -54,7 +54,16 @@ pub(super) struct State {
     pub(super) succeeded: Vec<Script>,
     /// The names that `arg` has asked for.
     pub(super) asked: HashSet<String>,
+    /// The variables that the user's scripts declare outside any block.
+    pub(super) globals: BTreeSet<String>,
     data: Vec<(String, Frame)>,
+}
+
+impl State {
+    /// The columns of the data read so far.
+    pub(super) fn column_names(&self) -> Vec<String> {
+        self.data.iter().flat_map(|(_, data)| data.names()).map(str::to_owned).collect()
+    }
 }
 
 impl Host {
@@ -68,6 +77,7 @@ impl Host {
             running: Vec::new(),
             succeeded: Vec::new(),
             asked: HashSet::new(),
+            globals: BTreeSet::new(),
             data: Vec::new(),
         };
         Self(Arc::new(Shared { setup, engine: OnceLock::new(), entries: OnceLock::new(), state: Mutex::new(state) }))
@@ -114,11 +124,15 @@ impl Host {
         value
     }
 
-    /// A value as `print` shows it.
+    /// A value as `${...}` shows it.
     pub(crate) fn display(&self, value: Dynamic) -> Result<String> {
+        self.describe_by("to_string", value)
+    }
+
+    /// The text that a script function gives for a value.
+    pub(super) fn describe_by(&self, function: &str, value: Dynamic) -> Result<String> {
         let engine = self.engine()?;
-        let text =
-            FnPtr::new("to_string").and_then(|function| function.call::<String>(&engine, &AST::empty(), (value,)));
+        let text = FnPtr::new(function).and_then(|function| function.call::<String>(&engine, &AST::empty(), (value,)));
         text.map_err(|error| super::diagnostic::explain(*error, self))
     }
 

@@ -4,18 +4,21 @@
 
 use std::collections::HashSet;
 
-use super::lexer::{Kind, Token, tokens};
+use super::code::Code;
+use super::lexer::Kind;
 
 /// A function that returns its argument: a copy, where the variable itself would stay locked.
 pub(super) const COPY: &str = "__copy";
+/// A function that makes a whole number of a decimal that is one, since `switch` tells 2 from 2.0.
+pub(super) const WHOLE: &str = "__whole";
+/// What `_` becomes, since Rhai does not take it as a name.
+pub(super) const LAST: &str = "_last";
 
 /// Methods that call a closure.
 const CALLING: [&str; 11] =
     ["map", "filter", "reduce", "reduce_rev", "some", "all", "find", "find_map", "index_of", "zip", "combine"];
 /// Stock methods, besides those, that leave their value as it is.
 const READING: [&str; 4] = ["keys", "values", "extract", "split"];
-const KEYWORDS: [&str; 12] =
-    ["if", "else", "in", "return", "throw", "while", "until", "switch", "break", "do", "loop", "this"];
 
 /// Text to insert, by byte offset and in order.
 pub(super) type Insertions = Vec<(usize, String)>;
@@ -23,7 +26,7 @@ pub(super) type Insertions = Vec<(usize, String)>;
 /// The insertions for a script, or the offset of a form that is refused and what to write instead.
 /// `is_native` tells the functions that never change their arguments.
 pub(super) fn prepare(source: &str, is_native: impl Fn(&str) -> bool) -> Result<Insertions, (usize, String)> {
-    let code = Code(tokens(source).into_iter().filter(|token| token.kind != Kind::Comment).collect());
+    let code = Code::new(source);
     let mut insertions = Vec::new();
     let has_closures = code.0.iter().any(|token| matches!(token.text, "|" | "||"));
     for (at, token) in code.0.iter().enumerate() {
@@ -32,6 +35,10 @@ pub(super) fn prepare(source: &str, is_native: impl Fn(&str) -> bool) -> Result<
         }
         if token.text == "for" && has_closures {
             insertions.extend(code.fresh_loop_variables(at));
+        } else if let Some(body) = (token.text == "switch").then(|| code.block_after(at + 1)).flatten() {
+            insertions.extend([(token.span.end, format!(" {WHOLE}(")), (code.0[body].span.start, ")".to_owned())]);
+        } else if token.text == "_" && !matches!(code.text(at + 1), "=>" | "if") {
+            insertions.push((token.span.end, LAST[1..].to_owned()));
         } else if code.locks_while_calling(at, &is_native) {
             insertions.extend([(token.span.start, format!("{COPY}(")), (token.span.end, ")".to_owned())]);
         }
@@ -42,7 +49,7 @@ pub(super) fn prepare(source: &str, is_native: impl Fn(&str) -> bool) -> Result<
 
 /// The names in calls of `arg`, if the text shows them all.
 pub(super) fn argument_names(source: &str) -> Option<HashSet<&str>> {
-    let code = Code(tokens(source).into_iter().filter(|token| token.kind != Kind::Comment).collect());
+    let code = Code::new(source);
     let calls = (0..code.0.len()).filter(|&at| matches!(code.text(at), "arg" | "include") && code.text(at + 1) == "(");
     calls
         .map(|at| {
@@ -54,38 +61,7 @@ pub(super) fn argument_names(source: &str) -> Option<HashSet<&str>> {
         .collect()
 }
 
-struct Code<'a>(Vec<Token<'a>>);
-
 impl<'a> Code<'a> {
-    fn text(&self, at: usize) -> &'a str {
-        self.0.get(at).map_or("", |token| token.text)
-    }
-
-    fn before(&self, at: usize) -> &'a str {
-        self.text(at.wrapping_sub(1))
-    }
-
-    fn is_name(&self, at: usize) -> bool {
-        self.0.get(at).is_some_and(|token| token.kind == Kind::Word && !KEYWORDS.contains(&token.text))
-    }
-
-    /// The position after the token at `at` or, if it opens a bracket, after that is closed.
-    fn after(&self, mut at: usize) -> usize {
-        let mut depth = 0;
-        while at < self.0.len() {
-            match self.text(at) {
-                "(" | "[" | "{" | "#{" | "${" => depth += 1,
-                ")" | "]" | "}" => depth -= 1,
-                _ => (),
-            }
-            at += 1;
-            if depth <= 0 {
-                break;
-            }
-        }
-        at
-    }
-
     /// The end of the chain `a.b(c)[d]` that starts at `at`, and the methods that it calls.
     fn chain(&self, at: usize) -> (usize, Vec<&'a str>) {
         let (mut end, mut methods) = (self.after(at), Vec::new());
@@ -102,19 +78,20 @@ impl<'a> Code<'a> {
     }
 
     fn refusal(&self, at: usize) -> Option<&'static str> {
-        let follows_value = || {
-            at > 0
-                && (self.is_name(at - 1)
-                    || matches!(self.before(at), ")" | "]" | "this")
-                    || matches!(self.0[at - 1].kind, Kind::Number | Kind::Text))
-        };
         match self.text(at) {
             "^" | "^=" => Some("`^` is not a power here; write `**`, as in `2 ** 3`"),
-            "-" if !follows_value() && self.before(at) != "**" && self.text(self.chain(at + 1).0) == "**" => {
+            "-" if !self.follows_value(at) && self.before(at) != "**" && self.text(self.chain(at + 1).0) == "**" => {
                 Some("a minus sign before `**` is ambiguous; write `-(x ** 2)` or `(-x) ** 2`")
             }
             "-" if self.before(at) == "**" && self.text(self.chain(at + 1).0) == "**" => {
                 Some("a minus sign between two `**` is ambiguous; add brackets")
+            }
+            "<-" => Some(
+                "there is no `<-`; write `let x = ...` for a new variable and `x = ...` to change one, or `x < -1` to compare",
+            ),
+            number if self.is(at, Kind::Number) && matches!(self.text(at + 1), "=>" | "|") && self.is_case(at) => {
+                let is_whole = number.parse::<i64>().is_err() && number.parse::<f64>().is_ok_and(|x| x.fract() == 0.0);
+                is_whole.then_some("write a whole number's case without a point; `2 =>` also matches 2.0")
             }
             "import" if self.before(at) != "." && self.text(at + 1) != ":" => Some(
                 "there is no `import`; write `include(\"file.rhai\")`, which keeps that script's functions and variables",
@@ -123,29 +100,20 @@ impl<'a> Code<'a> {
         }
     }
 
+    fn is_case(&self, at: usize) -> bool {
+        (at + 1..).step_by(2).map(|next| self.text(next)).find(|&next| next != "|") == Some("=>")
+    }
+
     /// Rhai keeps one variable for a whole `for` loop, so closures made in it would all see its last value.
     /// Declaring it again inside the body gives each pass its own.
     fn fresh_loop_variables(&self, at: usize) -> Option<(usize, String)> {
         let names =
             if self.text(at + 1) == "(" { vec![self.text(at + 2), self.text(at + 4)] } else { vec![self.text(at + 1)] };
-        let mut body = self.after(at + 1);
-        if self.text(body) != "in" {
-            return None;
-        }
-        // Blocks that belong to an `if` or `switch` in the loop's range come before its body.
-        let mut inner_blocks = 0;
-        while self.text(body) != "{" || inner_blocks > 0 {
-            match self.text(body) {
-                "" => return None,
-                "if" | "switch" => inner_blocks += 1,
-                "else" if self.text(body + 1) == "{" => inner_blocks += 1,
-                "{" => inner_blocks -= 1,
-                _ => (),
-            }
-            body = self.after(body);
-        }
+        let range = Some(self.after(at + 1)).filter(|&range| self.text(range) == "in")?;
+        let body = self.block_after(range)?;
+        let names = names.into_iter().map(|name| if name == "_" { LAST } else { name });
         let captures = (body..self.after(body)).any(|inside| matches!(self.text(inside), "|" | "||"));
-        captures.then(|| (self.0[body].span.end, names.iter().map(|name| format!("let {name} = {name};")).collect()))
+        captures.then(|| (self.0[body].span.end, names.map(|name| format!("let {name} = {name};")).collect()))
     }
 
     /// Rhai locks a variable for the whole of `data.names().map(|name| data[name])`, and the closure then cannot read it.

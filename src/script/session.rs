@@ -3,11 +3,12 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use rhai::{AST, Dynamic, Engine, EvalAltResult, FnPtr, Module, OptimizationLevel, Scope};
+use rhai::{AST, Dynamic, Engine, EvalAltResult, Module, OptimizationLevel, Scope};
 
 use super::api::{Api, raise};
+use super::code::Code;
 use super::convert::named;
-use super::{Host, Script, Setup, arithmetic, bindings, built_in, diagnostic, prepare};
+use super::{Host, Script, Setup, arithmetic, bindings, built_in, diagnostic, fallback, prepare};
 use crate::error::ensure;
 use crate::{Error, Result, runtime};
 
@@ -32,6 +33,10 @@ impl Session {
         engine.on_print(move |text| printer.print(text));
         engine.on_debug(|text, _, _| eprintln!("{text}"));
         engine.register_fn(prepare::COPY, |value: Dynamic| value);
+        engine.register_fn(prepare::WHOLE, |value: Dynamic| match value.as_float() {
+            Ok(number) if number.fract() == 0.0 && number.abs() < 9e15 => Dynamic::from(number as i64),
+            _ => value,
+        });
         register_include(&mut engine, &host)?;
 
         let mut api = Api::new(&mut engine, &host);
@@ -47,9 +52,11 @@ impl Session {
         }
         let library = Module::eval_ast_as_new(Scope::new(), &library, &engine)
             .map_err(|error| diagnostic::explain(*error, &host))?;
-        names.extend(library.iter_script_fn_info().map(|info| info.2.to_owned()));
+        let in_script: HashSet<_> = library.iter_script_fn_info().map(|info| (info.2.to_owned(), info.3)).collect();
+        names.extend(in_script.iter().map(|function| function.0.clone()));
         engine.register_global_module(library.into());
-        name_functions(&mut engine, names);
+        fallback::name_functions(&mut engine, &host, names);
+        fallback::retry_calls(&mut engine, &host, in_script);
 
         let engine = Arc::new(engine);
         host.attach(&engine, entries);
@@ -81,7 +88,8 @@ impl Session {
 }
 
 fn compile(engine: &Engine, host: &Host, script: &Script) -> Result<AST> {
-    let prepared = prepare::prepare(&script.text, |name| host.entries().iter().any(|entry| entry.name == name));
+    let is_native = |name: &str| host.entries().iter().any(|entry| entry.name == name && !entry.parameters.is_empty());
+    let prepared = prepare::prepare(&script.text, is_native);
     let text = host.state().sources.add(script, prepared.clone().unwrap_or_default());
     if let Err((offset, advice)) = prepared {
         let mut error = Error::new(advice);
@@ -98,6 +106,7 @@ fn evaluate(engine: &Engine, host: &Host, scope: &mut Scope, script: &Script) ->
         let mut state = host.state();
         let program = state.functions.merge(&own);
         state.functions = Arc::new(program.clone_functions_only());
+        state.globals.extend(Code::new(&script.text).globals().into_iter().map(str::to_owned));
         state.running.push(script.clone());
         program
     };
@@ -127,13 +136,4 @@ fn register_include(engine: &mut Engine, host: &Host) -> Result<()> {
         Ok(value)
     });
     registered.map(drop).map_err(|error| Error::new(error.to_string()))
-}
-
-/// Makes the bare name of a native or library function a value, as in `#{ equal: equal_weights }`.
-#[expect(deprecated, reason = "Rhai marks `on_var` as deprecated to say that it may change")]
-fn name_functions(engine: &mut Engine, names: HashSet<String>) {
-    engine.on_var(move |name, index, context| {
-        let is_function = index == 0 && names.contains(name) && !context.scope().contains(name);
-        Ok(is_function.then(|| FnPtr::new(name).ok()).flatten().map(Dynamic::from))
-    });
 }

@@ -53,12 +53,19 @@ impl Sources {
         text
     }
 
-    /// The position that Rhai would report for a byte of a script, before any insertions.
+    /// The texts of the user's own scripts and entries, oldest first.
+    pub(super) fn texts(&self) -> Vec<Arc<str>> {
+        self.entries.iter().filter(|entry| !entry.script.is_library).map(|entry| entry.script.text.clone()).collect()
+    }
+
+    /// The position that Rhai would report for a byte of a script.
     pub(super) fn position(&self, script: &Script, offset: usize) -> (usize, usize) {
-        let lines_before =
-            self.entries.iter().rfind(|entry| entry.script.text == script.text).map_or(0, |entry| entry.lines_before);
-        let before = &script.text[..offset];
-        (lines_before + before.matches('\n').count() + 1, before.rsplit('\n').next().unwrap_or("").chars().count() + 1)
+        let entry =
+            self.entries.iter().rfind(|entry| entry.script.name == script.name && entry.script.text == script.text);
+        let earlier = entry.iter().flat_map(|entry| &entry.insertions).filter(|insertion| insertion.0 <= offset);
+        let before = with_insertions(&script.text[..offset], &earlier.cloned().collect());
+        let line = entry.map_or(0, |entry| entry.lines_before) + before.matches('\n').count() + 1;
+        (line, before.rsplit('\n').next().unwrap_or("").chars().count() + 1)
     }
 
     /// The script and the byte offset in it for a line and column as Rhai reports them.

@@ -4,10 +4,10 @@ use rhai::{Dynamic, Map};
 
 use crate::data::{Frame, Frequency, Period, Series, dataset};
 use crate::error::{bail, ensure};
-use crate::script::Host;
-use crate::script::api::{Api, raise};
+use crate::script::api::{Api, Entry, raise};
 use crate::script::convert::{named, number, pairs};
 use crate::script::vector::Vector;
+use crate::script::{Host, diagnostic};
 use crate::{Error, Result};
 
 pub(super) fn register(api: &mut Api) {
@@ -30,7 +30,18 @@ fn frames(api: &mut Api) {
         "frame(#{ growth: us.gdp.growth(), rate: us.tbill })",
         |host: Host, columns: Map| Frame::new(pairs::<Series>(columns, &host)?),
     );
-    api.index("frame[name]", |frame: Frame, name: String| frame.get(&name).cloned());
+    api.index("frame[name]", |host: Host, frame: Frame, name: String| {
+        frame.get(&name).cloned().map_err(|error| {
+            let is_method = |entry: &Entry| {
+                entry.name == name && entry.parameters.first().is_some_and(|first| first.kind == "Frame")
+            };
+            if host.entries().iter().any(is_method) {
+                Error::new(format!("{error}. A method needs brackets, as in `.{name}()`"))
+            } else {
+                error
+            }
+        })
+    });
     let host = api.host.clone();
     api.engine.register_indexer_set(move |frame: &mut Frame, name: Dynamic, series: Dynamic| {
         let set = || frame.set(&named::<String>("a column's name", name, &host)?, named("a column", series, &host)?);
@@ -105,7 +116,7 @@ fn series(api: &mut Api) {
             .filter(|text| text.starts_with(char::is_alphabetic))
             .map(|text| text.to_string());
         if let Some(word) = word {
-            bail!("a Series has no property `{word}`; a method needs brackets, as in `.{word}()`");
+            bail!("{}", diagnostic::property(&word, "Series", &host));
         }
         let date = named::<Period>("the index of a Series", date, &host)?.exactly_at(series.frequency())?;
         let (first, last) = span(&series)?;

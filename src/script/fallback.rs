@@ -1,0 +1,72 @@
+//! What happens before Rhai gives up on a name.
+
+use std::collections::HashSet;
+
+use rhai::{Dynamic, Engine, FnPtr};
+
+use super::Host;
+use super::convert::number;
+use super::help::catalogue;
+
+/// Functions that Rhai has only for decimals.
+const DECIMAL: [&str; 14] = [
+    "acos",
+    "acosh",
+    "asin",
+    "asinh",
+    "atan",
+    "atanh",
+    "cosh",
+    "hypot",
+    "is_finite",
+    "is_infinite",
+    "is_nan",
+    "log",
+    "sinh",
+    "tan",
+];
+
+/// Makes the bare name of a native or library function a value, as in `#{ equal: equal_weights }`.
+#[expect(deprecated, reason = "Rhai marks `on_var` as deprecated to say that it may change")]
+pub(super) fn name_functions(engine: &mut Engine, host: &Host, names: HashSet<String>) {
+    let host = host.clone();
+    engine.on_var(move |name, index, context| {
+        let is_function = index == 0 && names.contains(name) && !context.scope().contains(name);
+        // Inside a `fn`, `weights` after an outer `let weights` is a mistake to report, not the function.
+        let is_outer =
+            || context.call_level() > 0 && !name.ends_with("_weights") && host.state().globals.contains(name);
+        Ok((is_function && !is_outer()).then(|| FnPtr::new(name).ok()).flatten().map(Dynamic::from))
+    });
+}
+
+/// Lets `x.f(1)` reach a script's `fn f(x, n)`, and whole numbers reach functions of decimals.
+///
+/// Rhai calls this after any native call that fails, so it acts only where no native function can have run.
+#[expect(deprecated, reason = "Rhai marks `on_missing_function` as deprecated to say that it may change")]
+pub(super) fn retry_calls(engine: &mut Engine, host: &Host, library: HashSet<(String, usize)>) {
+    let host = host.clone();
+    let native = std::sync::OnceLock::<HashSet<String>>::new();
+    engine.on_missing_function(move |name, arguments, is_method, mut context| {
+        let count = arguments.len();
+        let is_in_script = || {
+            let functions = host.state().functions.clone();
+            library.contains(&(name.to_owned(), count))
+                || functions.iter_functions().any(|known| known.name == name && known.params.len() == count)
+        };
+        let natives = || {
+            let stock = catalogue::stock(&host).into_iter().map(|topic| topic.name);
+            stock.chain(host.entries().iter().map(|entry| entry.name.to_owned())).collect()
+        };
+        let mut values: Vec<Dynamic> = if DECIMAL.contains(&name) && arguments.iter().any(|value| value.is_int()) {
+            let Some(decimals) = arguments.iter().map(|value| number(value).map(Dynamic::from)).collect() else {
+                return Ok(None);
+            };
+            decimals
+        } else if is_method && is_in_script() && !native.get_or_init(natives).contains(name) {
+            arguments.iter().map(|value| value.flatten_clone()).collect()
+        } else {
+            return Ok(None);
+        };
+        context.call_fn_raw(name, false, false, &mut values.iter_mut().collect::<Vec<_>>()).map(Some)
+    });
+}

@@ -1,0 +1,3 @@
+//! Help on functions, made from what they are registered with.
+
+pub(crate) mod catalogue;

@@ -1,0 +1,79 @@
+//! What the output is going to: a terminal of some width, with or without colour, or a file.
+
+use std::io::IsTerminal;
+
+use terminal_size::terminal_size_of;
+use unicode_width::UnicodeWidthStr;
+
+/// How text is set off, where there is colour.
+#[derive(Clone, Copy)]
+pub(crate) enum Ink {
+    Bold = 1,
+    Faint = 2,
+    Red = 31,
+    Green = 32,
+    Blue = 34,
+    Magenta = 35,
+    Cyan = 36,
+}
+
+/// The default is a file or a pipe.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Screen {
+    /// None unless it is a terminal.
+    pub(crate) width: Option<usize>,
+    pub(crate) colour: bool,
+}
+
+impl Screen {
+    pub(crate) fn stdout() -> Self {
+        Self::of(std::io::stdout().is_terminal(), terminal_size_of(std::io::stdout()))
+    }
+
+    pub(crate) fn stderr() -> Self {
+        Self::of(std::io::stderr().is_terminal(), terminal_size_of(std::io::stderr()))
+    }
+
+    fn of(is_terminal: bool, size: Option<(terminal_size::Width, terminal_size::Height)>) -> Self {
+        let refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
+            || std::env::var_os("TERM").is_some_and(|value| value == "dumb");
+        let width = size.map_or(80, |(width, _)| usize::from(width.0).max(20));
+        Self { width: is_terminal.then_some(width), colour: is_terminal && !refused }
+    }
+
+    pub(crate) fn paint(self, ink: Ink, text: &str) -> String {
+        if self.colour { format!("\x1b[{}m{text}\x1b[0m", ink as u8) } else { text.to_owned() }
+    }
+
+    /// Breaks lines between words to fit a terminal. What is carried over keeps its indentation, or that of its list item.
+    pub(crate) fn wrap(self, text: &str) -> String {
+        let Some(width) = self.width else { return text.to_owned() };
+        let mut lines = Vec::new();
+        for line in text.lines() {
+            let words = line.trim_start();
+            let margin = &line[..line.len() - words.len()];
+            let carried = format!("{margin}{}", if words.starts_with("- ") { "  " } else { "" });
+            let mut current = margin.to_owned();
+            for word in words.split_inclusive(' ') {
+                if current.width() + word.trim_end().width() > width && current.len() > carried.len() {
+                    lines.push(std::mem::replace(&mut current, carried.clone()).trim_end().to_owned());
+                }
+                current += word;
+            }
+            lines.push(current);
+        }
+        lines.join("\n")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_list_item_wraps_under_its_text_and_a_pipe_is_left_alone() {
+        let text = "  - one two three four";
+        assert_eq!(Screen { width: Some(12), colour: false }.wrap(text), "  - one two\n    three\n    four");
+        assert_eq!(Screen::default().wrap(text), text);
+    }
+}

@@ -1,0 +1,139 @@
+//! Series and Frames.
+
+use super::counted;
+use super::digits::significant;
+use super::forecasts::BLOCKS;
+use super::layout::{self, Column, PIPED_ROWS, ROWS, ends, grid, printable};
+use crate::data::{self, Cell, Frame, Period, Series};
+use crate::script::screen::Screen;
+
+/// A Frame with more columns than this is described, even in a pipe.
+const PIPED_COLUMNS: usize = 40;
+
+fn gaps(series: &Series) -> usize {
+    series.values().iter().filter(|value| value.is_nan()).count()
+}
+
+pub(super) fn series_heading(series: &Series) -> String {
+    let name = series.name().map(|name| format!(" {}", printable(name))).unwrap_or_default();
+    let Some((first, last)) = series.span() else { return format!("Series{name}: no values") };
+    let values = counted(series.values().len() - gaps(series), &format!("{} value", series.frequency()));
+    let mut heading = format!("Series{name}: {values}, {first} to {last}");
+    if gaps(series) > 0 {
+        heading += &format!(", {} missing", gaps(series));
+    }
+    if let [oldest, .., latest] = series.vintages() {
+        heading += &format!("; the latest of {} vintages, {} to {}", series.vintages().len(), oldest.date, latest.date);
+    }
+    heading
+}
+
+/// The mean of each stretch of the series, as a row of blocks.
+fn sparkline(values: &[f64], width: usize) -> String {
+    let mean = |stretch: &[f64]| {
+        let finite = || stretch.iter().filter(|value| value.is_finite());
+        finite().sum::<f64>() / finite().count() as f64
+    };
+    let means: Vec<f64> = values.chunks(values.len().div_ceil(width)).map(mean).collect();
+    let (low, high) = extremes(&means);
+    let block = |value: &f64| BLOCKS[1 + ((value - low) / (high - low) * 7.0).round().clamp(0.0, 7.0) as usize];
+    means.iter().map(|value| if value.is_nan() { ' ' } else { block(value) }).collect()
+}
+
+/// The least and greatest of the values that are not missing.
+pub(super) fn extremes(values: &[f64]) -> (f64, f64) {
+    values.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), &value| (low.min(value), high.max(value)))
+}
+
+/// A column of dates and one for each Series, and whether any dates are left out.
+fn by_date<'a>(
+    (first, last): (Period, Period),
+    series: impl Iterator<Item = (&'a str, &'a Series)>,
+    screen: Screen,
+) -> (Vec<Column>, bool) {
+    let count = (last - first + 1) as usize;
+    let whole = count <= if screen.width.is_some() { 24 } else { PIPED_ROWS };
+    let rows = if whole { ends(count, count, 0) } else { ends(count, 3, 8) };
+    let dates = Column::of("date", &rows, |row| (first + row as i64).to_string());
+    let values = series.map(|(name, series)| Column::of(name, &rows, |row| series.at(first + row as i64)));
+    ([dates].into_iter().chain(values).collect(), !whole)
+}
+
+pub(super) fn series(series: &Series, screen: Screen) -> String {
+    let mut lines = vec![screen.wrap(&series_heading(series))];
+    let Some(span) = series.span() else { return lines.concat() };
+    let (columns, is_cut) = by_date(span, [("value", series)].into_iter(), screen);
+    if is_cut {
+        let (low, high) = extremes(series.values());
+        lines.push(sparkline(series.values(), screen.width.unwrap_or(80).min(72)));
+        let [low, mean, high] = [low, crate::numeric::mean(&series.observed()), high].map(|x| significant(x, 4));
+        lines.push(screen.wrap(&format!("lowest {low}, mean {mean}, highest {high}")));
+    }
+    lines.push(grid(&columns, 1, screen));
+    lines.join("\n")
+}
+
+pub(super) fn frame_heading(frame: &Frame) -> String {
+    match frame.span() {
+        Some((first, last)) => {
+            let columns = counted(frame.columns().len(), &format!("{} column", first.frequency()));
+            format!("Frame: {columns}, {first} to {last}")
+        }
+        None => format!("Frame: {}, no values", counted(frame.columns().len(), "column")),
+    }
+}
+
+/// The values if they fit, after a line on each column if the values would not tell all.
+pub(super) fn frame(frame: &Frame, screen: Screen) -> String {
+    let columns = frame.columns();
+    let named = columns.iter().map(|column| (column.name.as_str(), &column.series));
+    let values = frame
+        .span()
+        .filter(|_| columns.len() <= PIPED_COLUMNS)
+        .map(|span| by_date(span, named, screen).0)
+        .filter(|values| screen.width.is_none_or(|width| layout::width(values) <= width));
+    let span = frame.span();
+    let is_plain = |column: &data::Column| {
+        let series = &column.series;
+        series.span() == span && gaps(series) == 0 && column.aliases.is_empty() && !series.is_revised()
+    };
+    let mut parts = Vec::new();
+    if !columns.is_empty() && (values.is_none() || !columns.iter().all(is_plain)) {
+        parts.push(contents(columns, screen));
+    }
+    match values {
+        Some(values) => parts.push(grid(&values, 1, screen)),
+        None if span.is_some() => parts.push(screen.wrap("For values, take a column or .select([...]) a few.")),
+        None => (),
+    }
+    format!("{}\n{}", screen.wrap(&frame_heading(frame)), parts.join("\n\n")).trim_end().to_owned()
+}
+
+fn contents(columns: &[data::Column], screen: Screen) -> String {
+    let most = if screen.width.is_some() { ROWS / 2 } else { PIPED_ROWS };
+    let rows = ends(columns.len(), most - 5, 5);
+    let series = |row: usize| &columns[row].series;
+    let date = |date: Option<Period>| date.map_or(Cell::Missing, |date| date.to_string().into());
+    let mut shown = vec![
+        Column::of("column", &rows, |row| columns[row].name.as_str()),
+        Column::of("from", &rows, |row| date(series(row).span().map(|span| span.0))),
+        Column::of("to", &rows, |row| date(series(row).span().map(|span| span.1))),
+        Column::of("last", &rows, |row| series(row).values().last().map_or(Cell::Missing, |&last| last.into())),
+    ];
+    let any = |test: fn(&data::Column) -> bool| columns.iter().any(test);
+    if any(|column| gaps(&column.series) > 0) {
+        shown.push(Column::of("missing", &rows, |row| gaps(series(row))));
+    }
+    if any(|column| column.series.is_revised()) {
+        shown.push(Column::of("vintages", &rows, |row| series(row).vintages().len()));
+        shown.push(Column::of("oldest", &rows, |row| date(series(row).vintages().first().map(|oldest| oldest.date))));
+    }
+    if any(|column| column.code.is_some()) {
+        let code = |row: usize| columns[row].code.map_or(Cell::Missing, |code| usize::from(code).into());
+        shown.push(Column::of("transform", &rows, code));
+    }
+    if any(|column| !column.aliases.is_empty()) {
+        shown.push(Column::of("also called", &rows, |row| columns[row].aliases.join(", ")));
+    }
+    grid(&shown, 1, screen)
+}
