@@ -6,8 +6,10 @@ mod joint_draws;
 pub(crate) mod law;
 mod log_pool;
 mod mixture;
+mod piecewise;
 mod quantile_pool;
 mod recalibrated;
+mod reported;
 mod split_normal;
 mod student;
 #[cfg(test)]

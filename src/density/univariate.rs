@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::log_pool::LogPool;
 use super::mixture::Mixture;
+use super::piecewise::Piecewise;
 use super::quantile_pool::QuantilePool;
 use super::recalibrated::Recalibrated;
 use super::split_normal::SplitNormal;
@@ -30,6 +31,7 @@ pub(crate) enum Kind {
     Student(Student),
     SplitNormal(SplitNormal),
     Draws(Arc<Draws>),
+    Piecewise(Arc<Piecewise>),
     Mixture(Arc<Mixture>),
     LogPool(Arc<LogPool>),
     QuantilePool(Arc<QuantilePool>),
@@ -85,6 +87,11 @@ impl Density {
             Self::student(location, scale, df)?;
         }
         Ok(if count == 1 { first } else { Self(Kind::Draws(Arc::new(Draws::new(df, locations, scales, weights)))) })
+    }
+
+    /// The density whose cdf has these `levels` at these `points`; see `Piecewise`.
+    pub(crate) fn piecewise(points: Vec<f64>, levels: Vec<f64>, curved: bool, tails: (f64, f64)) -> Result<Self> {
+        Ok(Self(Kind::Piecewise(Arc::new(Piecewise::new(points, levels, curved, tails)?))))
     }
 
     /// The linear pool. Weights are scaled to sum to one.
@@ -152,6 +159,7 @@ impl Density {
             Kind::Student(law) => law,
             Kind::SplitNormal(law) => law,
             Kind::Draws(law) => &**law,
+            Kind::Piecewise(law) => &**law,
             Kind::Mixture(law) => &**law,
             Kind::LogPool(law) => &**law,
             Kind::QuantilePool(law) => &**law,
@@ -166,6 +174,8 @@ impl Density {
             Kind::Student(law) => format!("t with {} degrees of freedom", (law.df * 100.0).round() / 100.0),
             Kind::SplitNormal(_) => "split normal".to_owned(),
             Kind::Draws(law) => format!("mixture over {} draws", law.locations.len()),
+            Kind::Piecewise(law) if law.curved => format!("fitted to {} quantiles", law.points.len()),
+            Kind::Piecewise(_) => "histogram".to_owned(),
             Kind::Mixture(law) => format!("linear pool of {}", law.members.len()),
             Kind::LogPool(law) => format!("logarithmic pool of {}", law.members.len()),
             Kind::QuantilePool(law) => format!("quantile pool of {}", law.members.len()),
