@@ -20,3 +20,5 @@ pub(crate) const FILE_BYTES: usize = 500_000_000;
 pub(crate) const FILE_CELLS: usize = 50_000_000;
 /// Periods, gaps included, summed over the series or vintages of one file.
 pub(crate) const FILE_PERIODS: usize = 200_000_000;
+/// Bytes in a saved Backtest.
+pub(crate) const BACKTEST_BYTES: u64 = 8_000_000_000;

@@ -1,17 +1,23 @@
 //! Refitting models at every origin, and the record of their forecasts and outcomes.
 
+mod forms;
 mod information;
 mod job;
 mod measures;
 mod options;
 mod outcomes;
+mod outside;
 mod record;
 mod run;
+mod storage;
+mod tidy;
 mod track;
 
 pub(crate) use measures::point_error;
 pub use options::{Options, Release};
 pub(crate) use outcomes::Outcomes;
+pub use outside::{OutsideOptions, read_forecasts};
 pub use record::Backtest;
 pub use run::backtest;
+pub(crate) use tidy::Summary;
 pub(crate) use track::{Entry, Forecaster, Track};

@@ -1,6 +1,7 @@
 //! Dates, Series with their vintages, Frames and Tables.
 
 mod bundled;
+mod export;
 mod frame;
 mod period;
 mod read;
@@ -11,10 +12,12 @@ mod transform;
 mod vintages;
 
 pub use bundled::{DATASETS, dataset};
+pub(crate) use export::{DECIMALS, Format, check_size};
 pub(crate) use frame::Column;
 pub use frame::Frame;
 pub use period::{Frequency, Period};
 pub use read::{Duplicates, ReadOptions, read_data, read_vintages};
+pub(crate) use read::{Entry, Records, in_context};
 pub use series::Series;
 pub(crate) use table::Cell;
 pub use table::Table;

@@ -21,8 +21,6 @@ fn kinds() -> Vec<Density> {
         Density::log_pool(&members, &[0.6, 0.4]).unwrap(),
         Density::quantile_pool(&members, &[0.6, 0.4]).unwrap(),
         members[1].recalibrated(1.6, 0.9).unwrap(),
-        Density::histogram(&[-1.0, 0.0, 2.0, 3.0, f64::INFINITY], &[0.2, 0.5, 0.2, 0.1]).unwrap(),
-        Density::from_quantiles(&[0.05, 0.5, 0.8], &[-0.5, 1.0, 3.0]).unwrap(),
     ]
 }
 

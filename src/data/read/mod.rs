@@ -15,6 +15,7 @@ mod header;
 mod keys;
 mod number;
 mod options;
+mod records;
 mod sheets;
 mod stamp;
 mod text;
@@ -27,8 +28,10 @@ use std::fmt::Display;
 use std::io::Read;
 use std::path::Path;
 
+pub(crate) use grid::Entry;
 use grid::Grid;
 pub use options::{Duplicates, ReadOptions};
+pub(crate) use records::Records;
 
 use super::{Frame, Series};
 use crate::error::{Context, ensure};
@@ -64,7 +67,7 @@ fn with_file<T>(path: &Path, options: &ReadOptions, read: impl FnOnce(&[Grid]) -
 }
 
 /// Runs `work`, and puts `context` before its error or its warnings.
-fn in_context<T>(context: impl Display, work: impl FnOnce() -> Result<T>) -> Result<T> {
+pub(crate) fn in_context<T>(context: impl Display, work: impl FnOnce() -> Result<T>) -> Result<T> {
     let (result, warnings) = runtime::capture_warnings(work);
     if result.is_ok() {
         warnings.into_iter().for_each(|warning| runtime::warn(format!("{context}: {warning}")));

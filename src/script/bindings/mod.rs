@@ -8,6 +8,7 @@ mod data;
 mod densities;
 mod dsge;
 mod evaluate;
+mod files;
 mod forecast_charts;
 mod models;
 mod past;
@@ -52,6 +53,7 @@ pub(super) fn register(api: &mut Api) {
     densities::register(api);
     backtests::register(api);
     past::register(api);
+    files::register(api);
     charts::register(api);
     forecast_charts::register(api);
     report::register(api);
