@@ -54,7 +54,8 @@ struct Search<'a> {
 impl Search<'_> {
     fn run(&self) -> Result<Vec<f64>> {
         let effort = if self.loss == Loss::Largest { ROUGH } else { SMOOTH };
-        let points = self.pits.members + effort.screened;
+        // Below five members the simplex is so much smaller that fewer points cover it as densely.
+        let points = self.pits.members + effort.screened * self.pits.members.min(5).pow(3) / 125;
         let mut screened = self.each(points, |pool, index| Ok((pool.measure(&self.point(index), self.loss), index)))?;
         screened.sort_by(|a, b| a.0.total_cmp(&b.0));
         let screened = screened.iter().take(300).map(|&(value, index)| (value, self.point(index))).collect();
