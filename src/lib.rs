@@ -5,6 +5,7 @@ mod cli;
 mod error;
 mod limits;
 mod numeric;
+mod repl;
 mod runtime;
 mod script;
 

@@ -49,8 +49,10 @@ pub(crate) fn warn(message: impl Into<String>) {
 /// Runs `work` and returns this thread's warnings instead of passing them on, so that a loop can sum them up.
 pub(crate) fn capture_warnings<T>(work: impl FnOnce() -> T) -> (T, Vec<String>) {
     let outer = CAPTURED.replace(Some(Vec::new()));
-    let value = work();
-    (value, CAPTURED.replace(outer).unwrap_or_default())
+    // The prompt outlives a panic, and must go on hearing warnings.
+    let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(work));
+    let warnings = CAPTURED.replace(outer).unwrap_or_default();
+    (outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic)), warnings)
 }
 
 pub(crate) fn set_interrupted(interrupted: bool) {

@@ -35,7 +35,7 @@ pub(super) struct Arguments {
     #[arg(long, global = true, value_name = "DIR")]
     out: Option<PathBuf>,
 
-    /// Show no progress or warnings
+    /// Show no progress bars; warnings still appear
     #[arg(long, global = true)]
     pub(super) quiet: bool,
 }
@@ -50,7 +50,25 @@ pub(super) enum Command {
         /// Values for the script's `arg` calls
         #[arg(value_name = "NAME=VALUE", value_parser = name_and_value)]
         values: Vec<(String, String)>,
+
+        /// Stay at the prompt afterwards, with the script's variables, even if it fails
+        #[arg(short, long)]
+        interactive: bool,
     },
+    /// List the built-in scripts, models and datasets
+    List,
+    /// Write a built-in script or model to a file, to edit it
+    Copy {
+        /// A name from `fancast list`
+        name: String,
+
+        /// The file to write [default: its own name]
+        to: Option<PathBuf>,
+    },
+    /// Print the reference to every script function, in Markdown
+    Reference,
+    /// Print a script that makes a shell complete this program's arguments
+    Completions { shell: clap_complete::Shell },
 }
 
 fn name_and_value(text: &str) -> std::result::Result<(String, String), &'static str> {

@@ -1,15 +1,16 @@
 //! The command line: arguments in, exit code out.
 
 mod arguments;
+mod bundle;
 mod terminal;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use self::arguments::{Arguments, Command};
-use crate::Error;
-use crate::script::{Script, Session, show};
+use crate::script::{Host, Script, Session, help, show};
+use crate::{Error, repl};
 
 /// Deep recursion in a script needs room. The pages are only reserved until they are used.
 const STACK_BYTES: usize = 512 << 20;
@@ -59,6 +60,11 @@ fn dispatch(arguments: &Arguments) -> Result<(), Failure> {
     let start = |values: &[(String, String)]| {
         Session::new(arguments.setup(values).map_err(Failure::usage)?).map_err(Failure::from)
     };
+    let print = |text: &dyn Fn(&Host) -> Result<String, Failure>| {
+        let session = start(&[])?;
+        session.host.print(text(&session.host)?.trim_end());
+        Ok(())
+    };
     match (&arguments.command, &arguments.code) {
         (Some(_), Some(_)) => Err(Failure::usage(Error::new("give either -e or a subcommand, not both"))),
         (None, Some(code)) => {
@@ -69,12 +75,26 @@ fn dispatch(arguments: &Arguments) -> Result<(), Failure> {
             }
             Ok(())
         }
-        (Some(Command::Run { script, values }), None) => {
+        (Some(Command::Run { script, values, interactive }), None) => {
             let mut session = start(values)?;
             let script = session.host.script(script).map_err(Failure::usage)?;
+            if *interactive {
+                session.check_arguments(&script, false).map_err(Failure::usage)?;
+                return Ok(repl::run(session, Some(&script))?);
+            }
             run(&mut session, &script).map(drop)
         }
-        (None, None) => Err(Failure::usage(Error::new("give a script to run, or -e CODE"))),
+        (Some(Command::List), None) => print(&|_| Ok(bundle::list())),
+        (Some(Command::Copy { name, to }), None) => {
+            print(&|host| bundle::copy(name, to.as_deref(), &host.setup().out).map_err(Failure::usage))
+        }
+        (Some(Command::Reference), None) => print(&|host| Ok(help::reference(host))),
+        (Some(Command::Completions { shell }), None) => print(&|_| {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Arguments::command(), "fancast", &mut script);
+            Ok(String::from_utf8_lossy(&script).into_owned())
+        }),
+        (None, None) => Ok(repl::run(start(&[])?, None)?),
     }
 }
 

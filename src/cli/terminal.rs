@@ -19,9 +19,6 @@ pub(super) fn say(message: &str) {
 }
 
 pub(super) fn report_to_stderr(quiet: bool) {
-    if quiet {
-        return;
-    }
     // A loop that warns on every pass is heard once.
     let last: Mutex<Option<(String, Instant)>> = Mutex::default();
     crate::on_warning(move |message| {
@@ -30,7 +27,7 @@ pub(super) fn report_to_stderr(quiet: bool) {
             say(&format!("warning: {message}"));
         }
     });
-    if std::io::stderr().is_terminal() {
+    if !quiet && std::io::stderr().is_terminal() {
         runtime::on_progress(Box::new(progress));
     }
 }

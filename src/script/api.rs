@@ -19,6 +19,8 @@ pub(crate) struct Entry {
     /// `rolling(model, rows)`, or `past.rows` for a property.
     pub(crate) signature: &'static str,
     pub(crate) parameters: Vec<Parameter>,
+    /// The type of the result, or empty if that is not known.
+    pub(crate) returns: &'static str,
     pub(crate) section: &'static str,
     /// Empty for an overload, which shares the help of the entry of that name before it.
     pub(crate) help: &'static str,
@@ -64,6 +66,8 @@ impl std::fmt::Display for Place {
 
 /// A closure whose parameters are all `Argument`s. `Types` tells the implementations apart.
 pub(crate) trait Binding<Types>: Send + Sync + 'static {
+    const RETURNS: &'static str;
+
     fn parameters() -> Vec<Parameter>;
     fn call(&self, call: &mut Call) -> Result<Dynamic>;
 }
@@ -71,6 +75,8 @@ pub(crate) trait Binding<Types>: Send + Sync + 'static {
 macro_rules! binding {
     ($($type:ident)*) => {
         impl<F: Fn($($type),*) -> R + Send + Sync + 'static, R: Returned, $($type: Argument),*> Binding<($($type,)*)> for F {
+            const RETURNS: &'static str = R::TYPE;
+
             fn parameters() -> Vec<Parameter> {
                 let all: &[(bool, Parameter)] = &[$(($type::VISIBLE, Parameter { kind: $type::KIND, optional: $type::OPTIONAL, dispatch: $type::dispatch() })),*];
                 all.iter().filter(|entry| entry.0).map(|entry| entry.1).collect()
@@ -151,6 +157,7 @@ impl<'a> Api<'a> {
         body: F,
     ) {
         self.add(signature, help, example, F::parameters(), Arc::new(move |call| body.call(call)));
+        self.entries.last_mut().into_iter().for_each(|entry| entry.returns = F::RETURNS);
     }
 
     /// Another form of the last function or property of that name, under the same help.
@@ -183,7 +190,15 @@ impl<'a> Api<'a> {
     /// Help for something that is registered by other means.
     pub(crate) fn describe(&mut self, signature: &'static str, help: &'static str, example: &'static str) {
         let name = signature.split('(').next().and_then(|head| head.rsplit('.').next()).unwrap_or(signature);
-        self.entries.push(Entry { name, signature, parameters: Vec::new(), section: self.section, help, example });
+        self.entries.push(Entry {
+            name,
+            signature,
+            parameters: Vec::new(),
+            returns: "",
+            section: self.section,
+            help,
+            example,
+        });
     }
 
     fn add(

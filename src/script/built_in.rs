@@ -6,7 +6,9 @@ use super::Script;
 
 pub(crate) static SCRIPTS: Dir = include_dir!("$CARGO_MANIFEST_DIR/scripts");
 pub(crate) static EXAMPLES: Dir = include_dir!("$CARGO_MANIFEST_DIR/examples");
-static STDLIB: Dir = include_dir!("$CARGO_MANIFEST_DIR/stdlib");
+pub(crate) static STDLIB: Dir = include_dir!("$CARGO_MANIFEST_DIR/stdlib");
+/// The script `demo`, which defines the variables that the examples in help use.
+pub(crate) const DEMO: &str = include_str!("help_prelude.rhai");
 
 /// The `.rhai` files of a folder, by name without the extension.
 pub(crate) fn scripts_in(folder: &'static Dir) -> impl Iterator<Item = (&'static str, &'static str)> {
@@ -27,7 +29,7 @@ pub(crate) fn file(path: &str) -> Option<&'static str> {
 /// A script by name, with or without its extension.
 pub(crate) fn script(name: &str) -> Option<Script> {
     let name = format!("{}.rhai", name.strip_suffix(".rhai").unwrap_or(name));
-    file(&name).map(|text| Script::new(name, text))
+    file(&name).or((name == "demo.rhai").then_some(DEMO)).map(|text| Script::new(name, text))
 }
 
 pub(crate) fn library() -> impl Iterator<Item = Script> {

@@ -30,6 +30,9 @@ pub(crate) trait Argument: Sized + 'static {
 
 /// A type that a binding can return.
 pub(crate) trait Returned {
+    /// The type that scripts see, where it has methods to complete.
+    const TYPE: &'static str = "";
+
     fn into_value(self) -> Result<Dynamic>;
 }
 
@@ -49,6 +52,8 @@ macro_rules! script_type {
         }
 
         impl $crate::script::convert::Returned for $type {
+            const TYPE: &'static str = $name;
+
             fn into_value(self) -> $crate::Result<rhai::Dynamic> {
                 Ok(rhai::Dynamic::from(self))
             }
@@ -304,6 +309,8 @@ impl<T: Returned> Returned for Vec<T> {
 }
 
 impl<T: Returned> Returned for Result<T> {
+    const TYPE: &'static str = T::TYPE;
+
     fn into_value(self) -> Result<Dynamic> {
         self?.into_value()
     }

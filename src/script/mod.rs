@@ -17,6 +17,7 @@ pub(crate) mod screen;
 mod session;
 pub(crate) mod show;
 mod sources;
+mod transcript;
 pub(crate) mod vector;
 
 pub(crate) use host::{Host, Setup};

@@ -5,6 +5,9 @@ use std::io::IsTerminal;
 use terminal_size::terminal_size_of;
 use unicode_width::UnicodeWidthStr;
 
+use super::code::KEYWORDS;
+use super::lexer::{Kind, tokens};
+
 /// How text is set off, where there is colour.
 #[derive(Clone, Copy)]
 pub(crate) enum Ink {
@@ -12,7 +15,7 @@ pub(crate) enum Ink {
     Faint = 2,
     Red = 31,
     Green = 32,
-    Blue = 34,
+    Blue = 94,
     Magenta = 35,
     Cyan = 36,
 }
@@ -43,6 +46,37 @@ impl Screen {
 
     pub(crate) fn paint(self, ink: Ink, text: &str) -> String {
         if self.colour { format!("\x1b[{}m{text}\x1b[0m", ink as u8) } else { text.to_owned() }
+    }
+
+    /// Code in colour.
+    pub(crate) fn highlight(self, code: &str) -> String {
+        let (mut text, mut done) = (String::new(), 0);
+        for token in tokens(code) {
+            let ink = match token.kind {
+                Kind::Word if matches!(token.text, "true" | "false") => Ink::Cyan,
+                Kind::Word if KEYWORDS.contains(&token.text) => Ink::Magenta,
+                Kind::Word if code[token.span.end..].starts_with('(') => Ink::Blue,
+                Kind::Number => Ink::Cyan,
+                Kind::Text => Ink::Green,
+                Kind::Comment => Ink::Faint,
+                Kind::Word | Kind::Symbol => continue,
+            };
+            text += &code[done..token.span.start];
+            text += &self.paint(ink, token.text);
+            done = token.span.end;
+        }
+        text + &code[done..]
+    }
+
+    /// A heading over names, each with its description beside it.
+    pub(crate) fn listing<'a>(self, heading: &str, items: impl Iterator<Item = (&'a str, &'a str)> + Clone) -> String {
+        let margin = items.clone().map(|item| item.0.width() + 4).max().unwrap_or(0);
+        let beside = Self { width: self.width.map(|width| width.saturating_sub(margin).max(20)), ..self };
+        let line = |(name, about): (&str, &str)| {
+            let about = beside.wrap(about).replace('\n', &format!("\n{:margin$}", ""));
+            format!("\n{:margin$}{about}", format!("  {name}")).trim_end().to_owned()
+        };
+        self.paint(Ink::Bold, heading) + items.map(line).collect::<String>().as_str()
     }
 
     /// Breaks lines between words to fit a terminal. What is carried over keeps its indentation, or that of its list item.

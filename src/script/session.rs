@@ -1,14 +1,14 @@
 //! An engine with its variables: what a script runs in, and what the prompt keeps between entries.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
 
 use rhai::{AST, Dynamic, Engine, EvalAltResult, Module, OptimizationLevel, Scope};
 
-use super::api::{Api, raise};
+use super::api::{Api, raise, without_panic};
 use super::code::Code;
 use super::convert::named;
-use super::{Host, Script, Setup, arithmetic, bindings, built_in, diagnostic, fallback, prepare};
+use super::{Host, Script, Setup, arithmetic, bindings, built_in, diagnostic, fallback, prepare, transcript};
 use crate::error::ensure;
 use crate::{Error, Result, runtime};
 
@@ -16,6 +16,8 @@ pub(crate) struct Session {
     engine: Arc<Engine>,
     pub(crate) host: Host,
     pub(crate) scope: Scope<'static>,
+    /// The entry that gave `_`, by its place in the transcript, and how to write it if a later one uses `_`.
+    last_shown: Option<(usize, String)>,
 }
 
 impl Session {
@@ -60,14 +62,58 @@ impl Session {
 
         let engine = Arc::new(engine);
         host.attach(&engine, entries);
-        Ok(Self { engine, host, scope: Scope::new() })
+        Ok(Self { engine, host, scope: Scope::new(), last_shown: None })
     }
 
     /// Runs a script, keeping its variables and functions, and returns its last value.
     pub(crate) fn run(&mut self, script: &Script) -> Result<Dynamic> {
-        let value = evaluate(&self.engine, &self.host, &mut self.scope, script)?;
-        self.host.state().succeeded.push(script.clone());
-        Ok(value)
+        let before = self.host.state().functions.clone();
+        let outcome = without_panic(|| evaluate(&self.engine, &self.host, &mut self.scope, script));
+        let mut state = self.host.state();
+        state.running.clear();
+        let has_started = !Arc::ptr_eq(&before, &state.functions);
+        let standing = match &outcome {
+            Ok(_) => Some(script.clone()),
+            Err(error) => {
+                let place = error.trace.last().and_then(|&position| state.sources.locate(position));
+                let failed_at = place.filter(|place| place.0.text == script.text).map_or(0, |place| place.1);
+                let text = transcript::completed(&script.text, failed_at);
+                (has_started && !text.is_empty()).then(|| Script::new(&script.name, &text))
+            }
+        };
+        state.succeeded.extend(standing);
+        outcome
+    }
+
+    /// Runs an entry at the prompt, and returns the value to show, which becomes `_`.
+    pub(crate) fn enter(&mut self, entry: &Script) -> Result<Option<Dynamic>> {
+        let outcome = self.run(entry);
+        // A variable that has been declared again is out of reach, and may be large.
+        self.scope = self.scope.clone_visible();
+        let succeeded = &mut self.host.state().succeeded;
+        let uses_last = Code::new(&entry.text).0.iter().any(|token| token.text == "_");
+        if let Some((place, text)) = self.last_shown.take_if(|_| uses_last) {
+            succeeded[place].text = text.into();
+        }
+        let value = outcome?;
+        let Some(statement) = transcript::shown_statement(&entry.text).filter(|_| !value.is_unit()) else {
+            return Ok(None);
+        };
+        let place = succeeded.len() - 1;
+        succeeded[place].text = transcript::around(&entry.text, &statement, ["print(", ");"]).into();
+        self.last_shown = Some((place, transcript::around(&entry.text, &statement, ["let _ = ", "; print(_);"])));
+        self.scope.push_dynamic(prepare::LAST, value.clone());
+        Ok(Some(value))
+    }
+
+    /// The variables by name, without `_`.
+    pub(crate) fn variables(&self) -> BTreeMap<String, Dynamic> {
+        let visible = self.scope.clone_visible();
+        visible
+            .iter()
+            .filter(|entry| entry.0 != prepare::LAST)
+            .map(|(name, _, value)| (name.to_owned(), value))
+            .collect()
     }
 
     /// Refuses a `name=value` argument that the script does not read: before it runs if its text tells, else afterwards.
@@ -136,4 +182,18 @@ fn register_include(engine: &mut Engine, host: &Host) -> Result<()> {
         Ok(value)
     });
     registered.map(drop).map_err(|error| Error::new(error.to_string()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_is_an_error_and_the_variables_stay() {
+        let mut session = Session::new(Setup::default()).unwrap();
+        // Rhai's `pad` asks for more memory than a Vec can count.
+        let entry = Script::new("test", "let kept = 7; [].pad(9223372036854775807, 0)");
+        assert!(session.enter(&entry).unwrap_err().to_string().contains("a bug in fancast"));
+        assert_eq!(session.enter(&Script::new("test", "kept")).unwrap().unwrap().as_int(), Ok(7));
+    }
 }

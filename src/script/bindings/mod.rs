@@ -10,6 +10,7 @@ mod dsge;
 mod evaluate;
 mod files;
 mod forecast_charts;
+mod language;
 mod models;
 mod past;
 mod report;
@@ -45,6 +46,7 @@ script_type! {
 pub(super) fn register(api: &mut Api) {
     super::show::register(api);
     running::register(api);
+    language::register(api);
     vectors::register(api);
     data::register(api);
     models::register(api);

@@ -2,9 +2,9 @@
 
 use rhai::Dynamic;
 
-use crate::script::Host;
 use crate::script::api::Api;
 use crate::script::convert::describe;
+use crate::script::{Host, help, transcript};
 use crate::{Error, Result, runtime};
 
 pub(super) fn register(api: &mut Api) {
@@ -23,8 +23,8 @@ pub(super) fn register(api: &mut Api) {
     );
     api.describe(
         "include(path)",
-        "Runs another script, keeping its functions and variables.",
-        r#"if false { include("my_rules.rhai") }"#,
+        "Runs another script, keeping its functions and variables. The path may also name a built-in script.",
+        r#"include("demo")"#,
     );
     api.function(
         "set_seed(seed)",
@@ -32,6 +32,13 @@ pub(super) fn register(api: &mut Api) {
         "set_seed(7); normal(0, 1).sample(3)",
         |host: Host, seed: usize| host.set_seed(seed as u64),
     );
+    api.function(
+        "save_session(path)",
+        "Saves the entries that have succeeded at the prompt as a script, which prints what they showed.",
+        r#"save_session("session.rhai")"#,
+        |host: Host, path: String| host.save(&path, transcript::script(&host).as_bytes()),
+    );
+    help::register(api);
     api.function(
         "warn(text)",
         "Shows a warning on the error stream, and goes on.",

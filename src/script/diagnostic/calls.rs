@@ -22,7 +22,7 @@ pub(super) fn not_found(signature: &str, site: &Site) -> String {
     }
 
     let mut topics = catalogue::topics(site.host);
-    topics.extend(site.host.state().sources.texts().iter().rev().flat_map(|text| catalogue::documented(text)));
+    topics.extend(catalogue::own(site.host));
     let mut stock = catalogue::stock(site.host);
     stock.retain(|topic| topic.name == name && !topics.iter().any(|own| own.name == name));
     let named = topics.iter().chain(&stock).filter(|topic| topic.name == name);
@@ -43,7 +43,7 @@ pub(super) fn not_found(signature: &str, site: &Site) -> String {
     lines.dedup();
     let given = match kinds.iter().map(|kind| a(kind)).collect::<Vec<_>>().split_last() {
         None => "no arguments".to_owned(),
-        Some((last, [])) => format!("{last}{}", if fits { " alone" } else { "" }),
+        Some((last, [])) => format!("{last} alone"),
         Some((last, others)) => format!("{} and {last}", others.join(", ")),
     };
     let is_own = functions.iter().any(|topic| topic.source.is_some());

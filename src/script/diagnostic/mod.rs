@@ -8,7 +8,8 @@ mod syntax;
 
 use rhai::EvalAltResult;
 
-pub(super) use self::names::property;
+pub(super) use self::habits::function as habit;
+pub(super) use self::names::{property, suggestion};
 pub(super) use self::render::render;
 use super::code::Code;
 use super::help::catalogue::type_name;

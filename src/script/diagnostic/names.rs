@@ -54,7 +54,7 @@ pub(super) fn variable(name: &str, site: &Site) -> String {
         near
     } else if name == "data" || name == "us" {
         "; `include(\"demo\")` defines the variables that the examples in help use".to_owned()
-    } else if matches!(code.text(at + 1), ")" | "," | "]" | "}") {
+    } else if name.len() > 1 && matches!(code.text(at + 1), ")" | "," | "]" | "}") {
         format!("; if it is meant as text, write `\"{name}\"`")
     } else {
         String::new()

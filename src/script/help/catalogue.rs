@@ -1,6 +1,7 @@
 //! Every function's help in one form, whether it is native, in the standard library, or part of Rhai.
 
 use std::any::TypeId;
+use std::collections::HashSet;
 
 use crate::script::api::Parameter;
 use crate::script::code::Code;
@@ -36,6 +37,15 @@ impl Form {
         telling.map(|(name, parameter)| format!("{name}: {}", parameter.kind)).collect::<Vec<_>>().join("; ")
     }
 
+    /// As it is written after a value: `.rolling(rows)`.
+    pub(crate) fn as_method(&self) -> String {
+        let Some((name, parameters)) = self.signature.split_once('(') else {
+            return format!(".{}", self.signature.rsplit('.').next().unwrap_or_default());
+        };
+        let rest = parameters.trim_start_matches(|c: char| c.is_alphanumeric() || c == '_');
+        format!(".{name}({}", rest.strip_prefix(", ").map_or_else(|| rest.replacen(" [, ", "[", 1), str::to_owned))
+    }
+
     /// Whether it can be called on a value of this type, named as scripts name it.
     pub(crate) fn is_method_of(&self, type_name: &str) -> bool {
         let is_numbers = matches!(type_name, "Series" | "Vector" | "array");
@@ -44,9 +54,12 @@ impl Form {
             Some((name, first)) if name == "x" && first.kind == "any value" => {
                 is_numbers || matches!(type_name, "Matrix" | "Frame" | "number")
             }
+            Some((name, first)) if name == "values" && first.kind == "any value" => {
+                is_numbers || matches!(type_name, "Frame" | "Density")
+            }
             Some((_, first)) => is_numbers && first.kind.contains("Vector"),
             None => {
-                let first = self.signature.split(['(', ',', ')']).nth(1).unwrap_or_default();
+                let first = self.signature.split(['(', ',', ' ', ')']).nth(1).unwrap_or_default();
                 first.eq_ignore_ascii_case(type_name) || (first == "values" && is_numbers && type_name != "Series")
             }
         }
@@ -97,8 +110,35 @@ pub(crate) fn topics(host: &Host) -> Vec<Topic> {
     topics
 }
 
+/// The functions that the user has defined, each as it was last.
+pub(crate) fn own(host: &Host) -> Vec<Topic> {
+    let (texts, functions) = {
+        let state = host.state();
+        (state.sources.texts(), state.functions.clone())
+    };
+    let mut defined: HashSet<String> = functions
+        .iter_functions()
+        .map(|function| format!("{}({})", function.name, function.params.join(", ")))
+        .collect();
+    let all = texts.iter().rev().filter(|text| text.contains("fn")).flat_map(|text| documented(text));
+    let latest = all.filter(|topic| defined.remove(&topic.forms[0].signature));
+    latest.map(|topic| Topic { section: "Your functions".to_owned(), ..topic }).collect()
+}
+
+/// The topics under each heading, in order of first appearance.
+pub(crate) fn sections(topics: &[Topic]) -> Vec<(&str, Vec<&Topic>)> {
+    let mut sections: Vec<(&str, Vec<&Topic>)> = Vec::new();
+    for topic in topics {
+        match sections.iter_mut().find(|section| section.0 == topic.section) {
+            Some(section) => section.1.push(topic),
+            None => sections.push((&topic.section, vec![topic])),
+        }
+    }
+    sections
+}
+
 /// The public functions of a script, with the `///` comments before them.
-pub(crate) fn documented(text: &str) -> Vec<Topic> {
+fn documented(text: &str) -> Vec<Topic> {
     let code = Code::new(text);
     let topic = |statement: std::ops::Range<usize>| {
         let (name, parameters) = code.definition(statement.start).filter(|_| code.text(statement.start) == "fn")?;
@@ -164,7 +204,43 @@ pub(crate) fn type_name(rhai_name: &str) -> &str {
         name if name.contains("ImmutableString") => "text",
         "Fn" | "FnPtr" => "function",
         name if name.to_lowercase().contains("range") => "range",
+        name if name.starts_with("fancast::") => name.rsplit("::").next().unwrap_or(name),
         name if name.contains("::") => "value",
         name => name,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::script::{Session, Setup};
+
+    #[test]
+    fn every_function_has_help_and_an_example() {
+        let session = Session::new(Setup::default()).unwrap();
+        let topics = topics(&session.host);
+        assert!(topics.iter().any(|topic| topic.name == "equal_weights" && topic.source.is_some()));
+        let is_lacking = |topic: &&Topic| topic.help.is_empty() || topic.example.is_empty() || topic.section.is_empty();
+        assert_eq!(topics.iter().filter(is_lacking).map(|topic| &topic.name).collect::<Vec<_>>(), [""; 0]);
+    }
+
+    #[test]
+    fn no_function_hides_another() {
+        let session = Session::new(Setup::default()).unwrap();
+        let mut seen = std::collections::HashMap::new();
+        for entry in session.host.entries().iter().filter(|entry| !entry.parameters.is_empty()) {
+            let required =
+                entry.parameters.iter().rposition(|parameter| !parameter.optional).map_or(0, |last| last + 1);
+            for count in required..=entry.parameters.len() {
+                let types: Vec<TypeId> = entry.parameters[..count].iter().map(|parameter| parameter.dispatch).collect();
+                let hidden = seen.insert((entry.name, entry.signature.contains('('), types), entry.signature);
+                assert_eq!(hidden, None, "`{}` takes the same types", entry.signature);
+            }
+        }
+        // A function in script takes every call with its number of arguments, whatever their types.
+        for topic in topics(&session.host).iter().filter(|topic| topic.source.is_some()) {
+            let count = Code::new(topic.source.as_deref().unwrap()).definition(0).unwrap().1.len();
+            assert!(!seen.keys().any(|key| key.0 == topic.name && key.1 && key.2.len() == count), "{}", topic.name);
+        }
     }
 }

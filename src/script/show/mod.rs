@@ -67,6 +67,13 @@ pub(crate) fn value(value: Dynamic, host: &Host) -> Result<String> {
     }
 }
 
+/// A value in a line or so.
+pub(crate) fn in_brief(value: &Dynamic, host: &Host) -> Result<String> {
+    let text = lists::list(value, host, Screen { width: Some(usize::MAX), colour: false })?;
+    let text = text.strip_prefix('<').and_then(|text| text.strip_suffix('>')).unwrap_or(&text);
+    Ok(text.char_indices().nth(100).map_or_else(|| text.to_owned(), |(cut, _)| format!("{} ...", &text[..cut])))
+}
+
 fn function(function: &FnPtr, host: &Host) -> String {
     if !function.is_anonymous() {
         return format!("<function {}>", function.fn_name());

@@ -1,0 +1,202 @@
+//! What could come next in a half-typed entry. Nothing is run to find out.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use rhai::{Dynamic, Map};
+
+use crate::backtest::Backtest;
+use crate::data::{DATASETS, Frame};
+use crate::script::code::{Code, KEYWORDS};
+use crate::script::help::catalogue::{self, Topic};
+use crate::script::lexer::Kind;
+use crate::script::{Host, Session, help};
+
+/// The variables and functions at the start of an entry.
+pub(super) struct Names {
+    variables: BTreeMap<String, Dynamic>,
+    topics: Vec<Topic>,
+    host: Host,
+}
+
+impl Names {
+    pub(super) fn of(session: &Session) -> Self {
+        let mut topics = catalogue::topics(&session.host);
+        topics.extend(catalogue::own(&session.host));
+        Self { variables: session.variables(), topics, host: session.host.clone() }
+    }
+
+    /// How many bytes at the end of the text are to be replaced, and by what.
+    pub(super) fn complete(&self, text: &str) -> (usize, Vec<String>) {
+        let code = Code::new(text);
+        let last = code.len().wrapping_sub(1);
+        let touches = code.0.last().is_some_and(|token| token.span.end == text.len());
+        let quoted = code.text(last).strip_prefix('"').filter(|inside| touches && !inside.ends_with('"'));
+        let (typed, mut candidates) = match quoted {
+            Some(inside) => self.in_quotes(&code, inside),
+            None if touches && code.is(last, Kind::Word) => (code.text(last), self.words(&code, last)),
+            None => ("", self.words(&code, code.len())),
+        };
+        candidates.retain(|candidate| candidate.starts_with(typed) && !candidate.contains(char::is_control));
+        candidates.sort();
+        candidates.dedup();
+        (typed.len(), candidates)
+    }
+
+    /// The parameters still to come, for text that ends with a function's `(`.
+    pub(super) fn parameters(&self, text: &str) -> Option<String> {
+        let code = Code::new(text);
+        let at = code.len().checked_sub(2)?;
+        let named = self.topics.iter().filter(|topic| topic.name == code.text(at) && !topic.is_property());
+        let forms = named.flat_map(|topic| &topic.forms);
+        let signatures: Vec<String> = if code.before(at) == "." {
+            let kind = self.receiver(&code, at).map(|receiver| receiver.0);
+            let fitting = forms.filter(|form| kind.as_ref().is_none_or(|kind| form.is_method_of(kind)));
+            fitting.map(|form| form.as_method()).collect()
+        } else {
+            forms.map(|form| form.signature.clone()).collect()
+        };
+        let first = signatures.first().filter(|first| signatures.iter().all(|other| other == *first))?;
+        first.split_once('(').map(|(_, rest)| rest.to_owned())
+    }
+
+    /// The words that could stand at a token's position.
+    fn words(&self, code: &Code, at: usize) -> Vec<String> {
+        let spelt = |topic: &Topic| format!("{}{}", topic.name, if topic.is_property() { "" } else { "(" });
+        if code.before(at) == "." {
+            let Some((kind, value)) = self.receiver(code, at) else { return self.topics.iter().map(spelt).collect() };
+            let is_word = |name: &String| Code::new(name).len() == 1 && Code::new(name).is_name(0);
+            let entries = value.iter().flat_map(entries).filter(is_word);
+            return entries.chain(catalogue::members(&self.topics, &kind).into_iter().map(spelt)).collect();
+        }
+        let starts_key =
+            matches!(code.before(at), "#{" | ",") && code.enclosing(at).is_some_and(|open| code.text(open) == "#{");
+        if starts_key {
+            let called = self.topics.iter().filter(|topic| Some(&*topic.name) == code.enclosing_call(at));
+            return called.flat_map(Topic::options).map(|option| format!("{option}: ")).collect();
+        }
+        // A rule is more often named than called.
+        let function = |topic: &Topic| {
+            if code.before(at) == ":" && topic.name.ends_with("_weights") { topic.name.clone() } else { spelt(topic) }
+        };
+        let functions = self.topics.iter().filter(|topic| !topic.is_property()).map(function);
+        let words = code.declared(0..at).into_iter().chain(KEYWORDS).chain(["false"]).map(str::to_owned);
+        functions.chain(words).chain(self.variables.keys().cloned()).collect()
+    }
+
+    /// The type of what stands before the dot that precedes a token, and its value if it is a variable or part of one.
+    fn receiver(&self, code: &Code, at: usize) -> Option<(String, Option<Dynamic>)> {
+        let last = at.checked_sub(2)?;
+        let known = |kind: &str| Some((kind.to_owned(), None));
+        if code.text(last) == ")" {
+            let name = code.before(code.enclosing(last)?);
+            let mut kinds = self.host.entries().iter().filter(|entry| entry.name == name).map(|entry| entry.returns);
+            return known(kinds.next().filter(|first| !first.is_empty() && kinds.all(|other| other == *first))?);
+        }
+        let name = code.text(last);
+        let value = if code.before(last) == "." {
+            let owner = self.receiver(code, last)?;
+            let Some(value) = owner.1.and_then(|owner| entry(&owner, name)) else {
+                let property =
+                    self.host.entries().iter().find(|entry| entry.name == name && !entry.signature.contains('('));
+                return known(property.map(|entry| entry.returns).filter(|kind| !kind.is_empty())?);
+            };
+            value
+        } else if let Some(value) = self.variables.get(name) {
+            value.clone()
+        } else {
+            return known("Past").filter(|_| name == "past");
+        };
+        Some((help::type_of(&value, &self.host).ok()?, Some(value)))
+    }
+
+    /// The part of the text that is being completed, and the candidates for it.
+    fn in_quotes<'a>(&self, code: &Code, typed: &'a str) -> (&'a str, Vec<String>) {
+        let last = code.len() - 1;
+        let names: Vec<String> = match code.enclosing_call(last).unwrap_or_default() {
+            "help" => {
+                let overviews = ["functions", "language", "datasets"].map(str::to_owned);
+                self.topics.iter().map(|topic| topic.name.clone()).chain(overviews).collect()
+            }
+            "dataset" => DATASETS.iter().map(|dataset| dataset.0.to_owned()).collect(),
+            function if code.before(last) == "(" && self.takes_path(function) => return paths(typed),
+            _ => match self.variables.get(code.before(last.wrapping_sub(1))).filter(|_| code.before(last) == "[") {
+                Some(indexed) => entries(indexed),
+                None => self.variables.values().flat_map(labels).collect(),
+            },
+        };
+        if names.iter().any(|name| name.starts_with(typed)) {
+            (typed, names.into_iter().map(|name| name.replace('\\', "\\\\").replace('"', "\\\"") + "\"").collect())
+        } else {
+            paths(typed)
+        }
+    }
+
+    fn takes_path(&self, function: &str) -> bool {
+        let mut forms = self.topics.iter().filter(|topic| topic.name == function).flat_map(|topic| &topic.forms);
+        forms.any(|form| form.signature.contains("path"))
+    }
+}
+
+/// A Frame's columns or a map's keys.
+fn entries(value: &Dynamic) -> Vec<String> {
+    let columns = value.read_lock::<Frame>().map(|frame| frame.names().into_iter().map(str::to_owned).collect());
+    columns
+        .or_else(|| value.read_lock::<Map>().map(|map| map.keys().map(|key| key.to_string()).collect()))
+        .unwrap_or_default()
+}
+
+fn entry(value: &Dynamic, name: &str) -> Option<Dynamic> {
+    let column = value.read_lock::<Frame>().and_then(|frame| frame.get(name).ok().cloned().map(Dynamic::from));
+    column.or_else(|| value.read_lock::<Map>()?.get(name).cloned())
+}
+
+/// The names in a value that functions take in quotes.
+fn labels(value: &Dynamic) -> Vec<String> {
+    match value.read_lock::<Backtest>() {
+        Some(record) => record.names().into_iter().map(str::to_owned).collect(),
+        None if value.is_map() => Vec::new(),
+        None => entries(value),
+    }
+}
+
+fn paths(typed: &str) -> (&str, Vec<String>) {
+    let (folder, start) = typed.split_at(typed.rfind('/').map_or(0, |slash| slash + 1));
+    let files = Path::new(".").join(folder).read_dir().into_iter().flatten().flatten();
+    let spelt = |file: std::fs::DirEntry| {
+        let name =
+            file.file_name().into_string().ok().filter(|name| start.starts_with('.') || !name.starts_with('.'))?;
+        Some(name + if file.path().is_dir() { "/" } else { "\"" })
+    };
+    (start, files.filter_map(spelt).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::script::{Script, Setup};
+
+    #[test]
+    fn candidates_follow_from_what_comes_before() {
+        let mut session = Session::new(Setup::default()).unwrap();
+        session.run(&Script::new("test", r#"let us = dataset("us_quarterly"); fn my_rule(past) { 1 }"#)).unwrap();
+        let names = Names::of(&session);
+        for (typed, wanted) in [
+            ("backt", "backtest("),
+            ("my_r", "my_rule("),
+            ("us.defl", "deflator"),
+            ("us.gdp.gro", "growth("),
+            ("AR(\"defl", "deflator\""),
+            ("AR(\"gdp\", 1).ro", "rolling("),
+            ("dataset(\"eu", "euro_area\""),
+            ("read_data(\"src/repl/comp", "complete.rs\""),
+            ("backtest(m, us, #{ target: \"gdp\", hor", "horizons: "),
+            ("r.combine(#{ a: equal_w", "equal_weights"),
+            ("|past| past.log_s", "log_scores"),
+            ("|past| past.log_scores.di", "discounted("),
+        ] {
+            assert_eq!(names.complete(typed).1, [wanted], "{typed}");
+        }
+        assert_eq!(names.parameters("us.gdp.between(").unwrap(), "from, to)");
+    }
+}

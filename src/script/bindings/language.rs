@@ -1,0 +1,223 @@
+//! Arrays, maps, text and ranges: help for the parts of Rhai that scripts need, and cures for those that mislead.
+
+use std::any::TypeId;
+use std::cmp::Ordering;
+use std::ops::{Range, RangeInclusive};
+use std::time::{Duration, Instant};
+
+use rhai::{Array, Dynamic, FnPtr};
+
+use crate::error::{bail, ensure};
+use crate::script::Host;
+use crate::script::api::{Api, raise};
+use crate::script::callback::Callback;
+use crate::script::convert::{Numbers, describe, named, number};
+use crate::script::vector::Vector;
+use crate::{Result, limits, runtime};
+
+const STOCK: [(&str, &str, &str); 18] = [
+    ("print(value)", "Shows any value. Inside backticks, `${x}` puts a value into text.", "print(`half is ${1 / 2}`)"),
+    ("type_of(value)", "The name of a value's type.", "type_of(data)"),
+    ("call(function, arguments)", "Calls a function that a variable holds.", "let twice = |x| 2 * x; twice.call(4)"),
+    ("to_int(number)", "A number's whole part, for use as a position.", "[10, 20, 30][floor(1.5).to_int()]"),
+    ("parse_float(text)", "The number that some text spells.", r#"parse_float("2.5")"#),
+    ("push(array, value)", "Adds an entry to the end of an array, in place.", "let a = [1]; a.push(2); a"),
+    ("filter(array, keep)", "The entries for which a function gives true.", "[1, 2, 3].filter(|x| x > 1)"),
+    (
+        "reduce(array, function, first)",
+        "Folds an array into one value, starting from `first`.",
+        "[[1], [2, 3]].reduce(|all, part| all + part, [])",
+    ),
+    ("extract(array, range)", "The entries in a range of positions, counted from 0.", "[5, 6, 7, 8].extract(1..3)"),
+    ("index_of(array, value)", "The first position of a value, or -1.", r#"core.index_of("rate")"#),
+    (
+        "contains(array, value)",
+        "Whether an array has an entry, a map a key, text a part, a Frame a column or a Series a date. Also written `value in array`.",
+        r#""rate" in data"#,
+    ),
+    ("reverse(array)", "Reverses an array, in place.", "let a = [1, 2]; a.reverse(); a"),
+    (
+        "sort(array [, compare])",
+        "Sorts numbers or text from the lowest, in place; `sort_desc` starts from the highest. `compare` takes two entries \
+         and gives true, or a negative number, if the first goes first.",
+        "let a = [2.5, 1, 3]; a.sort(); a",
+    ),
+    ("keys(map)", "A map's names, in alphabetical order; `values` gives what they hold.", "#{ b: 1, a: 2 }.keys()"),
+    ("starts_with(text, start)", "Whether text starts so; see also `ends_with`.", r#""VAR(2)".starts_with("VAR")"#),
+    ("split(text, separator)", "The parts of some text, as an array.", r#""gdp,cpi".split(",")"#),
+    ("sub_string(text, start, length)", "Part of some text, counted from 0.", r#""1985Q1".sub_string(0, 4)"#),
+    ("exit()", "Ends the script. `throw \"reason\"` ends it as a failure.", "if data.rate.count() == 0 { exit() }"),
+];
+
+pub(super) fn register(api: &mut Api) {
+    api.section("Arrays, maps and text");
+    STOCK.iter().for_each(|(signature, help, example)| api.describe(signature, help, example));
+    ranges(api);
+    sorting(api);
+    sums(api);
+    api.operator("exit", &[TypeId::of::<i64>()], |_: i64| -> Result<()> {
+        bail!("`exit` takes no code; write `exit()` to end well, or `throw \"reason\"` to fail")
+    });
+    for kind in [TypeId::of::<i64>(), TypeId::of::<f64>()] {
+        api.operator("sleep", &[kind], |seconds: f64| {
+            let start = Instant::now();
+            while start.elapsed().as_secs_f64() < seconds {
+                runtime::check_interrupt()?;
+                std::thread::sleep(Duration::from_millis(5));
+            }
+            Ok(())
+        });
+    }
+}
+
+fn ranges(api: &mut Api) {
+    api.function(
+        "range(from, to, step)",
+        "An array of numbers from `from` in equal steps, stopping before `to`. For steps of one, write `1..5` or `1..=4`.",
+        "range(0, 1, 0.25)",
+        steps,
+    );
+    let (whole, decimal, any) = (TypeId::of::<i64>(), TypeId::of::<f64>(), TypeId::of::<Dynamic>());
+    // Exact types come first, so Rhai's own have to be replaced by name.
+    api.operator("range", &[whole; 3], steps);
+    api.operator("range", &[decimal; 3], steps);
+    // `/` gives a decimal even where it is whole, as in `0..n / 2`.
+    let end = |value: Dynamic, host: &Host| named::<i64>("each end of a range", value, host);
+    for types in [[whole, decimal], [decimal, whole], [decimal, decimal]] {
+        api.operator("..", &types, move |host: Host, from: Dynamic, to: Dynamic| {
+            Ok(Dynamic::from(end(from, &host)?..end(to, &host)?))
+        });
+        api.operator("..=", &types, move |host: Host, from: Dynamic, to: Dynamic| {
+            Ok(Dynamic::from(end(from, &host)?..=end(to, &host)?))
+        });
+    }
+    for range in [TypeId::of::<Range<i64>>(), TypeId::of::<RangeInclusive<i64>>()] {
+        api.operator("to_array", &[range], |entries: Vec<i64>| entries);
+        api.operator("len", &[range], |entries: Vec<i64>| entries.len());
+        api.operator("map", &[range, any], |entries: Vec<Dynamic>, function: Callback| {
+            entries.into_iter().map(|entry| function.call(vec![entry])).collect::<Result<Vec<Dynamic>>>()
+        });
+    }
+}
+
+/// Each entry is worked out afresh, so that rounding does not build up and add an entry at the end.
+fn steps(host: Host, from: Dynamic, to: Dynamic, step: Dynamic) -> Result<Vec<Dynamic>> {
+    let whole = from.as_int().ok().zip(step.as_int().ok());
+    let number = |name: &str, value: Dynamic| named::<f64>(format_args!("in `range`, `{name}`"), value, &host);
+    let (from, to, step) = (number("from", from)?, number("to", to)?, number("step", step)?);
+    ensure!(step != 0.0, "a range's step cannot be zero");
+    let count = ((to - from) / step * (1.0 - 1e-12)).ceil();
+    ensure!(count <= limits::SAMPLE as f64, "a range holds at most {} numbers", limits::SAMPLE);
+    let entry = |k: i64| match whole {
+        Some((from, step)) => Dynamic::from(from.saturating_add(k.saturating_mul(step))),
+        None => Dynamic::from(from + k as f64 * step),
+    };
+    Ok((0..count as i64).map(entry).collect())
+}
+
+/// Rhai cannot sort `[1, 2.5]`, and leaves an array as it was if a comparison fails or gives a decimal.
+fn sorting(api: &mut Api) {
+    api.function(
+        "sorted(values)",
+        "A Vector of the values from the lowest.",
+        "sorted([3, 1, 2])",
+        |values: Numbers| {
+            let mut values = values.0;
+            values.sort_by(f64::total_cmp);
+            Vector::from(values)
+        },
+    );
+    let mut register = |names: [&str; 2], types: &[TypeId], descending: bool| {
+        for (name, in_place) in names.into_iter().zip([true, false]) {
+            let host = api.host.clone();
+            api.engine.register_raw_fn(name, types, move |_, values| {
+                let entries = values[0].as_array_ref().map(|array| array.clone()).unwrap_or_default();
+                let order = match values.get(1) {
+                    Some(compare) => order_by(&entries, (*compare).clone(), &host),
+                    None => order(&entries, descending, &host),
+                };
+                let order = order.map_err(raise)?.into_iter();
+                if !in_place {
+                    return Ok(Dynamic::from_array(order.map(|position| (position as i64).into()).collect()));
+                }
+                if let Ok(mut array) = values[0].as_array_mut() {
+                    *array = order.map(|position| entries[position].clone()).collect();
+                }
+                Ok(Dynamic::UNIT)
+            });
+        }
+    };
+    let (array, function) = (TypeId::of::<Array>(), TypeId::of::<FnPtr>());
+    register(["sort", "order"], &[array], false);
+    register(["sort_desc", "order_desc"], &[array], true);
+    register(["sort", "order"], &[array, function], false);
+    register(["sort_by", "order_by"], &[array, function], false);
+}
+
+fn order(entries: &[Dynamic], descending: bool, host: &Host) -> Result<Vec<usize>> {
+    let mut positions: Vec<usize> = (0..entries.len()).collect();
+    let directed = |order: Ordering| if descending { order.reverse() } else { order };
+    if entries.iter().all(|entry| entry.is_string() || entry.is_char()) {
+        let texts: Vec<String> = entries.iter().map(Dynamic::to_string).collect();
+        positions.sort_by(|&a, &b| directed(texts[a].cmp(&texts[b])));
+    } else {
+        let values: Numbers = named("an array to sort, unless it is all text,", entries.to_vec().into(), host)?;
+        positions.sort_by(|&a, &b| directed(values[a].total_cmp(&values[b])));
+    }
+    Ok(positions)
+}
+
+/// By binary insertion, which is stable and ends whatever the function answers.
+fn order_by(entries: &[Dynamic], compare: Dynamic, host: &Host) -> Result<Vec<usize>> {
+    let compare: Callback = named("`compare`", compare, host)?;
+    let mut positions: Vec<usize> = Vec::new();
+    for (next, entry) in entries.iter().enumerate() {
+        let (mut low, mut high) = (0, positions.len());
+        while low < high {
+            let middle = low.midpoint(high);
+            let answer: Dynamic = compare.call(vec![entry.clone(), entries[positions[middle]].clone()])?;
+            let sign = number(&answer).filter(|sign| !sign.is_nan());
+            match answer.as_bool().ok().or(sign.map(|sign| sign < 0.0)) {
+                Some(true) => high = middle,
+                Some(false) => low = middle + 1,
+                None => bail!("`compare` must give a number or true or false, not {}", describe(&answer, host)),
+            }
+        }
+        positions.insert(low, next);
+    }
+    Ok(positions)
+}
+
+/// On arrays `+` joins and `+=` appends, which is not what someone adding numbers expects.
+fn sums(api: &mut Api) {
+    let array = TypeId::of::<Array>();
+    let is_numbers = |entries: &[Dynamic]| entries.len() > 1 && entries.iter().all(|entry| number(entry).is_some());
+    let check = move |left: &[Dynamic], right: &[Dynamic]| {
+        if left.len() == right.len() && is_numbers(left) && is_numbers(right) {
+            runtime::warn(
+                "`+` joins two arrays; to add their numbers write `vector(a) + b`, and to join, `a.append(b)`",
+            );
+        }
+    };
+    api.operator("+", &[array, array], move |mut left: Vec<Dynamic>, right: Vec<Dynamic>| {
+        check(&left, &right);
+        left.extend(right);
+        left
+    });
+    api.engine.register_fn("+=", move |left: &mut Array, right: Array| {
+        check(left, &right);
+        left.extend(right);
+    });
+    for kind in [TypeId::of::<i64>(), TypeId::of::<f64>(), TypeId::of::<Vector>()] {
+        api.engine.register_raw_fn("+=", [array, kind], move |_, values| {
+            let entry = values[1].take();
+            if let Ok(mut entries) = values[0].as_array_mut() {
+                if entries.last().and_then(number).is_some() {
+                    runtime::warn("`+=` appends to an array; write `a.push(x)` for that, or `a = a + x` to add");
+                }
+                entries.push(entry);
+            }
+            Ok(())
+        });
+    }
+}
