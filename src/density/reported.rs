@@ -191,6 +191,28 @@ mod tests {
     }
 
     #[test]
+    fn moments_and_scores_agree_with_integrals_of_the_pdf() {
+        let edges: Vec<f64> = (-120..=120).map(|i| f64::from(i) / 2.0).collect();
+        let histogram = Density::histogram(&[-1.0, 0.0, 2.0, 3.0, f64::INFINITY], &[0.2, 0.5, 0.2, 0.1]);
+        for density in [histogram, Density::from_quantiles(&[0.05, 0.5, 0.8], &[-0.5, 1.0, 3.0])].map(Result::unwrap) {
+            let check = |ours: f64, integrand: &dyn Fn(f64) -> f64| {
+                let integral = numeric::integrate::between(integrand, &edges, 1e-12);
+                assert!((ours - integral).abs() < 1e-8, "{}: {ours} {integral}", density.description());
+            };
+            let mean = density.mean().unwrap();
+            check(mean, &|x| x * density.pdf(x));
+            check(density.sd().powi(2), &|x| (x - mean).powi(2) * density.pdf(x));
+            for y in [-3.0, 0.5, 2.5, 7.0] {
+                check(density.cdf(y), &|x| if x < y { density.pdf(x) } else { 0.0 });
+                check(density.crps(y), &|x| (density.cdf(x) - f64::from(x > y)).powi(2));
+            }
+            for z in [-30.0, -2.0, 0.3, 1.0, 30.0] {
+                assert!((density.pit(density.law().quantile_at(z)).1 - z).abs() < 1e-9);
+            }
+        }
+    }
+
+    #[test]
     fn a_normals_quantiles_give_back_that_normal_between_them() {
         let (exact, levels) = (Density::normal(1e9, 2.0).unwrap(), [0.5, 0.05, 0.25, 0.95]);
         let fitted = Density::from_quantiles(&levels, &levels.map(|level| exact.quantile(level).unwrap())).unwrap();

@@ -25,6 +25,8 @@ pub(super) struct Axis<'a> {
     pub(super) stamps: Vec<Stamp>,
     /// Each date follows the name of a measure in its cell, as in `Price index 2020M01`.
     pub(super) prefixed: bool,
+    /// Numbers in the lane that are no dates.
+    strays: usize,
 }
 
 /// The likeliest dates in a grid: the lane with most distinct ones, favouring a header that says so.
@@ -57,9 +59,9 @@ pub(super) fn split_prefix(entry: Entry<'_>) -> Option<(&str, &str)> {
 
 impl<'a> Axis<'a> {
     fn scan(view: View<'a>, lane: usize, stamper: &Stamper, prefixed: bool) -> Option<Self> {
-        let mut axis = Self { view, lanes: vec![lane], steps: Vec::new(), stamps: Vec::new(), prefixed };
-        // Cells that are no dates: numbers, all of them, and those between dates.
-        let (mut numbers, mut undated, mut between, mut before) = (0, 0, 0, 0);
+        let mut axis = Self { view, lanes: vec![lane], steps: Vec::new(), stamps: Vec::new(), prefixed, strays: 0 };
+        // Cells that are no dates: all of them, those between dates, and those before the first.
+        let (mut undated, mut between, mut before) = (0, 0, 0);
         for step in 0..view.steps() {
             let entry = view.get(step, lane);
             if entry.is_empty() {
@@ -79,8 +81,8 @@ impl<'a> Axis<'a> {
                 continue;
             }
             undated += 1;
-            numbers += usize::from(matches!(number::token(entry, &[]), Token::Number { .. }));
-            if numbers > 30 + axis.steps.len() || (undated > PREAMBLE && axis.steps.is_empty()) {
+            axis.strays += usize::from(matches!(number::token(entry, &[]), Token::Number { .. }));
+            if axis.strays > 30 + axis.steps.len() || (undated > PREAMBLE && axis.steps.is_empty()) {
                 return None;
             }
         }
@@ -199,7 +201,14 @@ impl<'a> Axis<'a> {
         let explicit = matches!(self.stamps[0], Stamp::Plain(civil) if civil.frequency != Daily);
         let nearest = self.headers(lane).next().map(Heading::of);
         let dates_vintages = nearest.is_some_and(|heading| heading.is_vintage() || heading.is_valid_to());
+        // A column of years within a transposed table, such as each series' base year.
+        let dates_above =
+            |row: usize| self.view.grid.row(row).filter(|&entry| stamp::parse(entry).is_some()).count() >= 2;
+        let is_inside =
+            !self.view.across && !named && lane > 0 && self.steps[0].checked_sub(1).is_some_and(dates_above);
         let weights = [
+            (true, self.steps.len() as f64 / (self.steps.len() + self.strays) as f64),
+            (is_inside, 0.02),
             (named && distinct > 1.0 && (self.lanes.len() > 1 || !self.is_headed(lane, Heading::is_year)), 16.0),
             (named, 1.02),
             (explicit, 1.01),

@@ -130,13 +130,14 @@ pub(super) fn resolve(stamps: &[Stamp]) -> Result<(Vec<Period>, Reading), Doubt>
     let mut chosen = (periods, *reading);
     if let Some((other, rival, rival_periods)) = fitting.iter().find(|(_, spaced, _)| spaced != best) {
         let clear = distinct.len() >= 3 && fill(best) >= 0.6 && fill(rival) <= 0.5 * fill(best);
-        // Nobody who writes dates with points puts the month first.
+        // Nobody who writes dates with points puts the month first, and `198503` is a month.
         let dotted = fitting
             .iter()
             .find(|fit| fit.0 == DayFirst && any(|stamp| matches!(stamp, Stamp::Triple { mark: '.', .. })));
-        match dotted {
+        let six_digits = any(|stamp| matches!(stamp, Stamp::Number { whole: 100_000.., .. }));
+        match dotted.or(fitting.iter().find(|fit| fit.0 == Months && six_digits)) {
             _ if clear => {}
-            Some((_, _, periods)) => chosen = (periods, DayFirst),
+            Some((usual, _, periods)) => chosen = (periods, *usual),
             None => {
                 let at = (0..distinct.len()).find(|&at| periods[at] != rival_periods[at]).unwrap_or(0);
                 let readings = [(*reading, periods[at]), (*other, rival_periods[at])];

@@ -147,6 +147,7 @@ impl<'a> Columns<'a> {
             let in_blocks = key.codes.ids.windows(2).filter(|pair| pair[0] != pair[1]).count() < key.codes.count;
             // Where no date repeats, a key shows as blocks of rows beside a single column of values.
             let splits = match dates.repeats() {
+                _ if is_sdmx && key.column < first_value => true,
                 0 => in_blocks && 2 * key.codes.count <= count && self.has_value_header && filled.count() == count,
                 _ => !dates.determines(&key.codes),
             };
@@ -159,9 +160,10 @@ impl<'a> Columns<'a> {
                 .partition(|key| key.column < first_value || (dates.repeats() == 0 && !is_sdmx));
         let mut keys = before;
         let mut cells = keys.iter().fold(dates.clone(), |cells, key| cells.and(&key.codes));
-        // What follows the values describes them, unless it is needed to tell most of them apart.
+        // What follows the values describes them, unless it is needed to tell many of them apart.
+        let is_named = after.iter().any(|key| self.header.heading(key.column).is_key());
         let with_after = after.iter().fold(cells.clone(), |cells, key| cells.and(&key.codes));
-        if 2 * with_after.repeats() < cells.repeats() && (10 * cells.repeats() >= count || !is_sdmx) {
+        if 2 * with_after.repeats() < cells.repeats() && (10 * cells.repeats() >= count || is_named) {
             keys.extend(after);
             cells = with_after;
         }

@@ -18,6 +18,8 @@ mod options;
 mod records;
 mod sheets;
 mod stamp;
+#[cfg(test)]
+mod tests;
 mod text;
 mod track;
 mod vintages;

@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 
 use super::axis::{self, Axis};
 use super::calendar::alike;
-use super::grid::{Grid, View};
+use super::grid::{Entry, Grid, View};
 use super::track::{Point, Track};
+use super::words::Heading;
 use super::{ReadOptions, stamp};
 use crate::data::Frequency;
 use crate::error::{bail, list};
@@ -39,7 +40,7 @@ pub(super) fn read<'a>(
     tracks: impl Fn(&Axis) -> Result<Vec<Track>>,
 ) -> Result<Vec<Sheet<'a>>> {
     let mut axes = Vec::new();
-    for grid in grids {
+    for grid in grids.iter().filter(|grid| grid.rows.len() > 1) {
         axes.extend(axis::locate(grid, across, options)?);
     }
     if axes.iter().any(|axis| axis.stamps.iter().any(|stamp| *stamp != axis.stamps[0])) {
@@ -47,6 +48,9 @@ pub(super) fn read<'a>(
     }
     let size = |axis: &Axis| axis.steps.len() * axis.view.lanes();
     let Some(largest) = axes.iter().map(size).max() else { return Err(no_dates(grids, options)) };
+    let is_front_matter =
+        |axis: &Axis| Heading::of(Entry::Text(axis.view.grid.sheet.as_deref().unwrap_or_default())).is_front_matter();
+    axes.retain(|axis| 2 * size(axis) > largest || !is_front_matter(axis));
     let (mut sheets, mut faults) = (Vec::new(), Vec::new());
     for axis in &axes {
         match within(axis.view.grid, || tracks(axis)) {
@@ -71,7 +75,7 @@ fn no_dates(grids: &[Grid], options: &ReadOptions) -> Error {
         return Error::new(format!("no column headed `{name}` holds dates; check `date_column` and `date_format`"));
     }
     if grid.rows.len() == 1 {
-        return Error::new("it has a header but no rows of data");
+        return Error::new("it has one line and no rows of data below it");
     }
     let row = grid.rows.len() / 2;
     let sheet = grid.sheet.as_ref().map(|name| format!(" of sheet `{name}`")).unwrap_or_default();

@@ -63,6 +63,17 @@ impl Heading {
         self.is_one_of(VALUE)
     }
 
+    /// A usual header for what tells series apart.
+    pub(super) fn is_key(&self) -> bool {
+        self.is_one_of("series|series id|id|key|code|name|variable|indicator|symbol|country|geo")
+    }
+
+    /// A usual name for a sheet that describes the others.
+    pub(super) fn is_front_matter(&self) -> bool {
+        let first = self.0.split(' ').next().unwrap_or_default();
+        ["structure", "summary", "readme", "notes", "metadata", "contents", "cover", "index", "info"].contains(&first)
+    }
+
     /// Flags and notes on single observations, which neither hold values nor tell series apart.
     pub(super) fn is_remark(&self) -> bool {
         let marks = ["flag", "flags", "footnote", "footnotes", "comment", "comments"];

@@ -1,0 +1,164 @@
+//! Seeded mutations of good files: the readers give a result or an error, never a panic, and invent no number.
+//!
+//! Set `FANCAST_FUZZ` to a number of rounds for a longer run.
+
+use std::io::{Cursor, Read, Write};
+
+use super::*;
+use crate::Stream;
+use crate::data::dataset;
+
+const FILES: [&str; 10] = [
+    "Title,Prices,Wages\nSeries ID,GP,GW\ntransform,5,2\n30/06/1985,1.5,\"1,234.5\"\n30/09/1985,2.5 p,.\n31/12/1985,3,4\n\nSource: x\n",
+    "FREQ;AREA;TIME_PERIOD;OBS_VALUE;OBS_STATUS\r\nQ;NO;1985-Q1;1,5;A\r\nQ;NO;1985-Q2;2,5;P\r\nQ;SE;1985-Q1;3;A\r\nA;SE;1985;4;A\r\n",
+    "unit,geo\\time\t1986M02 \t1986M01 \t1985M12 \nEUR,NO\t2 p\t1 \t: \nEUR,SE\t4 \t3 be\t5\n",
+    "year,month,day,x\n1985,1,30,1\n1985,1,31,2\n,2,2,3\n",
+    ",,1985,,1986\n,,Q3,Q4,Q1\nNO,a,1,2,3\n,b,4,5,6\n",
+    "Year,Q1,Q2,Q3,Q4\n1985,1,2,3,4\n1986,5,6,,\n",
+    "group;Index 2020M01;Index 2020M02;Change 2020M01\nAll;1;2;3\n",
+    "DATE,M199Q4,M100Q1\n1999:08,1,1\n1999:09,2,2.5\n1999:10,#N/A,3\n",
+    "date,x,realtime_start,realtime_end\n1998,1,2000-01-28,2000-04-26\n1999,2,2000-01-28,\n1999,3,2000-04-27,9999-12-31\n",
+    "\"a\" \"b\"\n\"1985.25\" 1 2\n\"1985.5\" 3 4\n\"1985.75\" 5 6\n",
+];
+
+const PIECES: [&str; 36] = [
+    ",",
+    ";",
+    "\t",
+    "\n",
+    "\r",
+    "\"",
+    " ",
+    ".",
+    "-",
+    "/",
+    ":",
+    "(",
+    ")",
+    "0",
+    "9",
+    "13",
+    "1985",
+    "9999",
+    "Q",
+    "M",
+    "W53",
+    "é",
+    "\u{a0}",
+    "1e308",
+    "4294967296",
+    "date",
+    "value",
+    "vintage",
+    "Jan",
+    "31048",
+    "01/02/03",
+    "\0",
+    "%",
+    "year",
+    "T00:00",
+    ",,,",
+];
+
+fn mutated(original: &[u8], stream: &mut Stream) -> Vec<u8> {
+    let mut bytes = original.to_vec();
+    for _ in 0..=stream.index(4) {
+        let at = stream.index(bytes.len() + 1);
+        let end = (at + stream.index(12)).min(bytes.len());
+        let other = FILES[stream.index(FILES.len())].as_bytes();
+        match stream.index(12) {
+            0..=2 => drop(bytes.splice(at..at, PIECES[stream.index(PIECES.len())].bytes())),
+            3..=5 => drop(bytes.splice(at..end, PIECES[stream.index(PIECES.len())].bytes())),
+            6 | 7 => drop(bytes.drain(at..end)),
+            8 => drop(bytes.splice(at..at, other[stream.index(other.len())..].iter().copied().take(40))),
+            9 => bytes.truncate(at),
+            _ => bytes[at..end].iter_mut().take(1).for_each(|byte| *byte = stream.index(256) as u8),
+        }
+    }
+    bytes
+}
+
+fn rounds(default: usize) -> usize {
+    std::env::var("FANCAST_FUZZ").ok().and_then(|rounds| rounds.parse().ok()).unwrap_or(default)
+}
+
+fn survives(bytes: &[u8], options: &ReadOptions) {
+    let read = || {
+        let frame = read_with(bytes, options).unwrap_or_default();
+        assert!(frame.columns().iter().flat_map(|column| column.series.values()).all(|value| !value.is_infinite()));
+        drop(revised(bytes, options));
+    };
+    assert!(std::panic::catch_unwind(read).is_ok(), "{:?} with {options:?}", String::from_utf8_lossy(bytes));
+}
+
+#[test]
+fn mutated_text_never_panics() {
+    let mut stream = Stream::new(1, "fuzz");
+    let choices = [
+        options(|given| given.frequency = Some(crate::data::Frequency::Annual)),
+        options(|given| given.date_format = Some("%d/%m/%y".into())),
+        options(|given| (given.columns, given.keys) = (vec!["x".into()], vec!["date".into()])),
+        options(|given| (given.duplicates, given.decimal) = (Duplicates::Mean, Some(','))),
+    ];
+    for round in 0..rounds(3000) {
+        let options = choices.get(stream.index(12)).cloned().unwrap_or_default();
+        survives(&mutated(FILES[round % FILES.len()].as_bytes(), &mut stream), &options);
+    }
+}
+
+#[test]
+fn mutated_workbooks_never_panic() {
+    let data = dataset("us_monthly")
+        .unwrap()
+        .select(&["ip"])
+        .unwrap()
+        .between("1985".parse().unwrap(), "1985".parse().unwrap());
+    let archives = [resaved::workbook(&data, &["Data"]), include_bytes!("../../../../tests/files/us.ods").to_vec()];
+    let mut stream = Stream::new(1, "workbooks");
+    for round in 0..rounds(3000) / 30 {
+        // A change to the archive itself only fails its checksum, so one part is changed and packed again.
+        let mut archive = zip::ZipArchive::new(Cursor::new(&archives[round % 2])).unwrap();
+        let mut repacked = zip::ZipWriter::new(Cursor::new(Vec::new()));
+        for index in 0..archive.len() {
+            let (mut part, mut bytes) = (archive.by_index(index).unwrap(), Vec::new());
+            part.read_to_end(&mut bytes).unwrap();
+            let name = part.name().unwrap().into_owned();
+            let is_chosen = name.contains("sheet2") || name == "content.xml" || stream.index(20) == 0;
+            let stored = zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
+            repacked.start_file(name, stored).unwrap();
+            repacked.write_all(&if is_chosen { mutated(&bytes, &mut stream) } else { bytes }).unwrap();
+        }
+        survives(&repacked.finish().unwrap().into_inner(), &ReadOptions::default());
+        let mut old = include_bytes!("../../../../tests/files/us.xls").to_vec();
+        for _ in 0..3 {
+            let at = stream.index(old.len());
+            old[at] = stream.index(256) as u8;
+        }
+        survives(&old, &ReadOptions::default());
+    }
+}
+
+/// A cut can shorten the last number unseen, but must never move a number to another date or series.
+#[test]
+fn a_file_cut_anywhere_is_refused_or_agrees_with_the_whole() {
+    for text in [
+        "date,a,b\n1985Q4,1,2\n1986Q1,3,4\n1986Q2,5,6\n",
+        "geo,date,value\nNO,1985,1\nNO,1986,2\nSE,1985,3\nSE,1986,4\n",
+        FILES[2],
+    ] {
+        let whole = read(text).unwrap();
+        for part in (0..text.len()).filter_map(|end| read(&text[..end]).ok()) {
+            for column in part.columns() {
+                let full = [&column.name].into_iter().chain(&column.aliases).find_map(|name| whole.get(name).ok());
+                assert!(
+                    column
+                        .series
+                        .observations()
+                        .all(|(date, value)| full.and_then(|full| full.get(date)) == Some(value)),
+                    "{}",
+                    summary(Ok(part.clone()))
+                );
+            }
+        }
+    }
+}

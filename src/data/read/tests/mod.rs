@@ -1,0 +1,51 @@
+//! The readers on files written out in the tests. The layouts follow publishers'; the numbers are made up.
+
+mod faults;
+mod fuzz;
+mod layouts;
+mod resaved;
+mod vintages;
+
+use super::*;
+
+fn options(change: impl FnOnce(&mut ReadOptions)) -> ReadOptions {
+    let mut options = ReadOptions::default();
+    change(&mut options);
+    options
+}
+
+fn read_with(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> Result<Frame> {
+    frame::read(&grids(bytes.as_ref(), options)?, options)
+}
+
+fn read(bytes: impl AsRef<[u8]>) -> Result<Frame> {
+    read_with(bytes, &ReadOptions::default())
+}
+
+fn revised(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> Result<Series> {
+    super::vintages::read(&grids(bytes.as_ref(), options)?, options)
+}
+
+/// A series as its first date and its values, with `_` in the gaps.
+fn shown(series: &Series) -> String {
+    let values = series.values().iter().map(|value| if value.is_nan() { " _".to_owned() } else { format!(" {value}") });
+    format!("{}{}", series.start(), values.collect::<String>())
+}
+
+/// Every column as `name: 1985Q1 1 2`, or the error.
+fn summary(result: Result<Frame>) -> String {
+    let column = |column: &crate::data::Column| format!("{}: {}", column.name, shown(&column.series));
+    match result {
+        Ok(frame) => frame.columns().iter().map(column).collect::<Vec<_>>().join(" | "),
+        Err(error) => format!("error: {error}"),
+    }
+}
+
+/// Checks every case before failing, so that one run shows all that is wrong.
+#[track_caller]
+fn check(cases: &[(&str, &str)]) {
+    let wrong = cases.iter().map(|(text, wanted)| (text, wanted, summary(read(text)))).filter(|case| *case.1 != case.2);
+    let wrong: Vec<String> =
+        wrong.map(|(text, wanted, got)| format!("{text:?}\n  wanted {wanted}\n  got    {got}")).collect();
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+}
