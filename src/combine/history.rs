@@ -12,6 +12,9 @@ use crate::density::{Density, Joint};
 use crate::error::Context;
 use crate::{Result, numeric, runtime};
 
+/// Origins handled together, forecaster by forecaster, so that each track's neighbouring entries are read at once.
+pub(super) const BLOCK: usize = 16;
+
 /// What a rule can read about a forecast and its outcome.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Measure {
@@ -61,6 +64,10 @@ pub(super) struct History {
     pub(super) horizon: usize,
     /// Where this horizon is among each forecaster's tracks.
     tracks: Vec<Option<usize>>,
+    /// Consecutive, and covering every track.
+    pub(super) origins: Vec<Period>,
+    /// Origins × forecasters.
+    made: Vec<bool>,
     /// Oldest first, including rows not yet known at a given origin: `Past` leaves those out.
     pub(super) rows: Vec<Row>,
     /// Rows × forecasters, NaN where there is no forecast.
@@ -69,41 +76,54 @@ pub(super) struct History {
 
 impl History {
     pub(super) fn new(record: &Backtest, horizon: usize) -> Self {
+        let count = record.forecasters.len();
         let tracks = record
             .forecasters
             .iter()
             .map(|forecaster| forecaster.tracks.iter().position(|track| track.horizon == horizon))
             .collect();
-        let mut history =
-            Self { record: record.clone(), horizon, tracks, rows: Vec::new(), measures: Default::default() };
-        let row = |(origin, made): (Period, usize)| {
-            let outcome = record.outcomes.seen(origin + horizon as i64).filter(|_| made > 0)?;
+        let found = || {
+            record
+                .forecasters
+                .iter()
+                .enumerate()
+                .filter_map(|(index, forecaster)| Some((index, forecaster.track(horizon)?)))
+        };
+        let first = found().map(|(_, track)| track.first_origin).min();
+        let end = found().map(|(_, track)| track.first_origin + track.entries.len() as i64).max();
+        let origins: Vec<Period> = first.zip(end).into_iter().flat_map(|(first, end)| first.through(end - 1)).collect();
+        let mut made = vec![false; origins.len() * count];
+        for (index, track) in found() {
+            let slots = made
+                .iter_mut()
+                .skip(first.map_or(0, |first| track.first_origin - first) as usize * count + index)
+                .step_by(count);
+            slots.zip(&track.entries).for_each(|(made, entry)| *made = entry.joint().is_some());
+        }
+        let row = |(&origin, made): (&Period, &[bool])| {
+            let outcome = record.outcomes.seen(origin + horizon as i64).filter(|_| made.contains(&true))?;
             Some(Row {
                 origin,
                 outcome,
-                complete: made == record.forecasters.len(),
+                complete: !made.contains(&false),
                 stand_in: Mutex::default(),
                 gaps: OnceLock::new(),
             })
         };
-        history.rows = history.origins().into_iter().filter_map(row).collect();
-        history
+        let rows = origins.iter().zip(made.chunks_exact(count)).filter_map(row).collect();
+        Self { record: record.clone(), horizon, tracks, origins, made, rows, measures: Default::default() }
     }
 
-    /// Consecutive origins that cover every track, each with the number of forecasts made there.
-    pub(super) fn origins(&self) -> Vec<(Period, usize)> {
-        let tracks = || (0..self.tracks.len()).filter_map(|forecaster| self.track(forecaster));
-        let Some(first) = tracks().map(|track| track.first_origin).min() else { return Vec::new() };
-        let mut made: Vec<usize> = Vec::new();
-        for track in tracks() {
-            let offset = (track.first_origin - first) as usize;
-            made.resize(made.len().max(offset + track.entries.len()), 0);
-            made[offset..]
-                .iter_mut()
-                .zip(&track.entries)
-                .for_each(|(count, entry)| *count += usize::from(entry.joint().is_some()));
-        }
-        made.into_iter().enumerate().map(|(position, count)| (first + position as i64, count)).collect()
+    /// For each forecaster, whether it made a forecast at an origin. Empty outside `origins`.
+    pub(super) fn made(&self, origin: Period) -> &[bool] {
+        self.origins
+            .binary_search(&origin)
+            .map_or(&[], |position| &self.made[position * self.tracks.len()..][..self.tracks.len()])
+    }
+
+    /// The origins at which anyone made a forecast.
+    pub(super) fn active_origins(&self) -> impl Iterator<Item = Period> {
+        self.origins.iter().copied().filter(|&origin| self.made(origin).contains(&true))
     }
 
     #[inline]
@@ -123,8 +143,7 @@ impl History {
         }
         let count = self.tracks.len();
         let mut values = vec![f64::NAN; self.rows.len() * count];
-        // A few rows at a time, forecaster by forecaster, reads each track's neighbouring entries together.
-        values.par_chunks_mut(8 * count).zip(self.rows.par_chunks(8)).try_for_each(|(values, rows)| {
+        values.par_chunks_mut(BLOCK * count).zip(self.rows.par_chunks(BLOCK)).try_for_each(|(values, rows)| {
             for forecaster in 0..count {
                 runtime::check_interrupt()?;
                 for (position, row) in rows.iter().enumerate() {
@@ -142,7 +161,8 @@ impl History {
 
     /// Those of the `peers` that made a forecast in a row.
     pub(super) fn present(&self, row: usize, peers: &[usize]) -> Vec<usize> {
-        peers.iter().copied().filter(|&peer| self.entry(peer, self.rows[row].origin).joint().is_some()).collect()
+        let made = self.made(self.rows[row].origin);
+        peers.iter().copied().filter(|&peer| made[peer]).collect()
     }
 
     /// The worst of the `present` by a measure, given that measure's row. A member whose fit failed counts as this one.

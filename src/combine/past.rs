@@ -36,8 +36,7 @@ impl Backtest {
     pub fn past(&self, horizon: usize, origin: Period) -> Result<Past> {
         self.check_horizon(horizon)?;
         let (history, origin) = (Arc::new(History::new(self, horizon)), origin.exactly_at(self.frequency())?);
-        let origins: Vec<Period> =
-            history.origins().into_iter().filter(|(_, made)| *made > 0).map(|(origin, _)| origin).collect();
+        let origins: Vec<Period> = history.active_origins().collect();
         match (Past::new(&history, origin), origins.first().zip(origins.last())) {
             (Some(past), _) => Ok(past),
             (None, Some((first, last))) => bail!(
@@ -51,13 +50,12 @@ impl Backtest {
 impl Past {
     /// None if nobody forecast at this origin.
     pub(super) fn new(history: &Arc<History>, origin: Period) -> Option<Self> {
-        let members: Arc<[usize]> = (0..history.record.forecasters.len())
-            .filter(|&forecaster| history.entry(forecaster, origin).joint().is_some())
-            .collect();
+        let made = history.made(origin);
+        let members: Arc<[usize]> = (0..made.len()).filter(|&forecaster| made[forecaster]).collect();
         let usable = |&position: &usize| {
             let row = &history.rows[position];
             history.record.outcomes.is_known(row.origin + history.horizon as i64, origin)
-                && (row.complete || members.iter().any(|&member| history.entry(member, row.origin).joint().is_some()))
+                && (row.complete || !history.present(position, &members).is_empty())
         };
         let rows = (0..history.rows.partition_point(|row| row.origin < origin)).filter(usable).collect();
         (!members.is_empty()).then(|| Self {

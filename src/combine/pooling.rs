@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::Past;
-use super::history::History;
+use super::history::{BLOCK, History};
 use crate::backtest::{Backtest, Entry, Forecaster, Track};
 use crate::data::Period;
 use crate::density::{Density, Joint, normalised};
@@ -75,34 +75,18 @@ impl Backtest {
         let (done, warnings) = runtime::capture_warnings(|| {
             for &horizon in &horizons {
                 let history = Arc::new(History::new(self, horizon));
-                let origins = history.origins();
-                let Some(&(first_origin, _)) = origins.first() else { continue };
+                let Some(first_active) = history.active_origins().next() else { continue };
                 let scored = self.horizons.contains(&horizon);
                 let weights = if scored {
-                    apply_rules(&history, &origins, rules)?
+                    apply_rules(&history, rules)?
                 } else {
-                    pools.iter().map(|tracks| self.borrowed_weights(&history, &origins, tracks)).collect()
+                    pools.iter().map(|tracks| self.borrowed_weights(&history, tracks)).collect()
                 };
-                let start = origins.iter().position(|(_, made)| *made > 0).unwrap_or(0).saturating_add(if scored {
-                    options.training
-                } else {
-                    0
-                });
+                let start = first_active + if scored { options.training as i64 } else { 0 };
                 for ((name, _), (tracks, weights)) in rules.iter().zip(pools.iter_mut().zip(weights)) {
-                    let entry = |(position, weights): (usize, &[f64])| {
-                        let origin = first_origin + position as i64;
-                        if position < start {
-                            Ok(Entry::Absent)
-                        } else {
-                            pool(&history, origin, weights, options.pool).context(|| place(name, origin, horizon))
-                        }
-                    };
-                    let entries: Vec<Result<Entry>> =
-                        weights.par_chunks(self.forecasters.len()).enumerate().map(entry).collect();
-                    tracks.push(Track {
-                        weights,
-                        ..Track::new(horizon, first_origin, entries.into_iter().collect::<Result<_>>()?)
-                    });
+                    let entries = pool_track(&history, &weights, start, options.pool)
+                        .context(|| format!("rule `{name}`, horizon {horizon}"))?;
+                    tracks.push(Track { weights, ..Track::new(horizon, history.origins[0], entries) });
                 }
             }
             Ok::<(), Error>(())
@@ -122,9 +106,9 @@ impl Backtest {
     }
 
     /// Weights for a horizon that is not scored, from the pool's `tracks` at those that are.
-    fn borrowed_weights(&self, history: &History, origins: &[(Period, usize)], tracks: &[Track]) -> Vec<f64> {
+    fn borrowed_weights(&self, history: &History, tracks: &[Track]) -> Vec<f64> {
         let (count, horizon) = (self.forecasters.len(), history.horizon);
-        let row = |&(origin, _): &(Period, usize)| {
+        let row = |&origin: &Period| {
             let known = || {
                 tracks
                     .iter()
@@ -144,27 +128,23 @@ impl Backtest {
                 .collect();
             normalised(&blended, count).unwrap_or_else(|_| vec![0.0; count])
         };
-        origins.iter().flat_map(row).collect()
+        history.origins.iter().flat_map(row).collect()
     }
 }
 
-fn place(rule: &str, origin: Period, horizon: usize) -> String {
-    format!("rule `{rule}` at the origin {origin}, horizon {horizon}")
-}
-
 /// Each rule's weights by origin and forecaster.
-fn apply_rules(history: &Arc<History>, origins: &[(Period, usize)], rules: &[(&str, Rule)]) -> Result<Vec<Vec<f64>>> {
-    let count = history.record.forecasters.len();
+fn apply_rules(history: &Arc<History>, rules: &[(&str, Rule)]) -> Result<Vec<Vec<f64>>> {
+    let (count, origins) = (history.record.forecasters.len(), &history.origins);
     let progress = Progress::start(&format!("weights, horizon {}", history.horizon), origins.len());
     let mut all = vec![vec![0.0; origins.len() * count]; rules.len()];
     let mut previous: Vec<Option<Arc<[f64]>>> = vec![None; rules.len()];
-    for (position, &(origin, _)) in origins.iter().enumerate() {
+    for (position, &origin) in origins.iter().enumerate() {
         let Some(past) = Past::new(history, origin) else { continue };
         for (((name, rule), all), previous) in rules.iter().zip(&mut all).zip(&mut previous) {
             runtime::check_interrupt()?;
             let weights = rule(&past.with_previous(previous.take()))
                 .and_then(|weights| checked(&past, &weights))
-                .context(|| place(name, origin, history.horizon))?;
+                .context(|| format!("rule `{name}` at the origin {origin}, horizon {}", history.horizon))?;
             let mut by_forecaster = vec![f64::NAN; count];
             for (&member, weight) in past.members.iter().zip(weights) {
                 (by_forecaster[member], all[position * count + member]) = (weight, weight);
@@ -202,27 +182,38 @@ fn checked(past: &Past, weights: &[f64]) -> Result<Vec<f64>> {
     normalised(weights, members)
 }
 
-fn pool(history: &History, origin: Period, weights: &[f64], kind: Pool) -> Result<Entry> {
-    runtime::check_interrupt()?;
-    let members = || {
-        weights
-            .iter()
-            .enumerate()
-            .filter(|(_, weight)| **weight > 0.0)
-            .filter_map(|(member, &weight)| Some((weight, history.entry(member, origin).joint()?)))
-    };
-    let singles = || {
-        let mut singles = Vec::with_capacity(weights.iter().filter(|weight| **weight > 0.0).count());
-        singles.extend(members().filter_map(|(weight, joint)| Some((weight, joint.single()?.clone()))));
-        singles
-    };
-    Ok(match (members().next(), kind) {
-        (None, _) => Entry::Absent,
-        (Some((_, first)), _) if first.single().is_none() => {
-            Entry::Made(Joint::mixture_of(members().map(|(weight, joint)| (weight, joint.clone())).collect())?)
+/// The pooled forecast at each origin from `start` on.
+fn pool_track(history: &History, weights: &[f64], start: Period, kind: Pool) -> Result<Vec<Entry>> {
+    let count = history.record.forecasters.len();
+    let block = |(origins, weights): (&[Period], &[f64])| -> Result<Vec<Entry>> {
+        let room = |weights: &[f64]| Vec::with_capacity(weights.iter().filter(|weight| **weight > 0.0).count());
+        let mut members: Vec<Vec<(f64, Joint)>> = weights.chunks_exact(count).map(room).collect();
+        for (forecaster, track) in (0..count).filter_map(|forecaster| Some((forecaster, history.track(forecaster)?))) {
+            for ((&origin, weights), members) in origins.iter().zip(weights.chunks_exact(count)).zip(&mut members) {
+                if let Some(joint) =
+                    track.entry(origin).joint().filter(|_| origin >= start && weights[forecaster] > 0.0)
+                {
+                    members.push((weights[forecaster], joint.clone()));
+                }
+            }
         }
-        (_, Pool::Linear) => Entry::Made(Density::mixture_of(singles()).into()),
-        (_, Pool::Log) => Entry::Made(Density::log_pool_of(singles())?.into()),
-        (_, Pool::Quantile) => Entry::Made(Density::quantile_pool_of(singles())?.into()),
+        origins
+            .iter()
+            .zip(members)
+            .map(|(origin, members)| pool(members, kind).context(|| format!("the origin {origin}")))
+            .collect()
+    };
+    let blocks: Vec<Result<Vec<Entry>>> =
+        history.origins.par_chunks(BLOCK).zip(weights.par_chunks(BLOCK * count)).map(block).collect();
+    Ok(blocks.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+}
+
+fn pool(members: Vec<(f64, Joint)>, kind: Pool) -> Result<Entry> {
+    runtime::check_interrupt()?;
+    Ok(match kind {
+        _ if members.is_empty() => Entry::Absent,
+        Pool::Linear => Entry::Made(Joint::mixture_of(members)?),
+        Pool::Log => Entry::Made(Density::log_pool_of(Joint::singles(members))?.into()),
+        Pool::Quantile => Entry::Made(Density::quantile_pool_of(Joint::singles(members))?.into()),
     })
 }

@@ -66,9 +66,21 @@ impl Joint {
         match (&members[..], dimension) {
             ([], _) => bail!("a pool needs at least one member"),
             ([(_, only)], _) => Ok(only.clone()),
-            (_, Some(1)) => pooled_marginal(&members, 0).map(Self::from),
+            (_, Some(1)) => Ok(Density::mixture_of(Self::singles(members)).into()),
             _ => Ok(Self(JointKind::Pool(members.into()))),
         }
+    }
+
+    /// The weighted members that have one variable, as plain densities.
+    pub(crate) fn singles(members: Vec<(f64, Self)>) -> Vec<(f64, Density)> {
+        members
+            .into_iter()
+            .filter_map(
+                |(weight, member)| {
+                    if let JointKind::Single(density) = member.0 { Some((weight, density)) } else { None }
+                },
+            )
+            .collect()
     }
 
     pub(crate) fn kind(&self) -> &JointKind {

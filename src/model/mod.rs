@@ -6,6 +6,7 @@ mod bvar;
 mod chain;
 mod custom;
 pub(crate) mod design;
+pub(crate) mod discounted;
 pub(crate) mod dsge;
 mod family;
 mod favar;

@@ -11,8 +11,14 @@ pub(crate) fn ln_beta(a: f64, b: f64) -> f64 {
 /// ln Γ(a + ½) - ln Γ(a), without the cancellation that large `a` brings.
 #[inline]
 pub(crate) fn ln_gamma_half_step(a: f64) -> f64 {
+    0.5 * a.ln() + half_step_excess(a)
+}
+
+/// The same less ½ ln a, which tends to zero.
+#[inline]
+pub(crate) fn half_step_excess(start: f64) -> f64 {
     // Γ(a + 1) = a Γ(a) lifts small arguments to where the asymptotic series is exact to rounding.
-    let (mut a, mut numerator, mut denominator) = (a, 1.0, 1.0);
+    let (mut a, mut numerator, mut denominator) = (start, 1.0, 1.0);
     while a < 12.0 {
         numerator *= a;
         denominator *= a + 0.5;
@@ -22,7 +28,7 @@ pub(crate) fn ln_gamma_half_step(a: f64) -> f64 {
     let s = r * r;
     let series = -1.0 / 8.0
         + s * (1.0 / 192.0 + s * (-1.0 / 640.0 + s * (17.0 / 14336.0 + s * (-31.0 / 18432.0 + s * 691.0 / 180_224.0))));
-    0.5 * (a * ratio * ratio).ln() + r * series
+    r * series + if a > start { 0.5 * (a / start * ratio * ratio).ln() } else { 0.0 }
 }
 
 /// ln Γₘ(a), the multivariate gamma function.

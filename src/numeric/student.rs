@@ -2,7 +2,7 @@
 
 use std::f64::consts::{LN_2, PI};
 
-use super::special::{ln_gamma_half_step, ln_incomplete_beta};
+use super::special::{half_step_excess, ln_gamma_half_step, ln_incomplete_beta};
 use super::{normal, solve};
 
 /// ½ ln π
@@ -12,19 +12,18 @@ const HALF_LN_PI: f64 = 0.572_364_942_924_700_1;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct StudentT {
     pub(crate) df: f64,
-    /// ln B(df/2, ½)
-    ln_beta: f64,
     log_peak: f64,
 }
 
 impl StudentT {
     #[inline]
     pub(crate) fn new(df: f64) -> Self {
-        if df.is_infinite() {
-            return Self { df, ln_beta: 0.0, log_peak: -normal::HALF_LN_TAU };
-        }
-        let ln_beta = HALF_LN_PI - ln_gamma_half_step(0.5 * df);
-        Self { df, ln_beta, log_peak: -ln_beta - 0.5 * df.ln() }
+        Self { df, log_peak: half_step_excess(0.5 * df) - normal::HALF_LN_TAU }
+    }
+
+    /// ln B(df/2, ½)
+    fn ln_beta(&self) -> f64 {
+        -self.log_peak - 0.5 * self.df.ln()
     }
 
     /// ln(1 + t²/df), even where t² overflows.
@@ -61,7 +60,7 @@ impl StudentT {
             return normal::log_cdf(-z);
         }
         let ln_rest = -(self.df / (t * t)).ln_1p();
-        ln_incomplete_beta(0.5 * self.df, 0.5, -self.log_kernel(t), ln_rest, self.ln_beta) - LN_2
+        ln_incomplete_beta(0.5 * self.df, 0.5, -self.log_kernel(t), ln_rest, self.ln_beta()) - LN_2
     }
 
     #[inline]
@@ -116,7 +115,9 @@ impl StudentT {
         match self.df {
             f64::INFINITY => 1.0 / PI.sqrt(),
             df if df <= 1.0 => f64::INFINITY,
-            df => 2.0 * df.sqrt() / (df - 1.0) * (HALF_LN_PI - ln_gamma_half_step(df - 0.5) - 2.0 * self.ln_beta).exp(),
+            df => {
+                2.0 * df.sqrt() / (df - 1.0) * (HALF_LN_PI - ln_gamma_half_step(df - 0.5) - 2.0 * self.ln_beta()).exp()
+            }
         }
     }
 }
@@ -139,7 +140,8 @@ mod tests {
             let law = StudentT::new(df);
             for t in (1..200).map(|i| 0.1 * f64::from(i)) {
                 let exact =
-                    ln_incomplete_beta(0.5 * df, 0.5, -law.log_kernel(t), -(df / (t * t)).ln_1p(), law.ln_beta) - LN_2;
+                    ln_incomplete_beta(0.5 * df, 0.5, -law.log_kernel(t), -(df / (t * t)).ln_1p(), law.ln_beta())
+                        - LN_2;
                 assert!((law.cdf(-t) - exact.exp()).abs() < 1e-12, "{df} {t} {}", law.cdf(-t) - exact.exp());
                 assert!((law.log_cdf(-t) / exact - 1.0).abs() < 1e-9, "{df} {t} {}", law.log_cdf(-t) / exact - 1.0);
             }

@@ -65,7 +65,7 @@ impl Regression {
     }
 
     /// The regressors after the constant. Own lags come last, so that fewer of them make a leading block.
-    fn terms(&self) -> Vec<Term> {
+    pub(super) fn terms(&self) -> Vec<Term> {
         let others = var_terms(self.names.len() - self.equations, self.other_lags)
             .into_iter()
             .map(|(other, lag)| (self.equations + other, lag));

@@ -4,11 +4,12 @@ use rhai::{Dynamic, Map};
 
 use super::JointDensity;
 use crate::data::{Frame, Period};
+use crate::model::discounted::Discounting;
 use crate::model::{Fit, Forecast, Model};
 use crate::script::Host;
 use crate::script::api::Api;
 use crate::script::callback::Callback;
-use crate::script::convert::{Numbers, pairs};
+use crate::script::convert::{Numbers, Options, pairs};
 
 pub(super) fn register(api: &mut Api) {
     api.section("Models");
@@ -109,6 +110,28 @@ fn modifiers(api: &mut Api) {
         "How much estimation uncertainty the density carries: \"student\" (the default: all of it), \"normal\" (that of the coefficients) or \"plug_in\" (none).",
         r#"AR("growth", 1).predictive("plug_in")"#,
         |model: Model, kind: String| model.predictive(kind.parse()?),
+    );
+    api.function(
+        "discounted(model, factor, options)",
+        "Gives an AR, VAR or ARDL t errors whose scale is a discounted mean of past absolute errors, and a Minnesota prior. It is \
+         cheap to refit and always direct. A predictor of an ARDL may be missing at any date.\n\
+         - `df`: the errors' degrees of freedom (4)\n\
+         - `tightness`, `decay`: later own lags have prior standard deviation tightness / lag^decay (0.7 and 1)\n\
+         - `constant`: false leaves it out, so that changes or gaps settle at zero\n\
+         - `outliers`: a regressor this many spreads from its recent median is treated as passing (3; 0 for never)",
+        r#"AR("growth", 2).discounted(0.9).fit(data).forecast(4)"#,
+        |model: Model, factor: f64, options: Options| {
+            options.allow(&["df", "tightness", "decay", "constant", "outliers"])?;
+            let usual = Discounting::new(factor);
+            model.discounted(Discounting {
+                factor,
+                df: options.get("df")?.unwrap_or(usual.df),
+                tightness: options.get("tightness")?.unwrap_or(usual.tightness),
+                decay: options.get("decay")?.unwrap_or(usual.decay),
+                constant: options.get("constant")?.unwrap_or(usual.constant),
+                outliers: options.get("outliers")?.unwrap_or(usual.outliers),
+            })
+        },
     );
     api.function(
         "draws(model, count)",
