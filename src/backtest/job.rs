@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::information::View;
 use super::options::Schedule;
 use super::track::Source;
-use super::{Entry, Options, Outcomes, Track};
+use super::{Cache, Entry, Options, Outcomes, Track};
 use crate::data::{Frame, Period};
 use crate::density::Joint;
 use crate::model::{Cost, Criterion, Fit, Fitted, Sweep};
@@ -26,6 +26,9 @@ pub(super) struct Job<'a> {
     pub(super) variables: &'a [usize],
     pub(super) views: &'a [View],
     pub(super) sweeper: Option<&'a dyn Sweep>,
+    /// For a costly job, where its fits are kept, and whether this process is to compute them.
+    pub(super) cache: Option<&'a Cache>,
+    pub(super) is_ours: bool,
 }
 
 /// A job's part of each of the schedule's tracks, and what went wrong at which origin.
@@ -101,7 +104,10 @@ impl Job<'_> {
             }
             Some(sweeper) => self.sweep(sweeper, plan, inputs, (first, last), &mut output)?,
             None => {
-                let rounds = self.rounds(plan, |origin| plan.schedule.horizons_at(origin))?;
+                let rounds = match self.cache {
+                    Some(cache) => cache.rounds(self, plan)?,
+                    None => self.rounds(plan, |origin| plan.schedule.horizons_at(origin))?,
+                };
                 self.views.iter().zip(rounds).for_each(|(view, round)| record(plan, view.origin, round, &mut output));
             }
         }

@@ -1,5 +1,6 @@
 //! Refitting models at every origin, and the record of their forecasts and outcomes.
 
+mod cache;
 mod forms;
 mod information;
 mod job;
@@ -13,6 +14,7 @@ mod storage;
 mod tidy;
 mod track;
 
+pub(crate) use cache::{Cache, Shard};
 pub(crate) use measures::point_error;
 pub use options::{Options, Release};
 pub(crate) use outcomes::Outcomes;

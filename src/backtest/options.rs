@@ -1,7 +1,9 @@
 //! What a backtest forecasts, and from which origins.
 
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
+use super::Cache;
 use crate::data::Period;
 use crate::error::{bail, ensure};
 use crate::model::check_horizon;
@@ -37,6 +39,7 @@ pub struct Options {
     pub ragged: bool,
     /// The seed from which every fit's random stream derives.
     pub seed: u64,
+    pub(crate) cache: Option<Arc<Cache>>,
 }
 
 impl Options {
@@ -53,6 +56,7 @@ impl Options {
             release: Release::Nth(1),
             ragged: false,
             seed,
+            cache: None,
         }
     }
 }

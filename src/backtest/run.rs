@@ -10,7 +10,7 @@ use super::job::{Job, Output, Plan};
 use super::options::Schedule;
 use super::record::check_names;
 use super::track::Source;
-use super::{Backtest, Entry, Forecaster, Options, Outcomes};
+use super::{Backtest, Cache, Entry, Forecaster, Options, Outcomes};
 use crate::data::{Frame, Period};
 use crate::error::{Context, ensure};
 use crate::model::design::distinct;
@@ -59,7 +59,13 @@ pub fn backtest(models: &[Model], data: &Frame, options: &Options) -> Result<Bac
         let (family, settings) = (source.model.family(), source.model.settings());
         let sweeper = family.sweeper(settings, plan.schedule.largest()).filter(|_| !options.ragged || settings.direct);
         let length = if sweeper.is_some() { SWEEP } else { family.refit_every().max(1) };
-        jobs.extend(plan.views.chunks(length).map(|views| (index, Job { source, variables, views, sweeper })));
+        let cache = options.cache.as_deref().filter(|_| sweeper.is_none() && family.cost(settings) == Cost::Costly);
+        for views in plan.views.chunks(length) {
+            jobs.push((
+                index,
+                Job { source, variables, views, sweeper, cache, is_ours: cache.is_none_or(Cache::takes_next) },
+            ));
+        }
     }
 
     let mut outputs: Vec<Output> = models.iter().map(|_| Output::default()).collect();

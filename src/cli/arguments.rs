@@ -2,10 +2,12 @@
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use clap::{Parser, Subcommand};
 
 use crate::Result;
+use crate::backtest::{Cache, Shard};
 use crate::error::ensure;
 use crate::numeric::random::DEFAULT_SEED;
 use crate::script::Setup;
@@ -38,10 +40,21 @@ pub(super) struct Arguments {
     /// Show no progress bars; warnings still appear
     #[arg(long, global = true)]
     pub(super) quiet: bool,
+
+    /// Keep backtests' costly fits in this folder, and reuse those already there
+    #[arg(long, global = true, value_name = "DIR")]
+    cache: Option<PathBuf>,
+
+    /// Compute only this share of the costly fits into the cache, printing and saving nothing; `slurm` takes the share from the job array
+    #[arg(long, global = true, value_name = "I/N", value_parser = super::shard::parse)]
+    shard: Option<Shard>,
 }
 
 #[derive(Subcommand)]
 pub(super) enum Command {
+    /// Forecast a column of a data file with the recommended ensemble, and write a report
+    Forecast(super::forecast::Request),
+
     /// Run a script file, or a built-in script by name
     Run {
         /// A file, or a name such as kascha_ravazzolo
@@ -71,7 +84,7 @@ pub(super) enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
-fn name_and_value(text: &str) -> std::result::Result<(String, String), &'static str> {
+pub(super) fn name_and_value(text: &str) -> std::result::Result<(String, String), &'static str> {
     let pair = text.split_once('=').filter(|(name, _)| !name.is_empty());
     pair.map(|(name, value)| (name.to_owned(), value.to_owned())).ok_or("write a script's arguments as name=value")
 }
@@ -84,6 +97,8 @@ impl Arguments {
         }
         let out = self.out.clone().unwrap_or_default();
         ensure!(!out.is_file(), "--out must be a folder, but {} is a file", out.display());
-        Ok(Setup { seed: self.seed, out, arguments })
+        ensure!(self.shard.is_none() || self.cache.is_some(), "--shard needs --cache DIR, where its fits are to go");
+        let cache = self.cache.clone().map(|folder| Cache::open(folder, self.shard).map(Arc::new)).transpose()?;
+        Ok(Setup { seed: self.seed, out, arguments, cache })
     }
 }

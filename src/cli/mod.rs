@@ -2,6 +2,8 @@
 
 mod arguments;
 mod bundle;
+mod forecast;
+mod shard;
 mod terminal;
 
 use std::process::ExitCode;
@@ -82,8 +84,10 @@ fn dispatch(arguments: &Arguments) -> Result<(), Failure> {
                 session.check_arguments(&script, false).map_err(Failure::usage)?;
                 return Ok(repl::run(session, Some(&script))?);
             }
-            run(&mut session, &script).map(drop)
+            let outcome = run(&mut session, &script).map(drop);
+            finish(session, outcome, arguments.quiet)
         }
+        (Some(Command::Forecast(request)), None) => request.run(&mut start(&[])?),
         (Some(Command::List), None) => print(&|_| Ok(bundle::list())),
         (Some(Command::Copy { name, to }), None) => {
             print(&|host| bundle::copy(name, to.as_deref(), &host.setup().out).map_err(Failure::usage))
@@ -103,4 +107,13 @@ fn run(session: &mut Session, script: &Script) -> Result<rhai::Dynamic, Failure>
     let value = session.run(script).map_err(|error| Failure::Script(session.render(&error)))?;
     session.check_arguments(script, true).map_err(Failure::usage)?;
     Ok(value)
+}
+
+/// Reports on any cache. The variables are left for the system to free, which is far quicker for a large ensemble.
+fn finish(session: Session, outcome: Result<(), Failure>, quiet: bool) -> Result<(), Failure> {
+    let session = std::mem::ManuallyDrop::new(session);
+    match &session.host.setup().cache {
+        Some(cache) => shard::conclude(cache, outcome, quiet),
+        None => outcome,
+    }
 }

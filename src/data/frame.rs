@@ -84,6 +84,7 @@ impl Frame {
     /// Adds a column at the end, or replaces the one that answers to the name.
     pub fn set(&mut self, name: &str, series: Series) -> Result<()> {
         let column = match self.column(name) {
+            Ok(old) if old.series.is_copy_of(&series) => return Ok(()),
             Ok(old) => Column { series, code: None, ..old.clone() },
             Err(_) => Column::new(name, series),
         };

@@ -91,6 +91,13 @@ impl Series {
         Self { name: other.name.clone(), ..self }
     }
 
+    /// Whether both are views of the very same numbers at the same dates.
+    pub(super) fn is_copy_of(&self, other: &Self) -> bool {
+        let view =
+            |series: &Self| (series.values.as_ptr(), series.start, series.window.clone(), series.vintages().as_ptr());
+        view(self) == view(other)
+    }
+
     /// How often it is observed.
     pub fn frequency(&self) -> Frequency {
         self.start.frequency()

@@ -46,7 +46,9 @@ impl Call<'_, '_> {
     fn take<T: Argument>(&mut self) -> Result<T> {
         let position = self.next;
         self.next += usize::from(T::VISIBLE);
-        let value = self.values.get_mut(position).filter(|_| T::VISIBLE).map(|value| value.take()).unwrap_or_default();
+        // The first argument must survive: after `f.x.dates().len()` Rhai writes it back to where it came from.
+        let take = |value: &mut &mut Dynamic| if position == 0 { value.clone() } else { value.take() };
+        let value = self.values.get_mut(position).filter(|_| T::VISIBLE).map(take).unwrap_or_default();
         named(Place(self.signature, position), value, self.host)
     }
 }
@@ -223,7 +225,6 @@ impl<'a> Api<'a> {
 
     fn register(&mut self, name: &str, signature: &'static str, types: &[TypeId], body: Body) {
         let host = self.host.clone();
-        // As a pure function it is handed copies of its arguments, and Rhai writes nothing back to a Frame's column.
         let func = Arc::new(move |_: Option<rhai::NativeCallContext>, values: &mut [&mut Dynamic]| {
             without_panic(|| body(&mut Call { values, next: 0, signature, host: &host })).map_err(raise)
         });

@@ -11,6 +11,7 @@ use sha2::{Digest, Sha256};
 use super::api::Entry;
 use super::sources::Sources;
 use super::{Script, built_in};
+use crate::backtest::Cache;
 use crate::data::Frame;
 use crate::error::bail;
 use crate::{Error, Result, Stream};
@@ -23,11 +24,24 @@ pub(crate) struct Setup {
     pub(crate) out: PathBuf,
     /// The `name=value` arguments.
     pub(crate) arguments: BTreeMap<String, String>,
+    pub(crate) cache: Option<Arc<Cache>>,
+}
+
+impl Setup {
+    /// A shard only fills the cache: it prints and saves nothing, since it has only part of the results.
+    pub(crate) fn is_shard(&self) -> bool {
+        self.cache.as_ref().is_some_and(|cache| cache.shard.is_some())
+    }
 }
 
 impl Default for Setup {
     fn default() -> Self {
-        Self { seed: crate::numeric::random::DEFAULT_SEED, out: PathBuf::new(), arguments: BTreeMap::new() }
+        Self {
+            seed: crate::numeric::random::DEFAULT_SEED,
+            out: PathBuf::new(),
+            arguments: BTreeMap::new(),
+            cache: None,
+        }
     }
 }
 
@@ -83,8 +97,11 @@ impl Host {
         Self(Arc::new(Shared { setup, engine: OnceLock::new(), entries: OnceLock::new(), state: Mutex::new(state) }))
     }
 
-    pub(super) fn attach(&self, engine: &Arc<Engine>, entries: Vec<Entry>) {
+    pub(super) fn attach(&self, engine: &Arc<Engine>) {
         self.0.engine.get_or_init(|| Arc::downgrade(engine));
+    }
+
+    pub(super) fn attach_entries(&self, entries: Vec<Entry>) {
         self.0.entries.get_or_init(|| entries);
     }
 
@@ -138,6 +155,9 @@ impl Host {
 
     /// Writes a line of results. If the reader has gone, as `head` does, the program ends quietly.
     pub(crate) fn print(&self, text: &str) {
+        if self.0.setup.is_shard() {
+            return;
+        }
         if let Err(error) = writeln!(std::io::stdout(), "{text}") {
             let gone = error.kind() == std::io::ErrorKind::BrokenPipe;
             if !gone {
@@ -198,8 +218,15 @@ impl Host {
 
     /// Writes a file under `--out`, whole or not at all, and returns its path.
     pub(crate) fn save(&self, path: &str, bytes: &[u8]) -> Result<String> {
+        self.save_with(path, |path| crate::runtime::write_whole(path, bytes))
+    }
+
+    /// The same for a value that writes itself.
+    pub(crate) fn save_with(&self, path: &str, write: impl FnOnce(&Path) -> Result<()>) -> Result<String> {
         let path = self.0.setup.out.join(path);
-        crate::runtime::write_whole(&path, bytes)?;
+        if !self.0.setup.is_shard() {
+            write(&path)?;
+        }
         Ok(path.display().to_string())
     }
 

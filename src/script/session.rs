@@ -48,6 +48,8 @@ impl Session {
         let mut names: HashSet<String> =
             entries.iter().filter(|entry| entry.signature.contains('(')).map(|entry| entry.name.to_owned()).collect();
 
+        host.attach_entries(entries);
+
         let mut library = AST::empty();
         for script in built_in::library() {
             library.combine(compile(&engine, &host, &script)?);
@@ -61,7 +63,7 @@ impl Session {
         fallback::retry_calls(&mut engine, &host, in_script);
 
         let engine = Arc::new(engine);
-        host.attach(&engine, entries);
+        host.attach(&engine);
         Ok(Self { engine, host, scope: Scope::new(), last_shown: None })
     }
 

@@ -47,5 +47,8 @@ answers! {
     pandemic
     pit_tests
     pools
+    forecast_skill
+    joint
+    uk_vintages
     regressions
 }

@@ -1,6 +1,12 @@
 //! Tests through the `fancast` program and the public library, in one binary to save linking.
 
+mod cache;
+mod command_line;
 mod common;
 mod evaluation;
+mod forecast_command;
 mod known_answers;
 mod papers;
+mod pooling;
+mod real_time;
+mod regressions;

@@ -37,6 +37,7 @@ fn backtest_options(options: &Options, host: &Host) -> Result<backtest::Options>
         release: release(options, host)?,
         ragged: options.get("ragged")?.unwrap_or(false),
         seed: host.seed(),
+        cache: host.setup().cache.clone(),
         ..backtest::Options::new(&options.require::<Vec<String>>("target")?)
     })
 }

@@ -141,13 +141,8 @@ fn saving(api: &mut Api) {
             .any(|ending| path.to_lowercase().ends_with(&format!(".{ending}")));
         ensure!(!is_document, "a Backtest saves exactly as .fancast, or as a table in .csv, .tsv, .json, .md or .tex");
         options.allow(&[])?;
-        written(&host, &path, |path| record.save(path))
+        host.save_with(&path, |path| record.save(path))
     });
-}
-
-fn written(host: &Host, path: &str, write: impl FnOnce(&Path) -> Result<()>) -> Result<String> {
-    let path = host.setup().out.join(path);
-    write(&path).map(|()| path.display().to_string())
 }
 
 fn save(
@@ -163,7 +158,7 @@ fn save(
         decimals.is_none() || matches!(format, Format::Markdown | Format::Latex),
         "`decimals` is for .md and .tex; the other formats keep every digit"
     );
-    written(host, path, |path| table()?.save_rounded(path, decimals.unwrap_or(DECIMALS)))
+    host.save_with(path, |path| table()?.save_rounded(path, decimals.unwrap_or(DECIMALS)))
 }
 
 fn summary(options: &Options, host: &Host) -> Result<Summary> {
