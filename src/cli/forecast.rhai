@@ -32,7 +32,7 @@ let first_fit = max(year, 2) + horizon + 10;
 if n < first_fit + horizon + 3 {
     throw `${target} has ${n} values; a forecast ${horizon} ahead, with a track record, needs at least ${first_fit + horizon + 3}`;
 }
-let first_origin = y.dates()[max(first_fit, div(n, 2), n - 15 * max(year, 2)) - 1];
+let first_origin = y.dates()[div(max([first_fit, n / 2, n - 15 * max(year, 2)]), 1) - 1];
 let horizons = [1];
 horizons += [year, horizon].filter(|h, i| h > 1 && (i == 1 || h < horizon));
 

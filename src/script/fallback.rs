@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use rhai::{Dynamic, Engine, FnPtr};
+use rhai::{Array, Dynamic, Engine, EvalAltResult, FnPtr, NativeCallContext};
 
 use super::Host;
 use super::convert::number;
@@ -44,6 +44,7 @@ pub(super) fn name_functions(engine: &mut Engine, host: &Host, names: HashSet<St
 /// Rhai calls this after any native call that fails, so it acts only where no native function can have run.
 #[expect(deprecated, reason = "Rhai marks `on_missing_function` as deprecated to say that it may change")]
 pub(super) fn retry_calls(engine: &mut Engine, host: &Host, library: HashSet<(String, usize)>) {
+    keep_order_in_reduce(engine);
     let host = host.clone();
     let native = std::sync::OnceLock::<HashSet<String>>::new();
     engine.on_missing_function(move |name, arguments, is_method, mut context| {
@@ -62,11 +63,38 @@ pub(super) fn retry_calls(engine: &mut Engine, host: &Host, library: HashSet<(St
                 return Ok(None);
             };
             decimals
-        } else if is_method && is_in_script() && !native.get_or_init(natives).contains(name) {
+        } else if is_method
+            && !name.starts_with("anon$")
+            && is_in_script()
+            && !native.get_or_init(natives).contains(name)
+        {
             arguments.iter().map(|value| value.flatten_clone()).collect()
         } else {
             return Ok(None);
         };
         context.call_fn_raw(name, false, false, &mut values.iter_mut().collect::<Vec<_>>()).map(Some)
     });
+}
+
+/// Rhai's `reduce` first tries `item.f(total)`, which `retry_calls` would turn into `f(item, total)`.
+/// These call `f(total, item)`, or `f(total, item, position)` if that is the function's shape.
+fn keep_order_in_reduce(engine: &mut Engine) {
+    for (name, backward) in [("reduce", false), ("reduce_rev", true)] {
+        let fold = move |context: NativeCallContext, items: Array, function: FnPtr, start: Dynamic| {
+            let mut items: Vec<(usize, Dynamic)> = items.into_iter().enumerate().collect();
+            if backward {
+                items.reverse();
+            }
+            items.into_iter().try_fold(start, |total, (position, item)| match function.call_raw(&context, None, [total.clone(), item.clone()]) {
+                Err(error) if matches!(&*error, EvalAltResult::ErrorFunctionNotFound(call, _) if call.starts_with(function.fn_name())) => {
+                    function.call_raw(&context, None, [total, item, (position as i64).into()])
+                }
+                result => result,
+            })
+        };
+        engine.register_fn(name, fold);
+        engine.register_fn(name, move |context: NativeCallContext, items: Array, function: FnPtr| {
+            fold(context, items, function, Dynamic::UNIT)
+        });
+    }
 }

@@ -67,3 +67,9 @@ fn reading_a_column_leaves_its_frame_alone() {
     let code = r#"let panel = dataset("us_panel"); let before = panel.transformed().GS1.sum(); panel["GS1"].dates().len(); panel.transformed().GS1.sum() == before"#;
     assert_eq!(eval(code), "true");
 }
+
+#[test]
+fn reduce_passes_the_total_first() {
+    let code = "fn minus(a, b) { a - b } let x = [1, 2]; [x.reduce(|a, b| a - b, 10), x.reduce(minus, 10), x.reduce_rev(|a, b, i| 10 * a + b + i, 0), 5.minus(1)]";
+    assert_eq!(eval(code), "[7, 7, 31, 4]");
+}
