@@ -6,6 +6,7 @@ mod common;
 mod evaluation;
 mod forecast_command;
 mod known_answers;
+mod paper_models;
 mod papers;
 mod pooling;
 mod real_time;
