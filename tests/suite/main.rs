@@ -3,6 +3,7 @@
 mod cache;
 mod command_line;
 mod common;
+mod dsge;
 mod evaluation;
 mod forecast_command;
 mod known_answers;

@@ -51,7 +51,7 @@ impl Default for DsgeOptions {
             iterations: 20_000,
             burn_in: None,
             chains: 1,
-            starts: 1,
+            starts: 4,
             every: 1,
             demean: None,
             measurement_error: 0.0,

@@ -4,6 +4,8 @@ use std::path::Path;
 
 use rhai::{Dynamic, Map};
 
+use super::chart_options::chart_options;
+use crate::chart::{Chart, Paths};
 use crate::data::Frame;
 use crate::model::dsge::{Dsge, DsgeFit, DsgeOptions};
 use crate::model::{Fit, Model};
@@ -61,6 +63,24 @@ fn fitted(fit: &Fit) -> Result<&DsgeFit> {
     fit.fitted_as().ok_or_else(|| not_dsge(&fit.model))
 }
 
+fn impulse_chart(
+    model: Model,
+    shocks: Vec<String>,
+    variables: Vec<String>,
+    periods: usize,
+    options: Options,
+) -> Result<Chart> {
+    let mut chosen = chart_options(&options, &["columns"])?;
+    let mut panels: Vec<(String, Paths)> = variables.iter().map(|name| (name.clone(), Vec::new())).collect();
+    for shock in &shocks {
+        for (panel, path) in panels.iter_mut().zip(dsge(&model)?.impulse_responses(shock, &variables, periods)?) {
+            panel.1.push((shock.clone(), path));
+        }
+    }
+    chosen.subtitle.get_or_insert_with(|| "Responses to a shock of one standard deviation".into());
+    Chart::impulse_responses(&panels, options.get("columns")?, &chosen)
+}
+
 fn map<Name: AsRef<str>>(entries: Vec<(Name, f64)>) -> Map {
     entries.into_iter().map(|(name, value)| (name.as_ref().into(), Dynamic::from(value))).collect()
 }
@@ -70,11 +90,13 @@ pub(super) fn register(api: &mut Api) {
     api.function(
         "DSGE(path, options)",
         "A model from a Dynare .mod file, solved at first order; its `varobs` name columns of the data. Built in are \
-         models/new_keynesian.mod, models/nemo.mod and models/open_economy.mod. Options: `estimate` (\"mode\", the \
-         default, \"metropolis\" or \"none\"); `iterations` (20,000 a chain, burn-in included), `burn_in` (a quarter of \
-         them) and `chains` (1); `starts` (n searches for the mode from n - 1 random points as well); `every` (a \
-         backtest estimates at every n-th origin and filters at all); `demean` (sample means replace the steady \
-         state); `measurement_error` (a share of each series' variance, where the file gives it none).",
+         models/new_keynesian.mod, models/nemo.mod and models/open_economy.mod.\n\
+         - `estimate`: \"mode\" (the default), \"metropolis\" or \"none\"\n\
+         - `starts` (4): the mode is searched for from the file's starting values and from n - 1 random points\n\
+         - `iterations` (20,000 a chain, burn-in included), `burn_in` (a quarter of them) and `chains` (1)\n\
+         - `every`: a backtest estimates at every n-th origin, and filters at all\n\
+         - `demean`: each series' sample mean replaces its steady state\n\
+         - `measurement_error`: a share of each series' variance, such as 0.05, where the file gives it no error",
         r#"DSGE("models/new_keynesian.mod", #{ every: 4 }).fit(data)"#,
         load,
     );
@@ -113,6 +135,12 @@ pub(super) fn register(api: &mut Api) {
         |model: Model, shock: String, variables: Vec<String>, periods: usize| {
             dsge(&model)?.response_table(&shock, &variables, periods)
         },
+    );
+    api.function(
+        "impulse_chart(model, shocks, variables, periods, options)",
+        "A DSGE model's impulse responses: a panel for each variable, with a line for each shock.",
+        example!(r#".impulse_chart(["e_policy", "e_markup"], core, 12)"#),
+        impulse_chart,
     );
     api.function(
         "log_likelihood(model, data)",
