@@ -236,6 +236,11 @@ impl Host {
         state.succeeded.iter().chain(state.running.first()).cloned().collect()
     }
 
+    /// The script files read so far, such as those that `include` ran.
+    pub(crate) fn script_files(&self) -> Vec<Script> {
+        self.state().sources.scripts().filter(|script| script.folder.is_some()).cloned().collect()
+    }
+
     /// Records data that the script has read, for `data_digests`.
     pub(crate) fn note_data(&self, label: &str, data: &Frame) {
         let mut state = self.state();

@@ -53,6 +53,10 @@ impl Sources {
         text
     }
 
+    pub(super) fn scripts(&self) -> impl Iterator<Item = &Script> {
+        self.entries.iter().map(|entry| &entry.script)
+    }
+
     /// The texts of the user's own scripts and entries, oldest first.
     pub(super) fn texts(&self) -> Vec<Arc<str>> {
         self.entries.iter().filter(|entry| !entry.script.is_library).map(|entry| entry.script.text.clone()).collect()
