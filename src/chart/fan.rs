@@ -97,6 +97,12 @@ impl Forecast {
         let curve =
             |p| Ok(tip.map(|tip| (0.0, tip)).into_iter().chain(quantile_curve(forecasts, origin, p)?).collect());
         panel.marks.extend(fan_marks(curve, &fan.coverages(&[0.5, 0.7, 0.9])?, options.color(0))?);
+        if let [.., (before, _), _] = forecasts
+            && last - *before > 1
+        {
+            // The last date stands alone, as a box that needs room on both sides.
+            panel.x_range = Some((panel.x_span().0, (last - origin) as f64 + 0.5));
+        }
         if let Some(outcomes) = fan.outcomes.as_ref().or(data).filter(|_| !fan.hide_outcomes) {
             let given = outcomes.frequency();
             ensure!(given == frequency, "the outcomes are {given} but the forecast is {frequency}");
@@ -126,8 +132,9 @@ impl Chart {
         panel.horizontal = Horizontal::Dates(first);
         panel.marks = fan_marks(|p| quantile_curve(&shown, first, p), &fan.coverages(&[0.5, 0.9])?, options.color(0))?;
         let dots = Shape::Dots(dated_points(&outcomes.between(first, last), first), Vec::new());
-        panel.marks.push(Mark::new("outcomes", dots, INK).labelled("Outcomes"));
-        panel.marks.iter_mut().for_each(|mark| mark.extent = Extent::Bulk);
+        // Forecasts stay wild for many dates after one extreme outcome.
+        panel.marks.iter_mut().for_each(|mark| mark.extent = Extent::Usual);
+        panel.marks.push(Mark::new("outcomes", dots, INK).labelled("Outcomes").showing(Extent::Bulk));
         Self::single(panel, options)
     }
 }

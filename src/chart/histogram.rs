@@ -40,6 +40,8 @@ impl Chart {
         let heights = counts(values, &edges);
 
         let mut panel = Panel { y_label: "Count".to_owned(), upright_target: true, ..Panel::default() };
+        // Any lower, and the ticks would be fractions of a count.
+        panel.y_reach = Some((0.0, 5.0));
         let left_out = n - heights.iter().sum::<f64>() as usize;
         if left_out > 0 {
             let (lowest, highest) = values.iter().fold(whole, |(low, high), &value| (low.min(value), high.max(value)));

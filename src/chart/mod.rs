@@ -95,11 +95,16 @@ impl Chart {
             let span = panels.iter().map(|panel| panel.y_range.unwrap_or_else(|| panel.y_span())).reduce(range::union);
             panels.iter_mut().for_each(|panel| (panel.y_range, panel.y_reach) = (options.y_range, span));
         }
+        let mut subtitle = options.subtitle.clone();
+        if panels.iter().all(|panel| panel.subtitle == panels[0].subtitle) {
+            subtitle.get_or_insert_with(|| panels[0].subtitle.clone());
+            panels.iter_mut().for_each(|panel| panel.subtitle.clear());
+        }
         Ok(Self {
             panels: panels.into(),
             columns: columns.min(count),
             title: options.title.clone().unwrap_or_default(),
-            subtitle: options.subtitle.clone().unwrap_or_default(),
+            subtitle: subtitle.unwrap_or_default(),
             note: options.note.clone().unwrap_or_default(),
             width: options.width,
             height: options.height,

@@ -37,6 +37,8 @@ pub(super) enum Extent {
     Whole,
     /// All but a few extreme values.
     Bulk,
+    /// What it covers at most dates: all but its highest and lowest tenth.
+    Usual,
     /// All of it, unless that would take most of the room from the other marks.
     Near,
     /// The part to the left of some x.

@@ -60,7 +60,9 @@ impl Chart {
         let heights = counts(&pits.values, &edges).into_iter().map(|count| count * scale).collect();
         let count = Binomial::new(1.0 / bins as f64, n as u64).map_err(|cause| Error::new(cause.to_string()))?;
         let limit = |p: f64| {
-            let quantile = (0..n as u64).find(|&k| count.cdf(k) >= p).unwrap_or(n as u64);
+            // Both quantiles lie above the mean less five standard deviations.
+            let floor = (1.0 / scale - 5.0 / scale.sqrt()) as u64;
+            let quantile = (floor..n as u64).find(|&k| count.cdf(k) >= p).unwrap_or(n as u64);
             Mark::new("limit", Shape::Level(quantile as f64 * scale, Pen::GUIDE), INK)
         };
         let mut panel = pits.panel("Density");
@@ -82,8 +84,10 @@ impl Chart {
             lower: vec![(0.0, 0.0), (reach, 0.0), (1.0, 1.0 - reach)],
             upper: vec![(0.0, reach), (1.0 - reach, 1.0), (1.0, 1.0)],
         };
-        let risers =
-            pits.values.iter().enumerate().flat_map(|(i, &pit)| [(pit, i as f64 / n), (pit, (i + 1) as f64 / n)]);
+        // Beyond a few thousand PITs, single steps are too small to see.
+        let stride = pits.values.len().div_ceil(4000);
+        let riser = |(i, pit): (usize, &f64)| [(*pit, i as f64 / n), (*pit, ((i + stride) as f64 / n).min(1.0))];
+        let risers = pits.values.iter().enumerate().step_by(stride).flat_map(riser);
         let steps = [(0.0, 0.0)].into_iter().chain(risers).chain([(1.0, 1.0)]).collect();
         let mut panel =
             Panel { y_range: Some((0.0, 1.0)), form: Form::Square, ..pits.panel("Share of PITs at or below") };

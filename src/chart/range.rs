@@ -11,13 +11,18 @@ pub(super) fn union(a: (f64, f64), b: (f64, f64)) -> (f64, f64) {
     (a.0.min(b.0), a.1.max(b.1))
 }
 
+fn sorted(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
+    let mut finite: Vec<f64> = values.into_iter().filter(|value| value.is_finite()).collect();
+    finite.sort_unstable_by(f64::total_cmp);
+    finite
+}
+
 /// The span of the values that are not extreme.
 ///
 /// The core is what remains without the highest and lowest 4% (three at least; two of fewer than 24). A value is
 /// extreme if it lies further from the core than the core is wide. Short samples and probabilities have no extremes.
 pub(super) fn bulk(values: impl IntoIterator<Item = f64>) -> Option<(f64, f64)> {
-    let mut sorted: Vec<f64> = values.into_iter().filter(|value| value.is_finite()).collect();
-    sorted.sort_unstable_by(f64::total_cmp);
+    let sorted = sorted(values);
     let (n, whole) = (sorted.len(), (*sorted.first()?, *sorted.last()?));
     if n < 12 || (whole.0 >= 0.0 && whole.1 <= 1.0) {
         return Some(whole);
@@ -26,6 +31,13 @@ pub(super) fn bulk(values: impl IntoIterator<Item = f64>) -> Option<(f64, f64)> 
     let (low, high) = (sorted[trimmed], sorted[n - 1 - trimmed]);
     let reach = if high > low { high - low } else { f64::INFINITY };
     span(sorted.into_iter().filter(|value| (low - reach..=high + reach).contains(value)))
+}
+
+/// The span without the highest and lowest tenth.
+fn usual(values: impl IntoIterator<Item = f64>) -> Option<(f64, f64)> {
+    let sorted = sorted(values);
+    let trimmed = sorted.len() / 10;
+    span(sorted[trimmed..sorted.len() - trimmed].iter().copied())
 }
 
 /// The narrower range, if that at least doubles the room for what is left.
@@ -52,6 +64,7 @@ impl Panel {
                 wanted.extend(match mark.extent {
                     Extent::Whole => span(heights),
                     Extent::Bulk => bulk(heights),
+                    Extent::Usual => usual(heights),
                     Extent::Near => {
                         optional.extend(heights);
                         None

@@ -88,7 +88,7 @@ impl Backtest {
         let mut panel = Panel { title: target.name.clone(), subtitle: name.to_owned(), ..Panel::dated(zero) };
         let line = Shape::Line(dated_points(&outcomes, zero), Pen::DATA);
         panel.marks = vec![
-            Mark::new("hairs", hairs, options.color(0)).labelled("Medians from each origin").showing(Extent::Bulk),
+            Mark::new("hairs", hairs, options.color(0)).labelled("Medians from each origin").showing(Extent::Usual),
             Mark::new("outcomes", line, INK).labelled("Outcomes").showing(Extent::Bulk),
         ];
         Chart::single(panel, options)
@@ -112,15 +112,15 @@ impl Backtest {
             _ => return Err(Error::unknown("score", score, ["log_score", "crps", "squared_error"])),
         };
         let base = merit(self, benchmark, horizon)?;
-        let rivals =
-            self.forecasters.iter().filter(|rival| &*rival.name != benchmark && rival.track(horizon).is_some());
+        // The benchmark stays, as a line at zero, so that each forecaster has the colour it has in a chart of weights.
+        let rivals = self.forecasters.iter().filter(|rival| rival.track(horizon).is_some());
         let gain = |name: &str| {
             let own = merit(self, name, horizon)?;
             let dates = own.values().iter().zip(0..).map(|(value, i)| value - base.at(own.start() + i));
             Ok((name.to_owned(), Series::unchecked(own.start(), dates.collect())))
         };
         let gains = rivals.map(|rival| gain(&rival.name)).collect::<Result<Vec<_>>>()?;
-        ensure!(!gains.is_empty(), "there is no forecaster to set against `{benchmark}`; `join` adds others");
+        ensure!(gains.len() > 1, "there is no forecaster to set against `{benchmark}`; `join` adds others");
         let title = at_horizon(&format!("Gain over {benchmark}"), horizon);
         let y_label = format!("Cumulative difference in {words}; higher is better");
         Chart::cumulative(&Frame::new(gains)?, Panel { title, y_label, ..Panel::default() }, highlight, options)

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::markup::{escape, printable};
 use super::{Chart, viewer};
 use crate::Result;
-use crate::data::{Cell, Frame, Table};
+use crate::data::{Cell, Table};
 use crate::error::ensure;
 
 const STYLE: &str = include_str!("report.css");
@@ -76,16 +76,6 @@ impl Report {
         self.with(table_html(table.summary.as_deref().unwrap_or(table)))
     }
 
-    /// A Frame as a table with a row for each date.
-    pub(crate) fn frame(self, frame: &Frame) -> Self {
-        let row = |date: crate::data::Period| {
-            let values = frame.columns().iter().map(|column| column.series.at(date).into());
-            std::iter::once(date.to_string().into()).chain(values).collect()
-        };
-        let rows = frame.span().into_iter().flat_map(|(first, last)| first.through(last)).map(row).collect();
-        self.table(&Table::new("", ["date"].into_iter().chain(frame.names()), rows))
-    }
-
     pub(crate) fn html(&self, provenance: &Provenance) -> Result<String> {
         ensure!(
             !self.parts.is_empty(),
@@ -121,11 +111,32 @@ impl fmt::Display for Report {
     }
 }
 
+/// Three decimals, or one for a column of thousands, or enough for two digits of a column of small numbers.
+fn decimals<'a>(column: impl Iterator<Item = &'a Cell>) -> usize {
+    // A starred p-value is small by its nature, and needs no more digits for that.
+    let size = |cell: &Cell| if matches!(cell, Cell::Marked(_)) { Some(1.0) } else { cell.number().map(f64::abs) };
+    match column.filter_map(size).filter(|size| size.is_finite()).fold(0.0, f64::max) {
+        1e3.. => 1,
+        largest @ 1e-12..0.01 => (1.0 - largest.log10().floor()) as usize,
+        _ => 3,
+    }
+}
+
+fn number(value: f64, decimals: usize) -> String {
+    let size = match value.abs() {
+        f64::INFINITY => "∞".to_owned(),
+        size @ 1e12.. => format!("{size:.3e}"),
+        size => format!("{size:.decimals$}"),
+    };
+    if value < 0.0 && size.parse() != Ok(0.0) { format!("−{size}") } else { size }
+}
+
 fn table_html(table: &Table) -> String {
     let rows = &table.rows[..table.rows.len().min(ROWS)];
     let class =
         |column: usize| if rows.iter().any(|row| row[column].text().is_some()) { " class=\"text\"" } else { "" };
     let classes: Vec<&str> = (0..table.columns.len()).map(class).collect();
+    let decimals: Vec<usize> = (0..classes.len()).map(|column| decimals(rows.iter().map(|row| &row[column]))).collect();
     let mut html = "<figure>\n".to_owned();
     if !table.title.is_empty() {
         html += &format!("<figcaption>{}</figcaption>\n", escape(&table.title));
@@ -138,12 +149,12 @@ fn table_html(table: &Table) -> String {
     html += "</tr></thead>\n<tbody>\n";
     for row in rows {
         html += "<tr>";
-        for (cell, class) in row.iter().zip(&classes) {
+        for ((cell, class), &digits) in row.iter().zip(&classes).zip(&decimals) {
             let text = match cell {
                 Cell::Text(text) => escape(text),
-                Cell::Integer(value) => value.to_string(),
-                Cell::Number(value) => format!("{value:.3}"),
-                Cell::Marked(value) => format!("<b>{value:.3}</b>"),
+                Cell::Integer(value) => number(*value as f64, 0),
+                Cell::Number(value) => number(*value, digits),
+                Cell::Marked(value) => format!("<b>{}</b>", number(*value, digits)),
                 Cell::Missing => "–".to_owned(),
             };
             html += &format!("<td{class}>{text}</td>");
@@ -153,7 +164,8 @@ fn table_html(table: &Table) -> String {
     html += "</tbody>\n</table></div>\n";
     let cut = (rows.len() < table.rows.len()).then(|| format!("The first {ROWS} of {} rows.", table.rows.len()));
     for note in cut.iter().chain(&table.notes) {
-        html += &format!("<p class=\"note\">{}</p>\n", escape(note));
+        // Notes quote names in backticks, for the terminal.
+        html += &format!("<p class=\"note\">{}</p>\n", escape(note).replace('`', ""));
     }
     html + "</figure>\n"
 }

@@ -21,7 +21,7 @@ impl Chart {
         let (zero, mut lines) = dated_lines(gains, options)?;
         let mut panel = Panel { horizontal: Horizontal::Dates(zero), ..words };
         let steps: Vec<Point> =
-            lines.iter().flat_map(|line| &line.1).copied().filter(|step| !step.1.is_nan()).collect();
+            lines.iter().flat_map(|line| &line.1).copied().filter(|step| step.1.abs() > 0.0).collect();
         for (_, points) in &mut lines {
             let mut sum = 0.0;
             for (_, value) in points.iter_mut().filter(|point| !point.1.is_nan()) {

@@ -59,8 +59,11 @@ impl Chart {
             for (date, weight) in members.iter().flat_map(|&member| columns[member].series.observations()) {
                 stack[(date - first) as usize] += weight;
             }
-            let color =
-                if place < PALETTE.len().max(options.colors.len()) { options.color(place) } else { tint(GREY, 0.7) };
+            let color = if place < PALETTE.len().max(options.colors.len()) {
+                tint(options.color(place), 0.9)
+            } else {
+                tint(GREY, 0.7)
+            };
             panel.marks.push(Mark::new("layer", Shape::Band { lower, upper: steps(&stack) }, color).labelled(name));
         }
         Self::single(panel, options)

@@ -7,7 +7,7 @@ use super::canvas::Canvas;
 use super::geometry::Area;
 use super::plot::Plot;
 use super::text::{self, brief};
-use crate::chart::panel::{Horizontal, Panel, Point, Shape};
+use crate::chart::panel::{Horizontal, Mark, Panel, Point, Shape};
 use crate::chart::style::Font;
 
 /// Excursions that the note spells out.
@@ -31,7 +31,7 @@ pub(super) struct Overflow<'a> {
     panel: &'a Panel,
     excursions: Vec<Excursion>,
     /// What is cut that has no single value to name.
-    also_cut: Option<&'static str>,
+    also_cut: Vec<String>,
 }
 
 fn describe(run: &[Point], (x, y): Point, to_the_end: bool, horizontal: Horizontal) -> String {
@@ -41,10 +41,10 @@ fn describe(run: &[Point], (x, y): Point, to_the_end: bool, horizontal: Horizont
         Horizontal::Numbers => brief(x),
     };
     match *run {
-        [first, .., last] if to_the_end => format!("from {} on, ending at {}", place(first.0), brief(last.1)),
-        [first, .., last] => format!("from {} to {}, reaching {}", place(first.0), place(last.0), brief(y)),
+        [first, .., last] if to_the_end => format!("{} onward (ends at {})", place(first.0), brief(last.1)),
+        [first, .., last] => format!("{} to {} (reaches {})", place(first.0), place(last.0), brief(y)),
         _ if horizontal == Horizontal::Numbers => format!("({}, {})", place(x), brief(y)),
-        _ => format!("{} in {}", brief(y), place(x)),
+        _ => format!("{} ({})", place(x), brief(y)),
     }
 }
 
@@ -60,8 +60,9 @@ impl<'a> Overflow<'a> {
             let description = describe(run, furthest, to_the_end, panel.horizontal);
             Excursion { mark, first: run[0].0, furthest, distance: distance(&furthest), description, clear_of: None }
         };
+        let guide = |mark: &Mark, at: f64| mark.name.as_ref().map(|name| format!("{name} ({})", brief(at)));
         let dated = matches!(panel.horizontal, Horizontal::Dates(_));
-        let (mut excursions, mut also_cut) = (Vec::new(), None);
+        let (mut excursions, mut also_cut) = (Vec::new(), Vec::new());
         for (position, mark) in panel.marks.iter().enumerate() {
             match &mark.shape {
                 Shape::Line(points, _) => {
@@ -86,13 +87,18 @@ impl<'a> Overflow<'a> {
                 Shape::Band { .. } | Shape::Bars { .. } | Shape::Hairs(_) => {
                     if mark.curves().iter().flatten().any(|point| in_view(point) && side(point) != 0.0) {
                         let hairs = matches!(mark.shape, Shape::Hairs(_));
-                        also_cut = Some(if hairs { "parts of some thin lines" } else { "part of the shaded area" });
+                        also_cut.push(
+                            if hairs { "parts of some thin lines" } else { "part of the shaded area" }.to_owned(),
+                        );
                     }
                 }
+                Shape::Level(at, _) if !y.contains(*at) => also_cut.extend(guide(mark, *at)),
+                Shape::Upright(at, _) if !in_view(&(*at, 0.0)) => also_cut.extend(guide(mark, *at)),
                 Shape::Shade(_) | Shape::Level(..) | Shape::Upright(..) => {}
             }
         }
         excursions.sort_by(|a, b| b.distance.total_cmp(&a.distance));
+        also_cut.dedup();
         Self { panel, excursions, also_cut }
     }
 
@@ -116,7 +122,7 @@ impl<'a> Overflow<'a> {
         };
         let mut parts: Vec<String> = named.chunk_by(|a, b| a.mark == b.mark).map(of_one_mark).collect();
         parts.extend((self.excursions.len() > NAMED).then(|| format!("{} more", self.excursions.len() - NAMED)));
-        parts.extend(self.also_cut.map(str::to_owned));
+        parts.extend(self.also_cut.iter().cloned());
         (!parts.is_empty()).then(|| format!("Off the scale: {}.", parts.join("; ")))
     }
 

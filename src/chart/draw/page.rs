@@ -106,7 +106,11 @@ impl<'a> Cell<'a> {
     }
 
     fn below(&self) -> f64 {
-        BELOW_PLOT + self.x_label_height() + self.legend.height() + self.notes.height()
+        BELOW_PLOT
+            + self.x_label_height()
+            + self.legend.height()
+            + self.notes.height()
+            + if self.notes.0.is_empty() { 0.0 } else { 4.0 }
     }
 
     fn x_label_height(&self) -> f64 {
@@ -198,13 +202,15 @@ pub(in crate::chart) fn render(chart: &Chart) -> Result<String> {
 
     let mut canvas = Canvas::default();
     heading.draw(&mut canvas, (MARGIN, MARGIN), HPos::Left);
+    // One indent for all gives plots of one width, and so the same dates get the same ticks.
+    let indent = largest(&cells, |cell| cell.y.widest_label()) + 8.0;
     let mut top = MARGIN + heading_height;
     for row in cells.chunks(columns) {
         let plot_top = top + largest(row, Cell::above);
         let bottom = plot_top + setting.plot_height;
         for (column, cell) in row.iter().enumerate() {
             let left = MARGIN + column as f64 * (cell_width + COLUMN_GAP);
-            let indent = largest(cells[column..].iter().step_by(columns), |cell| cell.y.widest_label()) + 8.0;
+
             let right = left + cell_width - BESIDE_PLOT;
             let area = Area { left: (left + indent).min(right - SMALLEST_PLOT), top: plot_top, right, bottom };
             cell.draw(&mut canvas, (left, top), area)?;

@@ -149,9 +149,10 @@ impl Plot {
             }
             Shape::Dots(points, _) => {
                 let radius = if points.len() > NAMED_POINTS { 2.0 } else { 3.2 };
-                let mut covered = HashSet::new();
+                // In a cloud, one dot stands for all those that it would nearly cover.
+                let (mut covered, cell) = (HashSet::new(), if points.len() > 5000 { 3.0 } else { 1.0 });
                 for point in points.iter().map(|&point| self.place(point)).filter(|&point| area.contains(point)) {
-                    if covered.insert(((point.0 / 1.5) as i32, (point.1 / 1.5) as i32)) {
+                    if covered.insert(((point.0 / cell) as i32, (point.1 / cell) as i32)) {
                         canvas.dot(point, radius, color);
                     }
                 }

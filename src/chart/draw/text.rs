@@ -45,7 +45,7 @@ pub(super) fn shorten(text: &str, font: Font, room: f64) -> String {
     text.chars().take(head).chain(['…']).chain(text.chars().skip(text.chars().count() - tail)).collect()
 }
 
-/// Breaks text into lines at its own line ends and at spaces. A word longer than a line is shortened.
+/// Breaks text into lines at its own line ends and at spaces. A word longer than a line is broken too.
 pub(super) fn wrap(text: &str, font: Font, room: f64) -> Vec<String> {
     let mut lines = Vec::new();
     for paragraph in text.lines() {
@@ -56,7 +56,12 @@ pub(super) fn wrap(text: &str, font: Font, room: f64) -> Vec<String> {
                 line = longer;
             } else {
                 lines.extend((!line.is_empty()).then_some(line));
-                line = shorten(word, font, room);
+                let mut rest = word;
+                while let Some((end, _)) = rest.char_indices().nth(fitting(rest.chars(), font, room).max(1)) {
+                    lines.push(rest[..end].to_owned());
+                    rest = &rest[end..];
+                }
+                line = rest.to_owned();
             }
         }
         lines.extend((!line.is_empty()).then_some(line));

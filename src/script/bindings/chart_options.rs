@@ -67,7 +67,10 @@ pub(super) fn before_options<T: Argument>(
     host: &Host,
 ) -> Result<(Option<T>, Options)> {
     match value {
-        Some(map) if map.is_map() => Ok((None, Options::convert(map, host)?)),
+        Some(map) if map.is_map() => {
+            ensure!(options.allow(&[]).is_ok(), "put all the options in one map");
+            Ok((None, Options::convert(map, host)?))
+        }
         value => Ok((named(format_args!("`{name}`"), value.unwrap_or_default(), host)?, options)),
     }
 }

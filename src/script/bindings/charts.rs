@@ -3,14 +3,16 @@
 use rhai::Dynamic;
 
 use super::chart_options::{chart_options, converted, entries};
+use super::dsge::dsge;
 use crate::Result;
 use crate::chart::{Chart, Paths, Scatter};
 use crate::data::{Frame, Series, Table};
 use crate::density::Density;
 use crate::error::ensure;
+use crate::model::Model;
 use crate::script::Host;
 use crate::script::api::Api;
-use crate::script::convert::{Options, named, script_type};
+use crate::script::convert::{Options, describe, named, script_type};
 use crate::script::vector::Vector;
 
 script_type!(Chart => "Chart");
@@ -40,12 +42,12 @@ pub(super) fn register(api: &mut Api) {
         overlay,
     );
     api.function(
-        "impulse_chart(responses, options)",
-        "Impulse responses, impact first: a panel for each variable of a map, or of an array of [name, value] pairs. \
-         A value is a Vector, or a map of Vectors to compare.\n\
+        "impulse_chart(responses, options)", "Impulse responses, impact first, with a panel for each variable: a DSGE model's to one shock, or those in a map \
+         or an array of [name, value] pairs, where a value is a Vector, or a map of Vectors to compare.\n\
          - `columns`: panels in a row\n\
          - and the options of `chart`",
-        r#"impulse_chart(#{ output: [-0.5, -0.3, -0.1, 0], rate: [1, 0.6, 0.3, 0.1] }, #{ title: "A policy shock" })"#,
+        "DSGE(\"models/new_keynesian.mod\").impulse_chart(\"e_policy\", core, 12);\n\
+         impulse_chart(#{ output: #{ fast: [-0.5, -0.2, 0], slow: [-0.5, -0.4, -0.3] } })",
         |host: Host, responses: Dynamic, options: Options| {
             let variables = converted::<Dynamic>(entries(responses, &host)?, &host)?.into_iter();
             let variables = variables.map(|(name, value)| Ok((name, paths(entries(value, &host)?, &host)?)));
@@ -53,8 +55,23 @@ pub(super) fn register(api: &mut Api) {
             Chart::impulse_responses(&variables.collect::<Result<Vec<_>>>()?, options.get("columns")?, &chosen)
         },
     );
-    api.function(
-        "scatter(x, y, options)",
+    api.overload(
+        "impulse_chart(model, shock, variables, periods, options)",
+        |model: Model, shock: String, variables: Vec<String>, periods: usize, options: Options| {
+            let mut chosen = chart_options(&options, &["columns"])?;
+            let responses = dsge(&model)?.impulse_responses(&shock, &variables, periods)?;
+            let paths = responses.into_iter().map(|response| vec![(String::new(), response)]);
+            chosen.subtitle.get_or_insert(format!(
+                "Deviations from the steady state after a shock of one standard deviation to {shock}"
+            ));
+            Chart::impulse_responses(
+                &variables.into_iter().zip(paths).collect::<Vec<_>>(),
+                options.get("columns")?,
+                &chosen,
+            )
+        },
+    );
+    api.function( "scatter(x, y, options)",
         "Points from two Vectors, from two Series paired by date, or from two columns of a Table, whose rows name them.\n\
          - `labels`: a name for each point\n\
          - `groups`: a group for each point, shown by colour\n\
@@ -156,7 +173,7 @@ fn overlay(host: Host, values: Dynamic, options: Options) -> Result<Chart> {
             first.is::<Vector>() || first.is_array(),
             "`chart` draws a Series, Frame, Density or Vector, or a map of them, not {}; \
              a Forecast has `fan_chart`, and a Backtest `history_chart`, `pit_chart`, `score_chart` and `weight_chart`",
-            crate::script::convert::describe(&first, &host)
+            describe(&first, &host)
         );
         let chosen = chart_options(&options, &["first"])?;
         Chart::of_paths(&paths(entries, &host)?, options.get::<i64>("first")?.unwrap_or(1) as f64, &chosen)

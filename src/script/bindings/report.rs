@@ -6,9 +6,10 @@ use crate::Result;
 use crate::chart::{Chart, Provenance, Report};
 use crate::data::{Frame, Series, Table};
 use crate::error::ensure;
-use crate::script::Host;
+use crate::model::Forecast;
 use crate::script::api::Api;
 use crate::script::convert::script_type;
+use crate::script::{Host, transcript};
 
 script_type!(Report => "Report");
 
@@ -44,7 +45,7 @@ pub(super) fn register(api: &mut Api) {
     );
     api.function(
         "add(report, value)",
-        "The Report with a Chart, Table, Frame, Series or text added, or an array of them. Any other value is added as it prints.",
+        "The Report with a Chart, Table, Frame, Series, Forecast (its quantiles) or text added, or an array of them. Any other value is added as it prints.",
         r#"report("US inflation").add([record.scores(), record.pit_chart("ar", 1)])"#,
         |host: Host, report: Report, values: Dynamic| add(report, values, &host),
     );
@@ -77,10 +78,12 @@ fn add(report: Report, value: Dynamic, host: &Host) -> Result<Report> {
         report.chart(&chart)
     } else if let Some(table) = value.clone().try_cast::<Table>() {
         Ok(report.table(&table))
+    } else if let Some(forecast) = value.clone().try_cast::<Forecast>() {
+        Ok(report.table(&forecast.quantiles(&[0.05, 0.25, 0.5, 0.75, 0.95])?))
     } else if let Some(frame) = value.clone().try_cast::<Frame>() {
-        Ok(report.frame(&frame))
+        Ok(report.table(&frame.dated_table()?))
     } else if let Some(series) = value.clone().try_cast::<Series>() {
-        Ok(report.frame(&Frame::new([(series.name().unwrap_or("value"), series.clone())])?))
+        Ok(report.table(&series.dated_table()?))
     } else if value.is_string() {
         Ok(report.text(&value.to_string()))
     } else {
@@ -95,6 +98,13 @@ fn provenance(host: &Host) -> Provenance {
     facts.extend((host.seed() != setup.seed).then(|| ("Seed set by the script", host.seed().to_string())));
     facts.extend(setup.arguments.iter().map(|(name, value)| ("Argument", format!("{name}={value}"))));
     facts.extend(host.data_digests().iter().map(|(label, digest)| ("Data", format!("{label}, SHA-256 {digest}"))));
-    let scripts = host.transcript().into_iter().map(|script| (script.name, script.text.to_string())).collect();
+    let run = host.transcript();
+    let mut scripts = vec![match &run[..] {
+        [only] => (only.name.clone(), only.text.to_string()),
+        [.., current] => ("typed at the prompt".to_owned(), transcript::script(host) + &*current.text),
+        [] => Default::default(),
+    }];
+    let included = host.script_files().into_iter().filter(|file| run.iter().all(|script| script.text != file.text));
+    scripts.extend(included.map(|file| (file.name, file.text.to_string())));
     Provenance { facts, scripts }
 }
