@@ -1,6 +1,7 @@
 //! Tests through the `fancast` program and the public library, in one binary to save linking.
 
 mod cache;
+mod charts;
 mod command_line;
 mod common;
 mod dsge;
@@ -9,6 +10,8 @@ mod forecast_command;
 mod known_answers;
 mod paper_models;
 mod papers;
+mod picture;
 mod pooling;
 mod real_time;
 mod regressions;
+mod report;
