@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::markup::{escape, printable};
 use super::{Chart, viewer};
 use crate::Result;
+use crate::data::digits::Digits;
 use crate::data::{Cell, Table};
 use crate::error::ensure;
 
@@ -111,32 +112,17 @@ impl fmt::Display for Report {
     }
 }
 
-/// Three decimals, or one for a column of thousands, or enough for two digits of a column of small numbers.
-fn decimals<'a>(column: impl Iterator<Item = &'a Cell>) -> usize {
-    // A starred p-value is small by its nature, and needs no more digits for that.
-    let size = |cell: &Cell| if matches!(cell, Cell::Marked(_)) { Some(1.0) } else { cell.number().map(f64::abs) };
-    match column.filter_map(size).filter(|size| size.is_finite()).fold(0.0, f64::max) {
-        1e3.. => 1,
-        largest @ 1e-12..0.01 => (1.0 - largest.log10().floor()) as usize,
-        _ => 3,
-    }
-}
-
-fn number(value: f64, decimals: usize) -> String {
-    let size = match value.abs() {
-        f64::INFINITY => "∞".to_owned(),
-        size @ 1e12.. => format!("{size:.3e}"),
-        size => format!("{size:.decimals$}"),
-    };
-    if value < 0.0 && size.parse() != Ok(0.0) { format!("−{size}") } else { size }
-}
-
 fn table_html(table: &Table) -> String {
     let rows = &table.rows[..table.rows.len().min(ROWS)];
     let class =
         |column: usize| if rows.iter().any(|row| row[column].text().is_some()) { " class=\"text\"" } else { "" };
     let classes: Vec<&str> = (0..table.columns.len()).map(class).collect();
-    let decimals: Vec<usize> = (0..classes.len()).map(|column| decimals(rows.iter().map(|row| &row[column]))).collect();
+    let among_tests = rows.iter().flatten().any(|cell| matches!(cell, Cell::Marked(_)));
+    let digits = |column: usize| {
+        let fractions = rows.iter().map(|row| &row[column]).filter(|cell| !matches!(cell, Cell::Integer(_)));
+        Digits::of(fractions.filter_map(Cell::number), among_tests)
+    };
+    let digits: Vec<Digits> = (0..classes.len()).map(digits).collect();
     let mut html = "<figure>\n".to_owned();
     if !table.title.is_empty() {
         html += &format!("<figcaption>{}</figcaption>\n", escape(&table.title));
@@ -149,12 +135,13 @@ fn table_html(table: &Table) -> String {
     html += "</tr></thead>\n<tbody>\n";
     for row in rows {
         html += "<tr>";
-        for ((cell, class), &digits) in row.iter().zip(&classes).zip(&decimals) {
+        for ((cell, class), &digits) in row.iter().zip(&classes).zip(&digits) {
+            let number = |value: f64| digits.format(value).replace('-', "−");
             let text = match cell {
                 Cell::Text(text) => escape(text),
-                Cell::Integer(value) => number(*value as f64, 0),
-                Cell::Number(value) => number(*value, digits),
-                Cell::Marked(value) => format!("<b>{}</b>", number(*value, digits)),
+                Cell::Integer(value) => value.to_string().replace('-', "−"),
+                Cell::Number(value) => number(*value),
+                Cell::Marked(value) => format!("<b>{}</b>", number(*value)),
                 Cell::Missing => "–".to_owned(),
             };
             html += &format!("<td{class}>{text}</td>");

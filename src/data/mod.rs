@@ -1,6 +1,7 @@
 //! Dates, Series with their vintages, Frames and Tables.
 
 mod bundled;
+pub(crate) mod digits;
 mod export;
 mod frame;
 mod period;

@@ -1,9 +1,9 @@
 //! Series and Frames.
 
 use super::counted;
-use super::digits::significant;
 use super::forecasts::BLOCKS;
 use super::layout::{self, Column, PIPED_ROWS, ROWS, ends, grid, printable};
+use crate::data::digits::significant;
 use crate::data::{self, Cell, Frame, Period, Series};
 use crate::script::screen::Screen;
 

@@ -3,8 +3,8 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::data::extremes;
-use super::digits::significant;
 use super::layout::{self, Column, ROWS, ends, grid, printable};
+use crate::data::digits::significant;
 use crate::density::Density;
 use crate::model::Forecast;
 use crate::script::bindings::JointDensity;

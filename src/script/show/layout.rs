@@ -3,7 +3,7 @@
 use comfy_table::{CellAlignment, ColumnConstraint, Width, presets};
 use unicode_width::UnicodeWidthStr;
 
-use super::digits::Digits;
+use crate::data::digits::Digits;
 use crate::data::{Cell, Table};
 use crate::script::screen::Screen;
 

@@ -4,9 +4,9 @@ use rhai::{Array, Dynamic, FnPtr, Map};
 use unicode_width::UnicodeWidthStr;
 
 use super::counted;
-use super::digits::significant;
 use super::layout::{Column, PIPED_ROWS, ends, grid};
 use crate::combine::Matrix;
+use crate::data::digits::significant;
 use crate::script::Host;
 use crate::script::screen::Screen;
 use crate::script::vector::Vector;

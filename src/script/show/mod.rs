@@ -1,7 +1,6 @@
 //! How values print. A terminal gets what fits it; a file or a pipe gets everything, within reason.
 
 mod data;
-mod digits;
 mod forecasts;
 mod layout;
 mod lists;

@@ -2,7 +2,7 @@
 
 /// One format for a column of numbers, so that their points line up.
 #[derive(Clone, Copy)]
-pub(super) struct Digits {
+pub(crate) struct Digits {
     decimals: usize,
     /// Probabilities and weights may round to zero. Any other number that would is given an exponent instead.
     are_shares: bool,
@@ -10,7 +10,7 @@ pub(super) struct Digits {
 
 impl Digits {
     /// In a table of tests, a column within [0, 1] is taken for p-values, however small they all are.
-    pub(super) fn of(values: impl IntoIterator<Item = f64>, among_tests: bool) -> Self {
+    pub(crate) fn of(values: impl IntoIterator<Item = f64>, among_tests: bool) -> Self {
         let values: Vec<f64> = values.into_iter().filter(|value| value.is_finite() && *value != 0.0).collect();
         let mut sizes: Vec<f64> = values.iter().map(|value| value.abs()).collect();
         sizes.sort_by(f64::total_cmp);
@@ -28,7 +28,7 @@ impl Digits {
         Self { decimals, are_shares }
     }
 
-    pub(super) fn format(self, value: f64) -> String {
+    pub(crate) fn format(self, value: f64) -> String {
         let vanishes = value != 0.0 && value.abs() < 0.5 * 0.1f64.powi(self.decimals as i32) && !self.are_shares;
         if vanishes || (value.is_finite() && value.abs() >= 1e13) {
             format!("{value:.2e}")
@@ -40,7 +40,7 @@ impl Digits {
 }
 
 /// A number by itself, to so many significant digits; a whole part is never rounded.
-pub(super) fn significant(value: f64, digits: usize) -> String {
+pub(crate) fn significant(value: f64, digits: usize) -> String {
     if value == 0.0 || !value.is_finite() {
         return (value + 0.0).to_string();
     }
