@@ -144,15 +144,6 @@ impl Period {
         Ok(first)
     }
 
-    /// The start of the period as a year with a fraction, for the axis of a chart.
-    pub(crate) fn as_year(self) -> f64 {
-        if self.frequency.is_calendar() {
-            return f64::from(self.index) / self.frequency.per_year() as f64;
-        }
-        let day = self.last_day();
-        f64::from(day.year()) + f64::from(day.day_of_year() - 1) / f64::from(day.days_in_year())
-    }
-
     /// This period and those after it, up to and including `last`.
     pub(crate) fn through(self, last: Self) -> impl DoubleEndedIterator<Item = Self> + ExactSizeIterator + Clone {
         (self.index..last.index.saturating_add(1)).map(move |index| Self { index, ..self })
