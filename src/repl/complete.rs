@@ -179,7 +179,8 @@ mod tests {
     #[test]
     fn candidates_follow_from_what_comes_before() {
         let mut session = Session::new(Setup::default()).unwrap();
-        session.run(&Script::new("test", r#"let us = dataset("us_quarterly"); fn my_rule(past) { 1 }"#)).unwrap();
+        let _ =
+            session.run(&Script::new("test", r#"let us = dataset("us_quarterly"); fn my_rule(past) { 1 }"#)).unwrap();
         let names = Names::of(&session);
         for (typed, wanted) in [
             ("backt", "backtest("),

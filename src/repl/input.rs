@@ -16,17 +16,14 @@ pub(super) trait Input {
 pub(super) fn is_unfinished(text: &str) -> bool {
     let (all, code) = (tokens(text), Code::new(text));
     let Some(last) = all.last() else { return false };
-    let is_open = match last.kind {
-        Kind::Comment if last.text.starts_with("/*") => {
-            last.text.matches("/*").count() > last.text.matches("*/").count()
-        }
-        Kind::Comment => last.text.starts_with("///") && !last.text.starts_with("////"),
-        // With another line after it, text that is still open takes that in.
-        Kind::Text if tokens(&format!("{text}\n;")).len() == all.len() => true,
-        // A quote that is not closed has swallowed the rest of its line, brackets and all.
-        Kind::Text if last.text.starts_with(['"', '\'']) && !last.text[1..].ends_with(&last.text[..1]) => return false,
-        _ => false,
-    };
+    // A quote that is not closed has swallowed the rest of its line, brackets and all.
+    let quote = last.text.chars().next().filter(|&first| last.kind == Kind::Text && matches!(first, '"' | '\''));
+    if quote.is_some_and(|quote| !last.text[1..].ends_with([quote, '\\'])) {
+        return false;
+    }
+    // Text or a comment that is still open would take in another line.
+    let is_open = tokens(&format!("{text}\n;")).last().is_some_and(|next| next.kind != Kind::Symbol)
+        || (last.text.starts_with("///") && !last.text.starts_with("////"));
     let end = code.len();
     let needs_more = match code.before(end) {
         ";" | ")" | "]" | "}" | "?" | "#" | "%" => false,

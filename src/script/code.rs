@@ -9,6 +9,13 @@ pub(crate) const KEYWORDS: [&str; 21] = [
     "switch", "this", "throw", "true", "try", "until", "while",
 ];
 
+/// Whether Rhai keeps this word back, though it gives it no meaning that scripts use.
+pub(super) fn is_reserved(word: &str) -> bool {
+    let reserved = "var with default new use is match case module shared eval call static public package super async \
+                    await yield spawn thread sync void goto protected export as null nil";
+    reserved.split(' ').any(|known| known == word)
+}
+
 /// The tokens of a text, without its comments. Positions count tokens; one out of range reads as empty.
 pub(crate) struct Code<'a>(pub(crate) Vec<Token<'a>>);
 

@@ -4,7 +4,7 @@
 
 use std::collections::HashSet;
 
-use super::code::Code;
+use super::code::{Code, is_reserved};
 use super::lexer::Kind;
 
 /// A function that returns its argument: a copy, where the variable itself would stay locked.
@@ -39,6 +39,8 @@ pub(super) fn prepare(source: &str, is_native: impl Fn(&str) -> bool) -> Result<
             insertions.extend([(token.span.end, format!(" {WHOLE}(")), (code.0[body].span.start, ")".to_owned())]);
         } else if token.text == "_" && !matches!(code.text(at + 1), "=>" | "if") {
             insertions.push((token.span.end, LAST[1..].to_owned()));
+        } else if code.text(at + 1) == ":" && matches!(code.before(at), "#{" | ",") && is_reserved(token.text) {
+            insertions.extend([token.span.start, token.span.end].map(|end| (end, "\"".to_owned())));
         } else if code.locks_while_calling(at, &is_native) {
             insertions.extend([(token.span.start, format!("{COPY}(")), (token.span.end, ")".to_owned())]);
         }
@@ -85,6 +87,13 @@ impl<'a> Code<'a> {
             }
             "-" if self.before(at) == "**" && self.text(self.chain(at + 1).0) == "**" => {
                 Some("a minus sign between two `**` is ambiguous; add brackets")
+            }
+            "-" if !self.follows_value(at)
+                && self.is(at + 1, Kind::Number)
+                && self.text(at + 2) == "."
+                && self.is_name(at + 3) =>
+            {
+                Some("a minus sign before a number's method is ambiguous; write `-exp(2)` or `exp(-2)`")
             }
             "<-" => Some(
                 "there is no `<-`; write `let x = ...` for a new variable and `x = ...` to change one, or `x < -1` to compare",

@@ -30,6 +30,8 @@ impl Session {
             .set_optimization_level(OptimizationLevel::None)
             .set_fail_on_invalid_map_property(true);
         engine.set_max_call_levels(500).set_max_expr_depths(400, 400);
+        // Its code would not pass through `prepare`.
+        engine.disable_symbol("eval");
         engine.on_progress(|_| runtime::check_interrupt().err().map(|_| Dynamic::UNIT));
         let printer = host.clone();
         engine.on_print(move |text| printer.print(text));

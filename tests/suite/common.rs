@@ -54,6 +54,11 @@ pub fn run_in(folder: &Path, arguments: &[&str]) -> Run {
     command(folder).args(arguments).output().unwrap().into()
 }
 
+/// Runs the program in a folder, with these entries as its input.
+pub fn pipe(folder: &Path, arguments: &[&str], entries: &str) -> Run {
+    assert_cmd::Command::from_std(command(folder)).args(arguments).write_stdin(entries).output().unwrap().into()
+}
+
 /// Runs the program in a fresh folder.
 pub fn run(arguments: &[&str]) -> Run {
     run_in(tempfile::tempdir().unwrap().path(), arguments)

@@ -1,17 +1,17 @@
 //! Arrays, maps, text and ranges: help for the parts of Rhai that scripts need, and cures for those that mislead.
 
 use std::any::TypeId;
-use std::cmp::Ordering;
 use std::ops::{Range, RangeInclusive};
 use std::time::{Duration, Instant};
 
-use rhai::{Array, Dynamic, FnPtr};
+use rhai::{Array, Dynamic, ImmutableString};
 
+use crate::data::Period;
 use crate::error::{bail, ensure};
 use crate::script::Host;
 use crate::script::api::{Api, raise};
 use crate::script::callback::Callback;
-use crate::script::convert::{Numbers, describe, named, number};
+use crate::script::convert::{named, number};
 use crate::script::vector::Vector;
 use crate::{Result, limits, runtime};
 
@@ -22,7 +22,11 @@ const STOCK: [(&str, &str, &str); 18] = [
     ("to_int(number)", "A number's whole part, for use as a position.", "[10, 20, 30][floor(1.5).to_int()]"),
     ("parse_float(text)", "The number that some text spells.", r#"parse_float("2.5")"#),
     ("push(array, value)", "Adds an entry to the end of an array, in place.", "let a = [1]; a.push(2); a"),
-    ("filter(array, keep)", "The entries for which a function gives true.", "[1, 2, 3].filter(|x| x > 1)"),
+    (
+        "filter(values, keep)",
+        "The entries of an array or Vector for which a function gives true. On an array, `some` and `all` tell whether any or every entry passes.",
+        "[1, 2, 3].filter(|x| x > 1)",
+    ),
     (
         "reduce(array, function, first)",
         "Folds an array into one value, starting from `first`.",
@@ -53,8 +57,9 @@ pub(super) fn register(api: &mut Api) {
     api.section("Arrays, maps and text");
     STOCK.iter().for_each(|(signature, help, example)| api.describe(signature, help, example));
     ranges(api);
-    sorting(api);
+    super::arrays::register(api);
     sums(api);
+    dates(api);
     api.operator("exit", &[TypeId::of::<i64>()], |_: i64| -> Result<()> {
         bail!("`exit` takes no code; write `exit()` to end well, or `throw \"reason\"` to fail")
     });
@@ -115,79 +120,6 @@ fn steps(host: Host, from: Dynamic, to: Dynamic, step: Dynamic) -> Result<Vec<Dy
     Ok((0..count as i64).map(entry).collect())
 }
 
-/// Rhai cannot sort `[1, 2.5]`, and leaves an array as it was if a comparison fails or gives a decimal.
-fn sorting(api: &mut Api) {
-    api.function(
-        "sorted(values)",
-        "A Vector of the values from the lowest.",
-        "sorted([3, 1, 2])",
-        |values: Numbers| {
-            let mut values = values.0;
-            values.sort_by(f64::total_cmp);
-            Vector::from(values)
-        },
-    );
-    let mut register = |names: [&str; 2], types: &[TypeId], descending: bool| {
-        for (name, in_place) in names.into_iter().zip([true, false]) {
-            let host = api.host.clone();
-            api.engine.register_raw_fn(name, types, move |_, values| {
-                let entries = values[0].as_array_ref().map(|array| array.clone()).unwrap_or_default();
-                let order = match values.get(1) {
-                    Some(compare) => order_by(&entries, (*compare).clone(), &host),
-                    None => order(&entries, descending, &host),
-                };
-                let order = order.map_err(raise)?.into_iter();
-                if !in_place {
-                    return Ok(Dynamic::from_array(order.map(|position| (position as i64).into()).collect()));
-                }
-                if let Ok(mut array) = values[0].as_array_mut() {
-                    *array = order.map(|position| entries[position].clone()).collect();
-                }
-                Ok(Dynamic::UNIT)
-            });
-        }
-    };
-    let (array, function) = (TypeId::of::<Array>(), TypeId::of::<FnPtr>());
-    register(["sort", "order"], &[array], false);
-    register(["sort_desc", "order_desc"], &[array], true);
-    register(["sort", "order"], &[array, function], false);
-    register(["sort_by", "order_by"], &[array, function], false);
-}
-
-fn order(entries: &[Dynamic], descending: bool, host: &Host) -> Result<Vec<usize>> {
-    let mut positions: Vec<usize> = (0..entries.len()).collect();
-    let directed = |order: Ordering| if descending { order.reverse() } else { order };
-    if entries.iter().all(|entry| entry.is_string() || entry.is_char()) {
-        let texts: Vec<String> = entries.iter().map(Dynamic::to_string).collect();
-        positions.sort_by(|&a, &b| directed(texts[a].cmp(&texts[b])));
-    } else {
-        let values: Numbers = named("an array to sort, unless it is all text,", entries.to_vec().into(), host)?;
-        positions.sort_by(|&a, &b| directed(values[a].total_cmp(&values[b])));
-    }
-    Ok(positions)
-}
-
-/// By binary insertion, which is stable and ends whatever the function answers.
-fn order_by(entries: &[Dynamic], compare: Dynamic, host: &Host) -> Result<Vec<usize>> {
-    let compare: Callback = named("`compare`", compare, host)?;
-    let mut positions: Vec<usize> = Vec::new();
-    for (next, entry) in entries.iter().enumerate() {
-        let (mut low, mut high) = (0, positions.len());
-        while low < high {
-            let middle = low.midpoint(high);
-            let answer: Dynamic = compare.call(vec![entry.clone(), entries[positions[middle]].clone()])?;
-            let sign = number(&answer).filter(|sign| !sign.is_nan());
-            match answer.as_bool().ok().or(sign.map(|sign| sign < 0.0)) {
-                Some(true) => high = middle,
-                Some(false) => low = middle + 1,
-                None => bail!("`compare` must give a number or true or false, not {}", describe(&answer, host)),
-            }
-        }
-        positions.insert(low, next);
-    }
-    Ok(positions)
-}
-
 /// On arrays `+` joins and `+=` appends, which is not what someone adding numbers expects.
 fn sums(api: &mut Api) {
     let array = TypeId::of::<Array>();
@@ -218,6 +150,27 @@ fn sums(api: &mut Api) {
                 entries.push(entry);
             }
             Ok(())
+        });
+    }
+}
+
+/// Dates are text, on which `+` would append a digit and `-` would strike out a part.
+fn dates(api: &mut Api) {
+    let text = TypeId::of::<ImmutableString>();
+    let appended = |text: &str, number: i64| {
+        ensure!(
+            text.parse::<Period>().is_err(),
+            "`+` would add a digit to the date; write `add_periods(date, {number})`"
+        );
+        Ok(format!("{text}{number}"))
+    };
+    api.operator("+", &[text, TypeId::of::<i64>()], move |text: String, number: i64| appended(&text, number));
+    api.engine.register_fn("+=", move |text: &mut ImmutableString, number: i64| {
+        appended(text, number).map(|longer| *text = longer.into()).map_err(raise)
+    });
+    for other in [text, TypeId::of::<i64>()] {
+        api.operator("-", &[text, other], |_: Dynamic, _: Dynamic| -> Result<()> {
+            bail!("`-` does not work on text; for dates, see `add_periods` and `periods_between`")
         });
     }
 }

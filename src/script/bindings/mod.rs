@@ -1,5 +1,6 @@
 //! The script functions: a file for each subject.
 
+mod arrays;
 mod backtests;
 mod bayes;
 mod chart_options;

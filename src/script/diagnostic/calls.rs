@@ -64,6 +64,8 @@ fn missing_step(name: &str, receiver: &str) -> Option<&'static str> {
         ("Fit", "fan_chart" | "density" | "quantiles" | "joint") => "make a forecast first, with `.forecast(8)`",
         ("Fit", "rolling" | "since" | "direct" | "named" | "draws") => "modifiers go on the model, before `.fit`",
         ("Backtest", "fan_chart" | "quantiles") => "choose a forecaster first, with `.forecast(name)`",
+        (_, "print") => "put several values into one text, as in print(`${a} and ${b}`)",
+        ("number", "min" | "max") => "for more than two numbers, give an array",
         ("Model", "fit") => "the data must be a Frame, such as `frame(#{ name: series })`",
         _ => return None,
     })

@@ -1,6 +1,7 @@
 //! What people write when they think in R, MATLAB, EViews, Stata or Python, and what to write here.
 
 use super::Site;
+use crate::script::code::is_reserved;
 use crate::script::lexer::Kind;
 
 /// Names separated by spaces, and the advice for them.
@@ -80,9 +81,6 @@ pub(super) fn variable(name: &str) -> Option<&'static str> {
     look_up(VARIABLES, name)
 }
 
-const RESERVED: &str = "var with default new use is match case module shared eval call static public package super async \
-                        await yield spawn thread sync void goto protected export as null nil";
-
 pub(super) fn reserved(word: &str) -> String {
     format!("`{word}` is a reserved word; choose another name, such as `my_{word}`")
 }
@@ -98,14 +96,12 @@ pub(super) fn syntax(site: &Site, at: usize) -> Option<String> {
     let opener = open.map_or("", |open| code.before(open));
     let starts = |symbols: &[&str]| symbols.iter().any(|symbol| rest.starts_with(symbol));
 
-    if code.is(at, Kind::Word) && RESERVED.split_whitespace().any(|reserved| reserved == word) {
+    if code.is(at, Kind::Word) && is_reserved(word) {
         return match (before, word, next) {
             (_, "call", "(") => None,
             (_, "var", "(") => Some("`var` is a reserved word; write `VAR(...)`, or `sd(x) ** 2`".to_owned()),
             (_, "var", _) if code.is_name(at + 1) => Some(format!("a variable is declared with `let {next} = ...`")),
-            (_, _, ":") if bracket == "#{" => {
-                Some(format!("`{word}` is a reserved word; as a key, write `\"{word}\"`"))
-            }
+            (_, _, ":") if bracket == "#{" => None,
             (".", ..) => Some(format!("`{word}` is a reserved word; write `[\"{word}\"]` in place of `.{word}`")),
             (_, "null" | "nil", _) => Some("a missing value is written `()`".to_owned()),
             _ => Some(reserved(word)),

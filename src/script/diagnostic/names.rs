@@ -8,9 +8,12 @@ use crate::script::help::catalogue::{self, type_name};
 
 /// "; did you mean `a` or `b`?", if any of the names is near.
 pub(in crate::script) fn suggestion<S: AsRef<str>>(name: &str, known: &[S]) -> Option<String> {
-    let near: Vec<String> = nearest(name, known).iter().map(|near| format!("`{near}`")).collect();
-    let is_case_slip = near.first()?.trim_matches('`').eq_ignore_ascii_case(name);
-    Some(format!("; did you mean {}?", near[..if is_case_slip { 1 } else { near.len() }].join(" or ")))
+    let near = nearest(name, known);
+    let distance = |other: &str| strsim::damerau_levenshtein(&name.to_lowercase(), &other.to_lowercase());
+    let best = distance(near.first()?);
+    // One slip of the fingers has one answer; a guess at a name may have several.
+    let likely = near.iter().filter(|other| best > 1 || distance(other) <= best);
+    Some(format!("; did you mean {}?", likely.map(|near| format!("`{near}`")).collect::<Vec<_>>().join(" or ")))
 }
 
 pub(super) fn variable(name: &str, site: &Site) -> String {
@@ -98,7 +101,7 @@ pub(in crate::script) fn property(name: &str, kind: &str, host: &Host) -> String
         let form = method.forms.iter().find(|form| form.is_method_of(type_name(kind))).unwrap_or(&method.forms[0]);
         let rest = form.signature.split(" [").next().and_then(|required| required.split_once(", "));
         let rest = rest.map_or("", |(_, rest)| rest.trim_end_matches(')'));
-        return format!("`{name}` is a method and needs brackets: write `.{name}({rest})`");
+        return format!("`{name}` of {} is a method and needs brackets: write `.{name}({rest})`", a(kind));
     }
     let spelt = |member: &&catalogue::Topic| format!("{}{}", member.name, if member.is_property() { "" } else { "()" });
     let known: Vec<String> = members.iter().map(spelt).collect();

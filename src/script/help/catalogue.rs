@@ -187,10 +187,11 @@ pub(crate) fn stock(host: &Host) -> Vec<Topic> {
     topics
 }
 
-/// The methods and properties of a type, in order of name.
+/// The methods and properties of a type, in order of name. Rules take a Past, but are not thought of as its methods.
 pub(crate) fn members<'a>(topics: &'a [Topic], type_name: &str) -> Vec<&'a Topic> {
     let mut members: Vec<&Topic> =
         topics.iter().filter(|topic| topic.forms.iter().any(|form| form.is_method_of(type_name))).collect();
+    members.retain(|topic| !topic.name.ends_with("_weights") || topic.is_property() || type_name != "Past");
     members.sort_by_key(|topic| &topic.name);
     members.dedup_by_key(|topic| &topic.name);
     members

@@ -113,11 +113,14 @@ fn summaries(topics: &[&Topic], receiver: Option<&str>, screen: Screen) -> Strin
         fitting.map_or_else(|| topic.forms[0].signature.clone(), |form| form.as_method())
     };
     let available = screen.width.unwrap_or(100);
-    let width = topics.iter().map(|topic| signature(topic).len()).max().unwrap_or(0).min(available * 2 / 5);
+    let width = topics.iter().map(|topic| signature(topic).len()).max().unwrap_or(0).min(available / 3);
     let line = |topic: &&Topic| {
-        let head = format!("{:width$}  ", signature(topic));
+        let head = match signature(topic) {
+            long if long.len() > width => format!("{long}\n{:width$}  ", ""),
+            short => format!("{short:width$}  "),
+        };
         let sentence = topic.help.lines().next().and_then(|line| line.split(". ").next()).unwrap_or_default();
-        let room = available.saturating_sub(head.len());
+        let room = available.saturating_sub(width + 2);
         let mut text: String = sentence.trim_end_matches('.').chars().take(room).collect();
         if sentence.chars().count() > room + 1 {
             let kept: String = text.chars().take(room.saturating_sub(3)).collect();

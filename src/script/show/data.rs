@@ -114,11 +114,13 @@ fn contents(columns: &[data::Column], screen: Screen) -> String {
     let rows = ends(columns.len(), most - 5, 5);
     let series = |row: usize| &columns[row].series;
     let date = |date: Option<Period>| date.map_or(Cell::Missing, |date| date.to_string().into());
+    // The columns have their own units, so each number has its own digits.
+    let last = |row: usize| series(row).values().last().map_or(Cell::Missing, |&last| significant(last, 5).into());
     let mut shown = vec![
         Column::of("column", &rows, |row| columns[row].name.as_str()),
         Column::of("from", &rows, |row| date(series(row).span().map(|span| span.0))),
         Column::of("to", &rows, |row| date(series(row).span().map(|span| span.1))),
-        Column::of("last", &rows, |row| series(row).values().last().map_or(Cell::Missing, |&last| last.into())),
+        Column::of("last", &rows, last).right_aligned(),
     ];
     let any = |test: fn(&data::Column) -> bool| columns.iter().any(test);
     if any(|column| gaps(&column.series) > 0) {

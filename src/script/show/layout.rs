@@ -54,6 +54,10 @@ impl Column {
         Self::new(heading, &rows.iter().map(|row| row.map(|row| cell(row).into())).collect::<Vec<_>>(), false)
     }
 
+    pub(super) fn right_aligned(self) -> Self {
+        Self { is_numeric: true, ..self }
+    }
+
     fn width(&self) -> usize {
         self.texts.iter().map(|text| text.width()).max().unwrap_or(0)
     }

@@ -37,7 +37,7 @@ pub(super) fn register(api: &mut Api) {
     api.named_type::<Vector>("Vector", |vector| Ok(format!("{:?}", &**vector)));
 
     // Inside an array or a map, a value takes one line.
-    brief(api, |table: &Table| format!("Table of {} {}", counted(table.rows.len(), "row"), table.title));
+    brief(api, |table: &Table| format!("Table of {}. {}", counted(table.rows.len(), "row"), table.title));
     brief(api, data::series_heading);
     brief(api, data::frame_heading);
     brief(api, |fit: &Fit| format!("Fit of {} to {}", fit.model.name(), fit.origin));
@@ -53,7 +53,10 @@ pub(super) fn register(api: &mut Api) {
 
 fn brief<T: Clone + Send + Sync + 'static>(api: &mut Api, heading: fn(&T) -> String) {
     api.operator("to_debug", &[TypeId::of::<T>()], move |value: Dynamic| {
-        value.read_lock::<T>().map(|value| format!("<{}>", heading(&value).trim_end())).unwrap_or_default()
+        value
+            .read_lock::<T>()
+            .map(|value| format!("<{}>", heading(&value).trim_end_matches(['.', ' '])))
+            .unwrap_or_default()
     });
 }
 

@@ -11,12 +11,12 @@ use crate::script::screen::Screen;
 pub(super) fn backtest_heading(record: &Backtest) -> String {
     let horizons: Vec<String> = record.horizons().iter().map(usize::to_string).collect();
     format!(
-        "Backtest of {}: {}, {} {}{}",
+        "Backtest of {}: {}; {} {}{}",
         printable(&record.targets().join(", ")),
         counted(record.forecasters.len(), "forecaster"),
         if horizons.len() == 1 { "horizon" } else { "horizons" },
         horizons.join(", "),
-        record.span().map(|(first, last)| format!(", for {first} to {last}")).unwrap_or_default(),
+        record.span().map(|(first, last)| format!("; {first} to {last}")).unwrap_or_default(),
     )
 }
 
