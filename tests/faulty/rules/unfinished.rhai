@@ -1,0 +1,3 @@
+fn recent_weights(past) {
+    softmax(past.log_scores.column_sums()
+}
