@@ -237,9 +237,11 @@ impl Graph {
                 let log = self.unary(Ln, a);
                 self.binary(Multiply, f, log)
             }
-            // At a tie Dynare follows the second argument of max and the first of min.
-            (Max, true) | (Min, false) => self.binary(Less, b, a),
-            (Max, false) | (Min, true) => self.binary(AtMost, a, b),
+            // At a tie Dynare follows the second argument.
+            (Max, true) => self.binary(Less, b, a),
+            (Max, false) => self.binary(AtMost, a, b),
+            (Min, true) => self.binary(Less, a, b),
+            (Min, false) => self.binary(AtMost, b, a),
             (Less | AtMost | Equal, _) => zero,
         }
     }

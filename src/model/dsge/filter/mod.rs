@@ -37,8 +37,21 @@ impl StateSpace {
         sample: &Sample,
         complete: bool,
     ) -> Result<Self> {
+        let with = |kept: Vec<usize>| Self::with_states(model, calibration, solution, sample, &kept);
+        let relevant = |negligible: f64| relevant_states(model, &solution.rule, negligible);
+        // Rounding can make a series seem to depend on a trend.
+        with(if complete { (0..model.states.len()).collect() } else { relevant(0.0) })
+            .or_else(|_| with(relevant(1e-13 * solution.rule.largest())))
+    }
+
+    fn with_states(
+        model: &Equations,
+        calibration: &Calibration,
+        solution: &Solution,
+        sample: &Sample,
+        kept: &[usize],
+    ) -> Result<Self> {
         let (observed, rule) = (&model.declared.observed, &solution.rule);
-        let kept = if complete { (0..model.states.len()).collect() } else { relevant_states(model, rule) };
         let (n, rows) = (kept.len(), kept.iter().map(|&j| model.states[j]).chain(observed.iter().copied()));
         let rows: Vec<usize> = rows.collect();
         let transition = Dense::from_fn(n, rows.len(), |j, i| rule[(rows[i], kept[j])]);
@@ -123,11 +136,11 @@ impl StateSpace {
 }
 
 /// The positions in `model.states` of those that the observed series depend on, directly or through others.
-fn relevant_states(model: &Equations, rule: &Dense) -> Vec<usize> {
+fn relevant_states(model: &Equations, rule: &Dense, negligible: f64) -> Vec<usize> {
     let (mut relevant, mut pending) = (vec![false; model.states.len()], model.declared.observed.clone());
     while let Some(variable) = pending.pop() {
         for (j, relevant) in relevant.iter_mut().enumerate() {
-            if !*relevant && rule[(variable, j)] != 0.0 {
+            if !*relevant && rule[(variable, j)].abs() > negligible {
                 *relevant = true;
                 pending.push(model.states[j]);
             }

@@ -6,7 +6,8 @@
 
 use super::{Column, Equations};
 use crate::model::dsge::dense::Dense;
-use crate::numeric::linear::add_scaled;
+use crate::numeric::Matrix;
+use crate::numeric::linear::{add_scaled, eigenvalues};
 use crate::{Stream, runtime};
 
 /// Roots up to this modulus count as stable, so that unit roots pass.
@@ -47,30 +48,36 @@ fn improve(model: &Equations, slopes: &[f64], guess: &Dense) -> Option<Dense> {
     let (feedback, mut response) = (part(&model.states, known, forward), part(&model.forward, 0, states));
     response.add(-1.0, guess);
     // Measuring y(t) in units of STABLE^t moves the dividing line to the unit circle.
-    let response = double(
+    let (response, is_stable) = double(
         part(&model.states, 0, states).scaled(1.0 / STABLE),
         part(&model.forward, known, forward).scaled(STABLE),
         feedback.clone().scaled(STABLE),
         response.scaled(1.0 / STABLE),
-    )?
-    .scaled(STABLE);
+    )?;
+    let response = response.scaled(STABLE);
     let mut loops = Dense::identity(forward);
     loops.add_product(-1.0, response.view(), &feedback);
     let expected = loops.solve(response.view().times(&part(&model.states, 0, known)))?;
     let mut rule = reduced.select(0..n, 0, known);
     rule.add_product(1.0, reduced.view().block((0, known), n, forward), &expected);
-    (response.largest() < 1e13 && rule.largest().is_finite()).then_some(rule)
+    let has_stable_roots = || {
+        let roots = eigenvalues(&Matrix::from_fn(states, states, |i, j| rule[(model.states[i], j)]));
+        roots.is_some_and(|roots| roots.iter().all(|root| root.re.hypot(root.im) <= STABLE))
+    };
+    (response.largest() < 1e13 && rule.largest().is_finite() && (is_stable || has_stable_roots())).then_some(rule)
 }
 
-fn double(mut e: Dense, mut f: Dense, mut g: Dense, mut h: Dense) -> Option<Dense> {
+/// H, and whether E was seen to die out.
+fn double(mut e: Dense, mut f: Dense, mut g: Dense, mut h: Dense) -> Option<(Dense, bool)> {
     let identity = Dense::identity(f.rows);
     let [mut loops, mut inverse, mut v] = [(); 3].map(|()| identity.clone());
     let [mut inner, mut square] = [(); 2].map(|()| e.clone());
     let (mut carried, mut u, mut passed) = (h.clone(), h.clone(), g.clone());
-    for _ in 0..40 {
+    for step in 0..40 {
         let (back, ahead) = (e.largest(), f.largest());
-        if back.max(ahead) < 1e-6 && back * ahead < 1e-17 {
-            return Some(h);
+        // Higher powers of a repeated unit root would drown in rounding, so its stability is left to the caller.
+        if ahead < 1e-6 && back * ahead < 1e-17 && (back < 1e-6 || step >= 15) {
+            return Some((h, back < 1e-6));
         }
         if back.max(ahead) > 1e50 || runtime::check_interrupt().is_err() {
             return None;

@@ -73,6 +73,7 @@ fn correlated_errors_static_models_and_hidden_trends_are_filtered() {
     let text = |equations: &str| format!("var x y z; {noise} varobs x y; model; {equations} end;");
     check(&text("x = 1 + e; y = x + u; z = y;"), |t, i| (t, i) == (3, 1));
     check(&text("x = 0.5*x(-1) + e; y = x(-1) + u; z = z(-1) + x;"), |_, _| false);
+    check(&text("x = z - 2*z(-1) + z(-2); x = 0.5*x(-1) + e; y = 0.3*y(+1) + x + u;"), |_, _| false);
     check(&text("x = z - z(-1); y = 0.4*y(-1) + u; z = z(-1) + y(-1) + e;"), |t, i| (t, i) == (3, 1));
 }
 

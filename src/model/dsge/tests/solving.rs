@@ -52,6 +52,21 @@ fn a_unit_root_leaves_the_other_variances_finite() {
 }
 
 #[test]
+fn a_double_unit_root_is_stable_and_a_slightly_explosive_one_is_not() {
+    let text = format!("var y p; {SHOCK} model; y = 2*y(-1) - y(-2) + e; p = 0.5*p(+1) + y; end;");
+    // y responds 1, 2, 3, ..., and p is its discounted sum.
+    assert_close(&response(&parse(&text).unwrap(), "e", "p", 3), &[4.0, 6.0, 8.0], 1e-10);
+    assert!(refusal(&text.replace("2*y(-1) - y(-2)", "1.00001*y(-1)")).contains("no stable solution"));
+}
+
+#[test]
+fn at_a_kink_the_second_argument_gives_the_slope() {
+    // As in Dynare.
+    let model = parse(&format!("var y; {SHOCK} model; y = max(e, 2*e) + min(10*e, 20*e) + abs(e); end;")).unwrap();
+    assert_eq!(response(&model, "e", "y", 1), [22.0]);
+}
+
+#[test]
 fn explosive_debt_can_pin_down_inflation() {
     // Passive money and active fiscal policy: debt stays bounded only if inflation jumps by 0.6 / 1.1 of a deficit.
     let text = "model; 0.5*pie = pie(+1); debt = 1.1*debt(-1) - pie + e; end;";
