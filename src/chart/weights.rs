@@ -18,8 +18,8 @@ type Layer = (String, Vec<usize>);
 impl Chart {
     /// Stacks the columns, first at the bottom.
     ///
-    /// Of too many, the heaviest keep a layer and the rest share one. If the rest would hold over a third of the weight,
-    /// members are first summed by class, unless `by_class` says otherwise.
+    /// Of too many, the heaviest keep a layer and the rest share one. If the rest would hold over a third of the
+    /// weight, members are first summed by class, unless `by_class` says otherwise.
     pub(crate) fn weights(
         weights: &Frame,
         title: String,

@@ -3,13 +3,11 @@
 use rhai::Dynamic;
 
 use super::chart_options::{chart_options, converted, entries};
-use super::dsge::dsge;
 use crate::Result;
 use crate::chart::{Chart, Paths, Scatter};
 use crate::data::{Frame, Series, Table};
 use crate::density::Density;
 use crate::error::ensure;
-use crate::model::Model;
 use crate::script::Host;
 use crate::script::api::Api;
 use crate::script::convert::{Options, describe, named, script_type};
@@ -23,7 +21,8 @@ pub(super) fn register(api: &mut Api) {
     api.function(
         "chart(values, options)",
         "Draws a Series or Frame against dates, a Density as a curve, or a Vector against 1, 2, ... \
-         To overlay several of one kind, give a map of them, or an array of [name, value] pairs, which keeps its order.\n\
+         To overlay several of one kind, give a map of them, or an array of [name, value] pairs, which keeps \
+         its order.\n\
          - `highlight`: for a Frame, the columns to colour; the rest are grey\n\
          - `outcome`: for densities, where to draw an upright line\n\
          - `first`: for Vectors, the number of the first step\n\
@@ -42,12 +41,12 @@ pub(super) fn register(api: &mut Api) {
         overlay,
     );
     api.function(
-        "impulse_chart(responses, options)", "Impulse responses, impact first, with a panel for each variable: a DSGE model's to one shock, or those in a map \
-         or an array of [name, value] pairs, where a value is a Vector, or a map of Vectors to compare.\n\
+        "impulse_chart(responses, options)",
+        "Impulse responses, impact first: a panel for each variable of a map, or of an array of [name, value] pairs. \
+         A value is a Vector, or a map of Vectors to compare.\n\
          - `columns`: panels in a row\n\
          - and the options of `chart`",
-        "DSGE(\"models/new_keynesian.mod\").impulse_chart(\"e_policy\", core, 12);\n\
-         impulse_chart(#{ output: #{ fast: [-0.5, -0.2, 0], slow: [-0.5, -0.4, -0.3] } })",
+        "impulse_chart(#{ output: #{ fast: [-0.5, -0.2, 0], slow: [-0.5, -0.4, -0.3] } })",
         |host: Host, responses: Dynamic, options: Options| {
             let variables = converted::<Dynamic>(entries(responses, &host)?, &host)?.into_iter();
             let variables = variables.map(|(name, value)| Ok((name, paths(entries(value, &host)?, &host)?)));
@@ -55,24 +54,10 @@ pub(super) fn register(api: &mut Api) {
             Chart::impulse_responses(&variables.collect::<Result<Vec<_>>>()?, options.get("columns")?, &chosen)
         },
     );
-    api.overload(
-        "impulse_chart(model, shock, variables, periods, options)",
-        |model: Model, shock: String, variables: Vec<String>, periods: usize, options: Options| {
-            let mut chosen = chart_options(&options, &["columns"])?;
-            let responses = dsge(&model)?.impulse_responses(&shock, &variables, periods)?;
-            let paths = responses.into_iter().map(|response| vec![(String::new(), response)]);
-            chosen.subtitle.get_or_insert(format!(
-                "Deviations from the steady state after a shock of one standard deviation to {shock}"
-            ));
-            Chart::impulse_responses(
-                &variables.into_iter().zip(paths).collect::<Vec<_>>(),
-                options.get("columns")?,
-                &chosen,
-            )
-        },
-    );
-    api.function( "scatter(x, y, options)",
-        "Points from two Vectors, from two Series paired by date, or from two columns of a Table, whose rows name them.\n\
+    api.function(
+        "scatter(x, y, options)",
+        "Points from two Vectors, from two Series paired by date, or from two columns of a Table, whose rows \
+         name them.\n\
          - `labels`: a name for each point\n\
          - `groups`: a group for each point, shown by colour\n\
          - and the options of `chart`",
@@ -107,7 +92,8 @@ pub(super) fn register(api: &mut Api) {
         "grid(charts, columns, options)",
         "Sets charts as panels, row by row, with one legend if their colours mean the same.\n\
          - `same_scale`: true gives them all one vertical axis\n\
-         - `title`, `subtitle`, `note` and the size are the grid's; `x_label`, `y_label`, `y_range`, `target`, `clip` and `legend` reach every panel",
+         - `title`, `subtitle`, `note` and the size are the grid's; `x_label`, `y_label`, `y_range`, `target`, \
+         `clip` and `legend` reach every panel",
         r#"grid(core.map(|name| data[name].chart()), 3, #{ title: "The data", same_scale: true })"#,
         |charts: Vec<Chart>, columns: usize, options: Options| {
             let chosen = chart_options(&options, &["same_scale"])?;
@@ -121,7 +107,8 @@ pub(super) fn register(api: &mut Api) {
         |host: Host, chart: Chart, path: String| {
             ensure!(
                 path.to_lowercase().ends_with(".svg"),
-                "a chart is saved as SVG, so its file name must end in .svg; `rsvg-convert` or Inkscape makes a PDF or PNG of it"
+                "a chart is saved as SVG, so its file name must end in .svg; `rsvg-convert` or Inkscape makes a \
+                 PDF or PNG of it"
             );
             host.save(&path, chart.svg()?.as_bytes())
         },

@@ -55,7 +55,7 @@ fn not_dsge(model: &Model) -> Error {
     Error::new(format!("this needs a DSGE model, and {} is not one", model.name()))
 }
 
-pub(super) fn dsge(model: &Model) -> Result<&Dsge> {
+fn dsge(model: &Model) -> Result<&Dsge> {
     model.family_as().ok_or_else(|| not_dsge(model))
 }
 

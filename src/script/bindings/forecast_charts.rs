@@ -28,18 +28,20 @@ pub(super) fn register(api: &mut Api) {
     );
     api.function(
         "history_chart(record, name, h, options)",
-        "One forecaster's past forecasts against the outcomes: its median and bands at horizon h, by the date forecast. \
+        "One forecaster's past forecasts against the outcomes: its median and bands at horizon h, by the date \
+         forecast. \
          Without `h`, a thin line from each origin runs through its medians at every horizon.\n\
          - `bands`: the probability in each, [0.5, 0.9] by default\n\
          - and the options of `chart`",
         r#"pools.history_chart("recursive", 4)"#,
-        |host: Host, record: Backtest, name: String, h: Option<Dynamic>, options: Options| {
-            match before_options("h", h, options, &host)? {
-                (None, options) => record.hair_chart(&name, &chart_options(&options, &[])?),
-                (Some(h), options) => {
-                    let chosen = chart_options(&options, &["bands"])?;
-                    record.history_chart(&name, h, &FanOptions { bands: options.get("bands")?, ..FanOptions::default() }, &chosen)
-                }
+        |host: Host, record: Backtest, name: String, h: Option<Dynamic>, options: Options| match before_options(
+            "h", h, options, &host,
+        )? {
+            (None, options) => record.hair_chart(&name, &chart_options(&options, &[])?),
+            (Some(h), options) => {
+                let chosen = chart_options(&options, &["bands"])?;
+                let fan = FanOptions { bands: options.get("bands")?, ..FanOptions::default() };
+                record.history_chart(&name, h, &fan, &chosen)
             }
         },
     );
@@ -53,7 +55,8 @@ pub(super) fn register(api: &mut Api) {
     );
     api.function(
         "score_chart(record, benchmark, h, options)",
-        "Each forecaster's gains over a benchmark, added up over the dates that both have. A rising line is beating it.\n\
+        "Each forecaster's gains over a benchmark, added up over the dates that both have. A rising line is \
+         beating it.\n\
          - `score`: \"log_score\" (the default), \"crps\" or \"squared_error\"\n\
          - `highlight`: the forecasters to colour; the rest are grey\n\
          - and the options of `chart`; the sums start at `from`",
@@ -69,7 +72,8 @@ pub(super) fn register(api: &mut Api) {
         "weight_chart(record, names, h, options)",
         "A pool's weights over time, stacked; several pools get a panel each. It also stacks any Frame of weights. \
          Of more than eight members, the seven heaviest keep a layer and the rest share one.\n\
-         - `by_class`: whether to sum members whose names differ only in numbers and brackets; by default, if the rest would hold over a third of the weight\n\
+         - `by_class`: whether to sum members whose names differ only in numbers and brackets; by default, if \
+         the rest would hold over a third of the weight\n\
          - and the options of `chart`",
         r#"pools.weight_chart("recursive", 1)"#,
         |record: Backtest, names: Vec<String>, h: usize, options: Options| {

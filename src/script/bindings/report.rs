@@ -20,9 +20,12 @@ pub(super) fn register(api: &mut Api) {
     });
     api.function(
         "report(title)",
-        "Starts a Report: one self-contained HTML file that also records the script, seed, version and a hash of the data read. \
-         `heading`, `text`, `code` and `add` each give a longer Report, so chain them, or write `page = page.add(...)`.",
-        "report(\"US inflation\")\n    .add(forecast.fan_chart(\"inflation\"))\n    .heading(\"Track record\")\n    .add(record.scores())\n    .save(\"report.html\")",
+        "Starts a Report: one self-contained HTML file that also records the script, seed, version and a hash \
+         of the data read. \
+         `heading`, `text`, `code` and `add` each give a longer Report, so chain them, or write `page = \
+         page.add(...)`.",
+        "report(\"US inflation\")\n    .add(forecast.fan_chart(\"inflation\"))\n    \
+         .heading(\"Track record\")\n    .add(record.scores())\n    .save(\"report.html\")",
         |title: String| Report::new(&title),
     );
     api.function(
@@ -33,7 +36,8 @@ pub(super) fn register(api: &mut Api) {
     );
     api.function(
         "text(report, text)",
-        "The Report with plain text added. A blank line ends a paragraph, and lines that begin with \"- \" make a list.",
+        "The Report with plain text added. A blank line ends a paragraph, and lines that begin with \"- \" make \
+         a list.",
         r#"report("US inflation").text(`The data end in ${data.inflation.end()}.`)"#,
         |report: Report, text: String| report.text(&text),
     );
@@ -45,7 +49,8 @@ pub(super) fn register(api: &mut Api) {
     );
     api.function(
         "add(report, value)",
-        "The Report with a Chart, Table, Frame, Series, Forecast (its quantiles) or text added, or an array of them. Any other value is added as it prints.",
+        "The Report with a Chart, Table, Frame, Series, Forecast (its quantiles) or text added, or an array of \
+         them. Any other value is added as it prints.",
         r#"report("US inflation").add([record.scores(), record.pit_chart("ar", 1)])"#,
         |host: Host, report: Report, values: Dynamic| add(report, values, &host),
     );
