@@ -51,7 +51,8 @@ let rows = names.map(|name| {
 });
 let uniformity = table(["weights", "ks", "ks_p", "cvm", "cvm_p"], rows, #{
     title: `Rossi-Sekhposyan tests that the PITs are uniform, ${first} to ${last}`,
-    note: "ks is √n D and cvm is W². The p-values allow for serial correlation.",
+    p_values: ["ks_p", "cvm_p"],
+    note: "ks is √n D and cvm is W². The p-values allow for serial correlation; * is below 0.05.",
 });
 print(uniformity);
 print(results.scores());

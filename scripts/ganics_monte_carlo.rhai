@@ -1,13 +1,13 @@
 // Ganics (2017), the Monte Carlo study: do estimated weights find the true ones as the sample grows?
 //
 //   fancast run ganics_monte_carlo
-//   fancast run ganics_monte_carlo replications=2000 sizes=200,500,2000     the paper's number of replications
+//   fancast run ganics_monte_carlo replications=2000 sizes=200,500     the paper's number of replications
 //
 // Each outcome is drawn from a constant-variance model with probability 0.4, and otherwise from an ARCH(1) model.
 // A third model, the decoy, is normal with the mean and variance of that mixture. The models' parameters are known.
 
 let replications = arg("replications", 100);
-let sizes = arg("sizes", [125, 500, 2000]);
+let sizes = arg("sizes", [200, 1000, 5000]);
 if replications < 2 || sizes.len() == 0 || sizes.min() < 1 { throw "give at least 2 replications, and sizes of 1 or more"; }
 print(`Ganics (2017), Monte Carlo: ${replications} replications on simulated data`);
 
@@ -58,5 +58,10 @@ let summary = table(["estimator", "G"] + members + ["mse"], rows, #{
     title: "Mean estimated weights on samples of G forecasts; the true ones are 0.4, 0.6 and 0",
     note: "mse is the mean squared error, summed over the three weights.",
 });
+let errors = scatter(summary.column("G"), summary.column("mse"), #{
+    groups: summary.column("estimator"), clip: false,
+    title: "Error of the estimated weights", x_label: "Forecasts in the sample, G", y_label: "Mean squared error",
+});
+print(`Saved ${errors.save("ganics_monte_carlo_errors.svg")}`);
 print(`Saved ${summary.save("ganics_monte_carlo.csv")}`);
 print(summary);

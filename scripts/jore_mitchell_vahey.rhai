@@ -91,15 +91,18 @@ for (target, number) in variables {
         for h in horizons {
             rows += ["AR: 2", "AR rolling: 2", "PEW", "PEW rolling", "EW", "RW"].map(|name| {
                 let u = record.pits(name, h);
-                let tails = ["lower", "upper"].map(|tail| berkowitz_tail(u, tail, 0.1).p_value);
-                [name, spans[period], h, berkowitz(u).p_value] + tails + [anderson_darling(u).statistic, record.log_scores(name, h).mean()]
+                let tests = [berkowitz(u), berkowitz_tail(u, "lower", 0.1), berkowitz_tail(u, "upper", 0.1)];
+                let others = [anderson_darling(u).statistic, record.log_scores(name, h).mean()];
+                [name, spans[period], h] + tests.map(|test| test.p_value) + others
             });
         }
     }
     let file = `table${number + 3}.csv`;
     outputs[file] = table(["name", "period", "h", "LR", "LR_lower", "LR_upper", "AD", "log_score"], rows, #{
         title: `Table ${number + 3}: ${labels[target]}`,
-        note: "LR are p-values; AD is the statistic, whose 5% point is 2.5. All assume independence, which fails at h = 5.",
+        p_values: ["LR", "LR_lower", "LR_upper"],
+        note: "LR are p-values, starred below 0.05; AD is the statistic, whose 5% point is 2.5. " +
+            "All assume independence, so at h = 5 they reject far too often.",
     });
     print(outputs[file]);
 }
@@ -112,8 +115,8 @@ let chances = |names| names.map(|name| [name, growth.probabilities(name, 1, #{ b
 outputs["figure1.svg"] = grid([
     chart(means.call(pair), #{ title: "Means of the two models", y_label: "Per cent a year" }),
     chart(means.call(["PEW", "RW"]), #{ title: "Means of the pools", y_label: "Per cent a year" }),
-    chart(chances.call(pair), #{ title: "Probability of negative growth: models", y_range: [0, 1] }),
-    chart(chances.call(["PEW", "RW"]), #{ title: "Probability of negative growth: pools", y_range: [0, 1] }),
+    chart(chances.call(pair), #{ title: "Probability of negative growth: models" }),
+    chart(chances.call(["PEW", "RW"]), #{ title: "Probability of negative growth: pools" }),
 ], 2, #{ title: "Figure 1: the AR(2) and the detrended VAR(4) forecast GDP growth" });
 let shown = growth.select(pair + ["PEW", "EW", "RW"]).scores(#{ event: #{ below: 0 } }).filter(|row| row.h == 1);
 print(shown.titled(`GDP growth, ${spans[-1]}, with the Brier score for growth below zero`));

@@ -77,6 +77,18 @@ pub(super) fn starred(p_value: f64) -> Cell {
     if p_value < LEVEL { Cell::Marked(p_value) } else { p_value.into() }
 }
 
+/// Stars the p-values in these columns that reject.
+pub(crate) fn with_stars(table: &Table, columns: &[String]) -> Result<Table> {
+    let mut rows = table.rows.to_vec();
+    for column in columns {
+        let position = table.position(column)?;
+        for cell in rows.iter_mut().map(|row| &mut row[position]) {
+            *cell = cell.number().map_or_else(|| cell.clone(), starred);
+        }
+    }
+    Ok(table.with_rows(rows))
+}
+
 /// Each item once, in order.
 pub(super) fn distinct<T: AsRef<str>>(items: impl IntoIterator<Item = T>) -> Vec<T> {
     let mut seen = HashSet::new();

@@ -75,6 +75,7 @@ pub(crate) enum Score {
 impl Score {
     /// One of the scores that need no setting, by its column's name.
     pub(crate) fn named(name: &str, seed: u64) -> Result<Self> {
+        let name = if name == "squared_error" { "rmse" } else { name };
         let mut scores = vec![Self::Log, Self::Crps, Self::SquaredError, Self::Energy(seed)];
         scores.extend(REGIONS.map(|entry| Self::WeightedCrps(entry.1)));
         match scores.iter().find(|score| score.column() == name) {

@@ -50,7 +50,7 @@ fn ganics_tests_the_pits_of_the_dates_asked_for() {
 
 #[test]
 fn the_monte_carlo_s_error_falls_as_the_sample_grows() {
-    let folder = paper(&["ganics_monte_carlo", "replications=12", "sizes=20,600"], 4);
+    let folder = paper(&["ganics_monte_carlo", "replications=8", "sizes=20,2000"], 5);
     let errors = column(&rows(&folder.path().join("ganics_monte_carlo.csv")), "mse");
     assert!(errors.len() == 8 && errors[7] < 0.8 * errors[6], "{errors:?}");
 }

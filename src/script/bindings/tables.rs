@@ -3,6 +3,7 @@
 use rhai::{Array, Dynamic, Map};
 
 use crate::data::{Cell, Table};
+use crate::evaluate::with_stars;
 use crate::script::Host;
 use crate::script::api::Api;
 use crate::script::callback::Callback;
@@ -46,12 +47,14 @@ fn reading(api: &mut Api) {
     api.function(
         "table(columns, rows, options)",
         "A Table from column names and an array of rows, each an array of numbers and text; `()` is a blank.\n\
-         - `title`, `note`: text to print above and below",
+         - `title`, `note`: text to print above and below\n\
+         - `p_values`: columns in which numbers below 0.05 get a star",
         r#"table(["series", "mean"], core.map(|name| [name, data[name].mean()]), #{ title: "Means" })"#,
         |columns: Vec<String>, rows: Vec<Vec<Cell>>, options: Options| {
-            options.allow(&["title", "note"])?;
+            options.allow(&["title", "note", "p_values"])?;
             let (title, note) = (options.get("title")?.unwrap_or_default(), options.get::<String>("note")?);
-            Ok::<_, Error>(Table { title, notes: note.into_iter().collect(), ..Table::checked(columns, rows)? })
+            let table = Table { title, notes: note.into_iter().collect(), ..Table::checked(columns, rows)? };
+            with_stars(&table, &options.get::<Vec<String>>("p_values")?.unwrap_or_default())
         },
     );
     api.function(
