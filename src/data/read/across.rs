@@ -49,6 +49,7 @@ pub(super) fn tracks(axis: &Axis, options: &ReadOptions) -> Result<Vec<Track>> {
     let groups = Codes::of(measures.iter());
     let firsts = groups.firsts();
 
+    super::grid::check_cells(rows.len().saturating_mul(groups.count).saturating_mul(axis.steps[0]))?;
     let mut keys = keys(axis, &rows);
     if Codes::of(keys.iter().map(|(keys, _)| keys)).repeats() > 0 {
         for ((keys, _), section) in keys.iter_mut().zip(sections) {

@@ -32,6 +32,7 @@ pub(super) struct Axis<'a> {
 /// The likeliest dates in a grid: the lane with most distinct ones, favouring a header that says so.
 pub(super) fn locate<'a>(grid: &'a Grid, across: &[bool], options: &ReadOptions) -> Result<Option<Axis<'a>>> {
     let stamper = Stamper::new(options.date_format.as_deref())?;
+    let numbers = super::body::count_numbers(grid);
     let mut best: Option<(f64, Axis)> = None;
     for view in across.iter().map(|&across| View { grid, across }) {
         let mut candidates = 0;
@@ -39,7 +40,7 @@ pub(super) fn locate<'a>(grid: &'a Grid, across: &[bool], options: &ReadOptions)
             runtime::check_interrupt()?;
             let found = Axis::scan(view, lane, &stamper, false);
             let found = found.or_else(|| view.across.then(|| Axis::scan(view, lane, &stamper, true))?);
-            let Some(axis) = found.map(|axis| axis.trimmed().with_parts()) else { continue };
+            let Some(axis) = found.map(|axis| axis.trimmed(&numbers).with_parts()) else { continue };
             candidates += 1;
             if candidates > PREAMBLE {
                 break;
@@ -202,8 +203,9 @@ impl<'a> Axis<'a> {
         let nearest = self.headers(lane).next().map(Heading::of);
         let dates_vintages = nearest.is_some_and(|heading| heading.is_vintage() || heading.is_valid_to());
         // A column of years within a transposed table, such as each series' base year.
-        let dates_above =
-            |row: usize| self.view.grid.row(row).filter(|&entry| stamp::parse(entry).is_some()).count() >= 2;
+        let dates_above = |row: usize| {
+            self.view.grid.row(row).take(PREAMBLE).filter(|&entry| stamp::parse(entry).is_some()).count() >= 2
+        };
         let is_inside =
             !self.view.across && !named && lane > 0 && self.steps[0].checked_sub(1).is_some_and(dates_above);
         let weights = [

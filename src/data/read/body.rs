@@ -13,6 +13,11 @@ fn is_number(entry: Entry) -> bool {
     matches!(number::token(entry, &[]), Token::Number { .. })
 }
 
+/// The numbers in each row, counted up to two: enough to tell whether there is one besides a date.
+pub(super) fn count_numbers(grid: &Grid) -> Vec<u8> {
+    (0..grid.rows.len()).map(|row| grid.row(row).filter(|&entry| is_number(entry)).take(2).count() as u8).collect()
+}
+
 /// Whether a label is a slip for a date rather than a word such as `Total` or `transform`.
 fn is_broken_date(label: &str) -> bool {
     let long_word = label.split(|c: char| !c.is_alphabetic()).any(|word| word.chars().count() > 3);
@@ -30,14 +35,18 @@ impl Axis<'_> {
     }
 
     /// Drops the dates in titles and footnotes: those that other text parts from the dates that have values.
-    pub(super) fn trimmed(mut self) -> Self {
-        let has_value = |&step: &usize| self.other_lanes().any(|lane| is_number(self.view.get(step, lane)));
+    /// `numbers` is what `count_numbers` gives.
+    pub(super) fn trimmed(mut self, numbers: &[u8]) -> Self {
+        if self.view.across {
+            return self;
+        }
+        let has_value = |&step: &usize| numbers[step] > u8::from(is_number(self.view.get(step, self.lanes[0])));
         let (Some(mut first), Some(mut last)) =
             (self.steps.iter().position(has_value), self.steps.iter().rposition(has_value))
         else {
             return self;
         };
-        let adjoins = |at: usize| self.view.across || self.steps[at] + 1 == self.steps[at + 1];
+        let adjoins = |at: usize| self.steps[at] + 1 == self.steps[at + 1];
         // A year may stand in a row of its own, above its quarters.
         let is_year = |at: usize| self.stamps[at].bare_year().is_some();
         while first > 0 && (adjoins(first - 1) || (is_year(first - 1) && is_year(first))) {

@@ -36,9 +36,9 @@ impl<'a> Columns<'a> {
     pub(super) fn new(axis: &'a Axis<'a>, options: &ReadOptions) -> Result<Self> {
         let grid = axis.view.grid;
         let mut tallies = vec![Tally::default(); grid.width + 1];
-        for column in axis.other_lanes() {
+        for &row in &axis.steps {
             runtime::check_interrupt()?;
-            tallies[column] = Tally::of(axis.view, &axis.steps, column, options);
+            axis.other_lanes().for_each(|column| tallies[column].add(axis.view, (row, column), options));
         }
         let numeric: Vec<usize> = axis.other_lanes().filter(|&column| tallies[column].numbers > 0).collect();
         let header = Header::find(axis, &numeric);
@@ -216,7 +216,9 @@ impl<'a> Columns<'a> {
         self.warn_of_unread(&keys, is_long, options);
         let tallies: Vec<Tally> = self.values.iter().map(|&column| self.tallies[column]).collect();
         let values = Values::new(self.axis.view, &tallies, options)?;
-        super::grid::check_cells(groups.count.saturating_mul(self.values.len()).saturating_mul(keys.len()))?;
+        super::grid::check_cells(
+            groups.count.saturating_mul(self.values.len()).saturating_mul(keys.len().max(self.labels.len())),
+        )?;
 
         let (names, codes) = (self.header.names(&self.values), self.header.codes(&self.values)?);
         let is_described = |&&column: &&usize| is_long && groups.determines(&self.key(column).codes);

@@ -46,6 +46,9 @@ pub(super) fn read(grids: &[Grid], options: &ReadOptions) -> Result<Frame> {
             continue;
         }
         taken.extend(names.iter().cloned());
+        if sheet.tracks.iter().any(|track| track.keys.len() > 1) {
+            warn_of_respellings(&names);
+        }
         for (track, name) in sheet.tracks.iter_mut().zip(names) {
             let series = sheets::within(sheet.view.grid, || track.series(&name, sheet.view, options))?;
             let series = options.frequency.map_or(Ok(series.clone()), |wanted| converted(&series, wanted))?;
@@ -85,6 +88,19 @@ fn distinct_names(sheet: &mut Sheet) -> Vec<String> {
         ));
     }
     names
+}
+
+/// A key that is mistyped in some rows splits its series in two.
+fn warn_of_respellings(names: &[String]) {
+    let plain = |name: &String| name.trim_end_matches(['.', '*']).to_lowercase().replace(' ', "");
+    let codes = Codes::of(names.iter().map(plain));
+    let firsts = codes.firsts();
+    if let Some((at, &id)) = codes.ids.iter().enumerate().find(|&(at, &id)| firsts[id as usize] != at) {
+        runtime::warn(format!(
+            "`{}` and `{}` are read as two series, though their names hardly differ",
+            names[firsts[id as usize]], names[at]
+        ));
+    }
 }
 
 fn aliases(track: &Track, name: &str) -> Vec<String> {

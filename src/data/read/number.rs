@@ -41,6 +41,16 @@ pub(super) fn token(entry: Entry, missing: &[String]) -> Token {
 }
 
 fn written(text: &str) -> Token {
+    // Most cells are plain, and only one with three decimals could also be a count of thousands.
+    if let (true, Ok(value)) =
+        (text.len() < 20 && text.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'.' | b'-')), text.parse())
+    {
+        match text.bytes().rev().position(|byte| byte == b'.') {
+            None => return Token::Number { point: Some(value), comma: Some(value) },
+            Some(3) => return Token::Number { point: Some(value), comma: with_mark(text, ',') },
+            Some(_) => return Token::Number { point: Some(value), comma: None },
+        }
+    }
     let bare = if text.ends_with(|c: char| c.is_ascii_digit()) { text } else { without_flag(text) };
     let (point, comma) = (with_mark(bare, '.'), with_mark(bare, ','));
     if point.or(comma).is_some() {
@@ -113,24 +123,26 @@ pub(super) struct Tally {
 impl Tally {
     pub(super) fn of(view: View, steps: &[usize], lane: usize, options: &ReadOptions) -> Self {
         let mut tally = Self::default();
-        for &step in steps {
-            match token(view.get(step, lane), &options.missing) {
-                Token::Missing => {}
-                Token::Text => tally.texts += 1,
-                Token::Number { point, comma } => {
-                    tally.numbers += 1;
-                    let first = match (point, comma) {
-                        (_, None) => &mut tally.only_point,
-                        (None, _) => &mut tally.only_comma,
-                        (Some(point), Some(comma)) if point.abs() > comma.abs() => &mut tally.doubtful_comma,
-                        (Some(point), Some(comma)) if point.abs() < comma.abs() => &mut tally.doubtful_point,
-                        _ => continue,
-                    };
-                    first.get_or_insert((step, lane));
-                }
+        steps.iter().for_each(|&step| tally.add(view, (step, lane), options));
+        tally
+    }
+
+    pub(super) fn add(&mut self, view: View, (step, lane): Spot, options: &ReadOptions) {
+        match token(view.get(step, lane), &options.missing) {
+            Token::Missing => {}
+            Token::Text => self.texts += 1,
+            Token::Number { point, comma } => {
+                self.numbers += 1;
+                let first = match (point, comma) {
+                    (_, None) => &mut self.only_point,
+                    (None, _) => &mut self.only_comma,
+                    (Some(point), Some(comma)) if point.abs() > comma.abs() => &mut self.doubtful_comma,
+                    (Some(point), Some(comma)) if point.abs() < comma.abs() => &mut self.doubtful_point,
+                    _ => return,
+                };
+                first.get_or_insert((step, lane));
             }
         }
-        tally
     }
 }
 

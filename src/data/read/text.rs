@@ -11,7 +11,7 @@ use super::grid::{Entry, Grid, check_cells};
 use super::number::{self, Token};
 use super::{ReadOptions, stamp};
 use crate::error::{bail, ensure};
-use crate::{Error, Result};
+use crate::{Error, Result, runtime};
 
 pub(super) fn grid(bytes: &[u8], options: &ReadOptions) -> Result<Grid> {
     let text = decode(bytes, options)?;
@@ -54,10 +54,26 @@ fn decode<'a>(bytes: &'a [u8], options: &ReadOptions) -> Result<Cow<'a, str>> {
         None if mostly_zero(1) => UTF_16LE,
         None if mostly_zero(0) => UTF_16BE,
         None if std::str::from_utf8(bytes).is_ok() => UTF_8,
-        None => WINDOWS_1252,
+        None if Encoding::for_bom(bytes).is_some_and(|(marked, _)| marked != UTF_8) => UTF_16LE,
+        None => return Ok(legacy(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes)).into()),
     };
     // A byte-order mark overrules the choice.
     Ok(encoding.decode(bytes).0)
+}
+
+/// Text that is not UTF-8 throughout: Windows-1252, or UTF-8 with a few such bytes pasted in.
+fn legacy(bytes: &[u8]) -> String {
+    let western = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let valid: usize = bytes.utf8_chunks().map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count()).sum();
+    if valid > 2 * bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count() {
+        return bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), western(chunk.invalid())]).collect();
+    }
+    if bytes.windows(4).any(|run| run.iter().all(|byte| !byte.is_ascii())) {
+        runtime::warn(
+            "it is read as Windows-1252, but looks like another code page; if names are garbled, give the option `encoding`",
+        );
+    }
+    western(bytes).into_owned()
 }
 
 fn refuse_other_formats(text: &str) -> Result<()> {

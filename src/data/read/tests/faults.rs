@@ -94,6 +94,7 @@ fn whatever_is_left_out_or_assumed_is_reported() {
         ("date,x,y\n1985,1,\n1986,3,\n", "no value: `y`"),
         ("date,x,y\n1985,1,2 bn\n1986,3,4 bn\n", "text rather than plain numbers: `y`"),
         ("date,x\n1985,1\n1986,-999\n", "missing: -999"),
+        ("date,key,value\n1985,ip,1\n1985,cpi,1\n1986,IP,2\n1986,cpi,2\n", "`ip` and `IP`"),
         ("date,x\n31382,1\n31413,2\n", "day numbers"),
         ("date,x\n1985-86,1\n1986-87,2\n", "financial years"),
         ("date,x\n1985,9\n1985Q1,1\n1985Q2,2\n", "several frequencies"),
@@ -103,7 +104,15 @@ fn whatever_is_left_out_or_assumed_is_reported() {
     }
 }
 
-pub(super) fn ods(rows: &str) -> Vec<u8> {
+#[test]
+fn text_in_a_doubtful_encoding_is_mended_or_reported() {
+    let pasted = ["date,bl\u{e5}b\u{e6}r \u{f8}l,".as_bytes(), b"\xa3\n1985,1,2\n"].concat();
+    assert_eq!(summary(read(pasted)), "blåbær øl: 1985 1 | £: 1985 2");
+    let (_, warnings) = runtime::capture_warnings(|| read(b"date,\xf6\xe5\xed\xfb\n1985,1\n"));
+    assert!(warnings[0].contains("`encoding`"));
+}
+
+fn ods(rows: &str) -> Vec<u8> {
     let content = format!(
         "<office:document-content><office:body><office:spreadsheet><table:table table:name=\"Data\">{rows}</table:table>\
          </office:spreadsheet></office:body></office:document-content>"
