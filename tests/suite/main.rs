@@ -6,6 +6,7 @@ mod command_line;
 mod common;
 mod dsge;
 mod evaluation;
+mod files;
 mod forecast_command;
 mod known_answers;
 mod language;
