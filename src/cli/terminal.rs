@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::runtime;
+use crate::script::screen::Screen;
 
 /// Work that ends sooner than this shows no bar.
 const PATIENCE: Duration = Duration::from_millis(400);
@@ -24,7 +25,7 @@ pub(super) fn report_to_stderr(quiet: bool) {
     crate::on_warning(move |message| {
         let before = last.lock().unwrap_or_else(PoisonError::into_inner).replace((message.to_owned(), Instant::now()));
         if before.is_none_or(|(text, time)| text != message || time.elapsed() > Duration::from_secs(1)) {
-            say(&format!("warning: {message}"));
+            say(&Screen::stderr().wrap(&format!("warning: {message}")));
         }
     });
     if !quiet && std::io::stderr().is_terminal() {

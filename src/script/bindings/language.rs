@@ -117,7 +117,7 @@ fn steps(host: Host, from: Dynamic, to: Dynamic, step: Dynamic) -> Result<Vec<Dy
         Some((from, step)) => Dynamic::from(from.saturating_add(k.saturating_mul(step))),
         None => Dynamic::from(from + k as f64 * step),
     };
-    Ok((0..count as i64).map(entry).collect())
+    (0..count as i64).map(|k| runtime::check_interrupt().map(|()| entry(k))).collect()
 }
 
 /// On arrays `+` joins and `+=` appends, which is not what someone adding numbers expects.

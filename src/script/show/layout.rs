@@ -115,7 +115,10 @@ fn panel(columns: &[(&Column, usize)]) -> String {
 
 pub(super) fn table(table: &Table, screen: Screen) -> String {
     let table = table.summary.as_deref().unwrap_or(table);
-    let (count, most) = (table.rows.len(), if screen.width.is_some() { ROWS } else { PIPED_ROWS });
+    // Rows of prose, such as the reasons for failures, take several lines each.
+    let has_prose = |width: usize| table.rows.iter().flatten().filter_map(Cell::text).any(|text| text.width() > width);
+    let most = screen.width.map_or(PIPED_ROWS, |width| if has_prose(width) { ROWS / 5 } else { ROWS });
+    let count = table.rows.len();
     let rows = if count <= most { ends(count, most, 0) } else { ends(count, most / 2, most / 6) };
     let among_tests = table.rows.iter().flatten().any(|cell| matches!(cell, Cell::Marked(_)));
     let column = |(position, heading): (usize, &String)| {
