@@ -219,7 +219,10 @@ impl Reader<'_> {
             }
         }
         if !borrowed.is_empty() && self.simulates {
-            self.note(format!("until estimated, {} take their starting values", crate::error::list(&borrowed)));
+            self.note(format!(
+                "where the file assigns no value, as to {}, the starting value stands in",
+                crate::error::list(&borrowed)
+            ));
         }
         if path.with_file_name(format!("{stem}_prior_restrictions.m")).exists() {
             self.note(format!("the prior restrictions in {stem}_prior_restrictions.m need MATLAB and are not imposed"));

@@ -73,20 +73,28 @@ fn double(mut e: Dense, mut f: Dense, mut g: Dense, mut h: Dense) -> Option<(Den
     let [mut loops, mut inverse, mut v] = [(); 3].map(|()| identity.clone());
     let [mut inner, mut square] = [(); 2].map(|()| e.clone());
     let (mut carried, mut u, mut passed) = (h.clone(), h.clone(), g.clone());
+    let mut unproven = None;
     for step in 0..40 {
         let (back, ahead) = (e.largest(), f.largest());
-        // Higher powers of a repeated unit root would drown in rounding, so its stability is left to the caller.
-        if ahead < 1e-6 && back * ahead < 1e-17 && (back < 1e-6 || step >= 15) {
-            return Some((h, back < 1e-6));
+        if ahead < 1e-6 && back * ahead < 1e-17 {
+            if back < 1e-6 {
+                return Some((h, true));
+            }
+            // High powers of a repeated unit root drown in rounding, so a blow-up after this point proves nothing.
+            if step == 15 {
+                unproven = Some((h.clone(), false));
+            }
         }
         if back.max(ahead) > 1e50 || runtime::check_interrupt().is_err() {
-            return None;
+            break;
         }
         // [U V] = (I - H G)⁻¹ [H E, F]
         loops.copy_from(&identity);
         inverse.copy_from(&identity);
         loops.add_product(-1.0, h.view(), &g);
-        loops.solve_in_place(&mut inverse).then_some(())?;
+        if !loops.solve_in_place(&mut inverse) {
+            break;
+        }
         carried.assign(h.view(), &e);
         u.assign(inverse.view(), &carried);
         v.assign(inverse.view(), &f);
@@ -101,7 +109,7 @@ fn double(mut e: Dense, mut f: Dense, mut g: Dense, mut h: Dense) -> Option<(Den
         std::mem::swap(&mut e, &mut square);
         std::mem::swap(&mut f, &mut loops);
     }
-    None
+    unproven
 }
 
 /// How far the equations are from holding under `rule`, beside its largest coefficient.

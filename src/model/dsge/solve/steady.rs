@@ -5,7 +5,7 @@ use crate::error::{bail, ensure};
 use crate::model::dsge::dense::Dense;
 use crate::model::dsge::file::Equation;
 use crate::model::dsge::graph::{Graph, Node, Program};
-use crate::{Result, runtime};
+use crate::{Result, Stream, runtime};
 
 /// The equations with their dates removed.
 #[derive(Debug)]
@@ -42,6 +42,8 @@ struct Search<'a> {
     statics: &'a Statics,
     parameters: &'a [f64],
     shocks: &'a [f64],
+    /// The file's guesses, which also tell what counts as small for each variable.
+    initial: &'a [f64],
 }
 
 impl Statics {
@@ -72,7 +74,12 @@ impl Equations {
                 bail!("`steady_state_model` makes `{}` {}", declared.variables[i], values[i]);
             }
         }
-        let search = Search { statics: &self.statics, parameters: &parameters, shocks: &declared.exogenous };
+        let search = Search {
+            statics: &self.statics,
+            parameters: &parameters,
+            shocks: &declared.exogenous,
+            initial: &declared.initial,
+        };
         let values = if declared.closed_form.is_some() {
             let point = search.at(values);
             let holds = |&i: &usize| declared.unchecked || point.outputs[i].abs() * point.weights[i].min(1.0) <= 1e-5;
@@ -82,43 +89,89 @@ impl Equations {
             point.values
         } else {
             let level = |value: &f64| if declared.in_logs { value.exp() } else { *value };
-            search.find(near.map_or(values, |near| near.iter().map(level).collect()))?
+            match near {
+                Some(near) => search.find(&near.iter().map(level).collect::<Vec<_>>(), 2)?,
+                None => search.find(&values, 40)?,
+            }
         };
         Ok((parameters, values))
     }
 }
 
 impl Search<'_> {
+    /// A variable's size, kept from zero so that rounding in one that is zero does not count as a large error.
+    fn size(&self, values: &[f64], i: usize) -> f64 {
+        values[i].abs().max(if self.initial[i] == 0.0 { 0.01 } else { self.initial[i].abs().min(0.01) })
+    }
+
     fn at(&self, values: Vec<f64>) -> Point {
         let outputs = self.statics.program.run(self.parameters, &values, self.shocks);
         let mut sizes = vec![0.0; values.len()];
         for (&(row, i), slope) in self.statics.terms.iter().zip(&outputs[values.len()..]) {
-            sizes[row] = f64::max(sizes[row], slope.abs() * values[i].abs().max(0.01));
+            sizes[row] = f64::max(sizes[row], slope.abs() * self.size(&values, i));
         }
         let weight = |size: f64| if size > 0.0 && size.is_finite() { 1.0 / size } else { 1.0 };
         Point { values, outputs, weights: sizes.into_iter().map(weight).collect() }
     }
 
-    /// Tries relative residuals, then absolute ones, then both again with guesses of zero, which logs and ratios
-    /// cannot take, moved away.
-    fn find(&self, guess: Vec<f64>) -> Result<Vec<f64>> {
+    /// Tries relative and absolute residuals in turn: from the guess, and then from points ever further from it. In half
+    /// of those, guesses of zero, which logs and ratios cannot take, are moved too.
+    fn find(&self, guess: &[f64], attempts: usize) -> Result<Vec<f64>> {
         let mut closest: Option<Point> = None;
-        for (zero, relative) in [(0.0, true), (0.0, false), (0.5, true), (1.0, false)] {
-            if zero != 0.0 && !guess.contains(&0.0) {
-                break;
+        for attempt in 0..attempts {
+            let mut start = guess.to_vec();
+            if attempt >= 2 {
+                let mut stream = Stream::new(attempt as u64, "steady state");
+                for value in &mut start {
+                    let centre = if *value == 0.0 && attempt % 4 >= 2 { 0.5 } else { *value };
+                    *value = centre * (0.02 * attempt as f64 * stream.normal()).exp();
+                }
             }
-            let start = guess.iter().map(|&value| if value == 0.0 { zero } else { value }).collect();
-            let point = self.descend(self.at(start), relative)?;
+            let point = self.descend(self.at(start), attempt % 2 == 0)?;
             if point.worst().1 <= 1e-9 {
-                return Ok(point.values);
+                if self.is_proper(&point, guess) {
+                    return Ok(point.values);
+                }
+                continue;
             }
             closest = closest.filter(|other| other.worst().1 <= point.worst().1).or(Some(point));
         }
-        let (i, residual) = closest.map_or((0, f64::NAN), |point| (point.worst().0, point.outputs[point.worst().0]));
-        let (label, advice) =
-            (&self.statics.labels[i], "give better `initval` guesses or a `steady_state_model` block");
+        let advice = "give better `initval` guesses or a `steady_state_model` block";
+        let Some(point) = closest else { bail!("the search for a steady state ran off to zero or infinity; {advice}") };
+        let (label, residual) = (&self.statics.labels[point.worst().0], point.outputs[point.worst().0]);
         ensure!(residual.is_finite(), "no steady state was found: {label} gives {residual} at the guesses; {advice}");
         bail!("no steady state was found: {label} is still off by {residual:.3e}; if there is one, {advice}")
+    }
+
+    /// Equations also come to hold as the economy vanishes, or as marginal utility does. Neither is a steady state.
+    fn is_proper(&self, point: &Point, guess: &[f64]) -> bool {
+        let n = guess.len();
+        let vanished = |i: usize| point.values[i].abs() < 1e-7 * self.size(guess, i);
+        if (0..n).any(|i| point.values[i] != 0.0 && vanished(i)) {
+            let limit = self.at((0..n).map(|i| if vanished(i) { 0.0 } else { point.values[i] }).collect());
+            if limit.outputs.iter().any(|value| !value.is_finite()) {
+                return false;
+            }
+        }
+        let largest = |values: &[f64]| values.iter().fold(1.0, |top, value| value.abs().max(top));
+        if largest(&point.values) < 100.0 * largest(guess) || self.at(guess.to_vec()).outputs[n..] == point.outputs[n..]
+        {
+            return true;
+        }
+        let (jacobian, residuals) = self.system(point, &point.weights);
+        jacobian
+            .solve(residuals)
+            .is_some_and(|step| (0..n).all(|i| step[(i, 0)].abs() < 1e-6 * self.size(&point.values, i)))
+    }
+
+    /// The Jacobian and the residuals, each equation times its weight.
+    fn system(&self, point: &Point, weights: &[f64]) -> (Dense, Dense) {
+        let n = weights.len();
+        let mut jacobian = Dense::zeros(n, n);
+        for (&(row, i), slope) in self.statics.terms.iter().zip(&point.outputs[n..]) {
+            jacobian[(row, i)] += weights[row] * slope;
+        }
+        (jacobian, Dense::from_fn(n, 1, |i, _| weights[i] * point.outputs[i]))
     }
 
     fn descend(&self, mut point: Point, relative: bool) -> Result<Point> {
@@ -140,11 +193,10 @@ impl Search<'_> {
     /// also serves where a unit root leaves a level free, and keeps that level near its guess.
     fn step(&self, point: &Point, weights: &[f64]) -> Option<Point> {
         let (n, squares) = (weights.len(), point.squares(weights));
-        let mut jacobian = Dense::zeros(n, n);
-        for (&(row, i), slope) in self.statics.terms.iter().zip(&point.outputs[n..]) {
-            jacobian[(row, i)] += weights[row] * slope;
+        if !squares.is_finite() {
+            return None;
         }
-        let residuals = Dense::from_fn(n, 1, |i, _| weights[i] * point.outputs[i]);
+        let (jacobian, residuals) = self.system(point, weights);
         let attempt = |step: &Dense, share: f64| {
             let next = self.at((0..n).map(|i| point.values[i] - share * step[(i, 0)]).collect());
             (next.squares(weights) < squares * (1.0 - 1e-8)).then_some(next)
@@ -152,7 +204,13 @@ impl Search<'_> {
         // Residuals are relative, so a huge step would seem to cure even a drift that has no steady state.
         let reach = 1e11 * point.values.iter().fold(1.0, |top, value| value.abs().max(top));
         let newton = jacobian.clone().solve(residuals.clone()).filter(|step| step.largest() < reach);
-        newton.and_then(|step| (0..8).find_map(|halvings| attempt(&step, 0.5f64.powi(halvings)))).or_else(|| {
+        // Far from the solution a whole step can cross to where the equations mean nothing.
+        let shortened = |step: &Dense| {
+            let stride = (0..n).map(|i| step[(i, 0)].abs() / point.values[i].abs().max(0.3)).fold(0.5, f64::max);
+            (0..8).find_map(|halvings| attempt(step, 0.5f64.powi(1 + halvings) / stride))
+        };
+        let whole = |step: &Dense| attempt(step, 1.0).filter(|next| next.squares(weights) < 1e-4 * squares);
+        newton.and_then(|step| whole(&step).or_else(|| shortened(&step))).or_else(|| {
             let (normal, gradient) = (jacobian.t().times(&jacobian), jacobian.t().times(&residuals));
             (-6..4).find_map(|power| {
                 let mut damped = normal.clone();

@@ -114,6 +114,18 @@ fn the_steady_state_is_found_from_poor_guesses_and_in_large_units() {
 }
 
 #[test]
+fn a_vanishing_economy_or_marginal_utility_does_not_pass_for_a_steady_state() {
+    let solow = |guess: f64| {
+        format!("var k; {SHOCK} model; k = 0.9*k(-1) + 0.2*k(-1)^0.5 + e; end; initval; k = {guess}; end;")
+    };
+    // From below 1, Newton's method heads for zero.
+    assert_close(&[parse(&solow(0.7)).unwrap().steady_state("k").unwrap()], &[4.0], 1e-10);
+    assert!(refusal(&solow(1e-3)).contains("steady state"));
+    let text = "var m r; model; m = 1e-14*exp(e); m = 0.8*r*m(+1); end; initval; m = 1e-14; r = 1; end;";
+    assert_close(&[parse(&format!("{SHOCK} {text}")).unwrap().steady_state("r").unwrap()], &[1.25], 1e-10);
+}
+
+#[test]
 fn calibrating_is_the_same_as_editing_the_file() {
     let changes = [("disc".into(), 0.95), ("stderr e_prod".into(), 0.01), ("corr e_gov, e_prod".into(), -0.5)];
     let edited = RBC.replace("1.04^(-1/4)", "0.95").replace("0.007", "0.01").replace("e_gov = 0.3", "e_gov = -0.5");
