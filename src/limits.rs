@@ -4,6 +4,8 @@
 pub(crate) const PERIODS: usize = 1_000_000;
 /// Steps ahead.
 pub(crate) const HORIZON: usize = 1_000;
+/// Variables × periods in one path.
+pub(crate) const PATH: usize = 2_000;
 /// Posterior draws kept by one fit.
 pub(crate) const DRAWS: usize = 1_000_000;
 /// Numbers in one simulated sample, Vector or Matrix made by a script.

@@ -163,7 +163,7 @@ impl Job<'_> {
 
     fn steps(&self, fit: Result<Fit>, horizons: &[usize]) -> Vec<(usize, Result<Joint>, Vec<Criterion>)> {
         let forecast = |horizons: &[usize]| {
-            fit.as_ref().map_err(Error::clone).and_then(|fit| fit.fitted.forecast(self.variables, horizons))
+            fit.as_ref().map_err(Error::clone).and_then(|fit| fit.target_forecast(self.variables, horizons))
         };
         // One horizon's failure spares the others. A closure is asked for each horizon once, and no more.
         let together = (self.cost() != Cost::Script && horizons.len() > 1).then(|| forecast(horizons).ok()).flatten();

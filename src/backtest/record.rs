@@ -225,6 +225,6 @@ impl Backtest {
             tracks.iter().filter_map(|track| Some((track.horizon, track.entry(origin).joint()?.clone()))).collect();
         ensure!(!steps.is_empty(), "`{name}` made no forecast at the origin {origin}; its last origin is {last}");
         let data = Frame::new(self.outcomes.targets.iter().map(|target| (&target.name, target.history.clone())))?;
-        Ok(Forecast { name: name.to_owned(), origin, variables: self.targets(), steps, data, fit: None })
+        Ok(Forecast { name: name.to_owned(), origin, variables: self.targets(), steps, data, paths: None })
     }
 }

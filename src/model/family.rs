@@ -137,6 +137,11 @@ pub(crate) trait Fitted: Any + Send + Sync {
     fn path(&self, _draw: usize, _horizon: usize) -> Result<GaussianPath> {
         bail!("this model forecasts each horizon on its own, so it has no paths")
     }
+
+    /// Whether the first columns of a path's loading are the variables' own shocks, ordered recursively.
+    fn has_recursive_shocks(&self) -> bool {
+        false
+    }
 }
 
 /// The future given one draw: y = mean + loading × ε, with ε standard normal.

@@ -3,6 +3,7 @@
 use std::any::Any;
 use std::sync::Arc;
 
+use super::paths::Paths;
 use super::{Fitted, Forecast, Model};
 use crate::data::{Frame, Period, Table};
 use crate::error::{Context, ensure};
@@ -58,7 +59,7 @@ impl Fit {
             variables,
             steps,
             data: self.data.clone(),
-            fit: Some(self.clone()),
+            paths: Paths::of(self),
         })
     }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Fit;
+use super::paths::Paths;
 use crate::data::{Cell, Frame, Period, Series, Table};
 use crate::density::{Density, Joint};
 use crate::error::{bail, ensure};
@@ -19,8 +19,8 @@ pub struct Forecast {
     pub(crate) steps: Arc<[(usize, Joint)]>,
     /// The variables' history and, where they are known, their outcomes after the origin.
     pub(crate) data: Frame,
-    /// The fit behind it, which can also give whole paths. A forecast taken from a backtest has none.
-    pub(crate) fit: Option<Fit>,
+    /// What links the horizons. A direct forecast, or one taken from a backtest, has none.
+    pub(crate) paths: Option<Paths>,
 }
 
 impl Forecast {

@@ -43,6 +43,22 @@ impl Model {
         Self { family: Arc::new(family), ..self.clone() }
     }
 
+    /// As `with_family`, for a family that takes the modifiers of the sample and the variables, and perhaps `draws`.
+    pub(crate) fn converted(&self, family: impl Family, modifier: &str) -> Result<Self> {
+        let others = Settings {
+            rolling: None,
+            since: None,
+            excluded: Vec::new(),
+            direct: false,
+            differenced: Vec::new(),
+            around: Vec::new(),
+            draws: self.settings.draws.filter(|_| !family.accepts(Modifier::Draws)),
+            ..self.settings().clone()
+        };
+        ensure!(others == Settings::default(), "`{modifier}` cannot be combined with `{}`", others.suffix().trim());
+        Ok(self.with_family(family))
+    }
+
     pub(crate) fn settings(&self) -> &Settings {
         &self.settings
     }

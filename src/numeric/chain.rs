@@ -40,6 +40,20 @@ pub(crate) fn split_r_hat(chains: &[&[f64]]) -> f64 {
     (1.0 - 1.0 / n as f64 + between / within).sqrt()
 }
 
+/// Simulation-based calibration (Talts and others 2018): a quantity drawn from the prior ranks uniformly among nine
+/// draws from the posterior of the data that it generated. Each case is the true quantities and those draws.
+#[cfg(test)]
+pub(crate) fn assert_uniform_ranks<const N: usize>(cases: impl Iterator<Item = ([f64; N], Vec<[f64; N]>)>) {
+    let mut counts = [[0.0; 10]; N];
+    for (truth, draws) in cases {
+        (0..N).for_each(|i| counts[i][draws.iter().filter(|draw| draw[i] < truth[i]).count()] += 1.0);
+    }
+    for (i, counts) in counts.iter().enumerate() {
+        let statistic = 9.0 * variance(counts) / mean(counts);
+        assert!(super::special::chi_squared_tail(statistic, 9.0) > 0.001, "quantity {i} has ranks {counts:?}");
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -102,6 +102,10 @@ impl Fitted for BvarFit {
         self.posterior.log_evidence()
     }
 
+    fn has_recursive_shocks(&self) -> bool {
+        true
+    }
+
     fn path_count(&self) -> usize {
         if self.inputs.settings.direct { 0 } else { self.posterior.count() }
     }

@@ -23,7 +23,7 @@ pub(crate) struct Minnesota {
     /// For each regressor but the constant, 1 / (l^decay s(j)).
     pub(super) spreads: Vec<f64>,
     /// Rows of regressors and dependent variables that state the sum-of-coefficients and initial-observation priors.
-    pub(super) dummies: Vec<Vec<f64>>,
+    pub(crate) dummies: Vec<Vec<f64>>,
 }
 
 impl Minnesota {

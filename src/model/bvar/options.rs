@@ -57,7 +57,7 @@ pub struct BvarOptions {
 }
 
 impl BvarOptions {
-    pub(super) fn chain(&self) -> Result<Chain> {
+    pub(crate) fn chain(&self) -> Result<Chain> {
         Chain::new(self.iterations.unwrap_or(10_000), self.burn_in.unwrap_or(500))
     }
 

@@ -10,7 +10,8 @@ use crate::density::Joint;
 use crate::model::chain::Chain;
 use crate::model::design::{Design, Rows};
 use crate::model::var_process::{Start, VarDraw, mixtures};
-use crate::numeric::special::{chi_squared_tail, ln_gamma, ln_multivariate_gamma};
+use crate::numeric::chain::assert_uniform_ranks;
+use crate::numeric::special::{ln_gamma, ln_multivariate_gamma};
 use crate::numeric::{self, Matrix, Vector, integrate};
 use crate::{Stream, runtime};
 
@@ -193,17 +194,14 @@ fn bad_options_and_data_are_explained() {
     assert!(runtime::capture_warnings(|| short.fit(&us(), 1)).1[0].contains("short"));
 }
 
-/// Simulation-based calibration (Talts and others 2018): parameters drawn from the prior rank uniformly among draws
-/// from the posterior of data that they generated. The prior has Σ ~ inverse Wishart(`scale_root`², 5) and m = 3.
+/// Calibration on short samples of a VAR(1) in three variables, whose Σ is inverse Wishart(`scale_root`², 5).
 fn assert_calibrated(
     scale_root: &Matrix,
     coefficients: impl Fn(&Matrix, &mut Stream) -> Matrix,
     posterior: impl Fn(Matrix, Matrix, &Stream) -> Box<dyn Posterior>,
 ) {
-    const DATASETS: usize = 600;
-    let mut counts = [[0.0; 10]; 6];
-    for index in 0..DATASETS {
-        let mut stream = Stream::new(index as u64, "calibration");
+    assert_uniform_ranks((0..600).map(|index| {
+        let mut stream = Stream::new(index, "calibration");
         let root = stream.inverse_wishart_root(scale_root, 5.0);
         let truth = VarDraw { coefficients: coefficients(&root, &mut stream), root };
         let (mut x, mut y) = (Matrix::repeat(13, 4, 1.0), stream.normal_matrix(12, 3) * truth.root.transpose());
@@ -224,16 +222,8 @@ fn assert_calibrated(
             ]
         };
         let posterior = posterior(x.clone(), y.clone(), &stream);
-        let draws: Vec<_> = (0..9).map(|index| quantities(&posterior.draw(index).0)).collect();
-        for (i, truth) in quantities(&truth).into_iter().enumerate() {
-            counts[i][draws.iter().filter(|draw| draw[i] < truth).count()] += 1.0;
-        }
-    }
-    for counts in counts {
-        let expected = DATASETS as f64 / 10.0;
-        let statistic = counts.iter().map(|count| (count - expected).powi(2) / expected).sum();
-        assert!(chi_squared_tail(statistic, 9.0) > 0.001, "{counts:?}");
-    }
+        (quantities(&truth), (0..9).map(|index| quantities(&posterior.draw(index).0)).collect())
+    }));
 }
 
 #[test]

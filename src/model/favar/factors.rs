@@ -67,7 +67,7 @@ impl<'a> Panel<'a> {
         let (all, left_out) = self.standardised(&dates, &rows);
         ensure!(
             count <= all.ncols() && count < rows.len(),
-            "{count} factors cannot be taken from {} usable panel columns over {} periods; ask for fewer",
+            "`factors` is {count}, but the panel has only {} usable columns over {} periods",
             all.ncols(),
             rows.len()
         );

@@ -174,6 +174,10 @@ impl Fitted for FavarFit {
         self.at(horizon).ok()?.criterion(variable, horizon)
     }
 
+    fn has_recursive_shocks(&self) -> bool {
+        true
+    }
+
     fn path_count(&self) -> usize {
         self.one_step.path_count()
     }

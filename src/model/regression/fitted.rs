@@ -132,6 +132,10 @@ impl Fitted for RegressionFit {
         })
     }
 
+    fn has_recursive_shocks(&self) -> bool {
+        true
+    }
+
     fn path_count(&self) -> usize {
         self.iterated().and_then(Result::ok).map_or(0, Iterated::path_count)
     }

@@ -72,6 +72,11 @@ impl Regression {
         others.chain(var_terms(self.equations, self.lags)).collect()
     }
 
+    /// The number of lags, unless this is an ARDL.
+    pub(crate) fn var_lags(&self) -> Option<usize> {
+        (self.other_lags == 0).then_some(self.lags)
+    }
+
     fn is_direct(&self, settings: &Settings) -> bool {
         settings.direct || self.other_lags > 0
     }

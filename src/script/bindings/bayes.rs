@@ -1,11 +1,11 @@
-//! Bayesian VARs and factor models.
+//! Bayesian VARs, factor models, stochastic volatility and quantile regression.
 
 use rhai::Dynamic;
 
 use crate::Result;
-use crate::model::{BvarOptions, Model};
+use crate::model::{BvarOptions, Fit, Model};
 use crate::script::api::Api;
-use crate::script::convert::Options;
+use crate::script::convert::{Numbers, Options};
 
 pub(super) fn register(api: &mut Api) {
     api.section("Models");
@@ -31,6 +31,65 @@ pub(super) fn register(api: &mut Api) {
             Model::favar(&variables, lags, &panel, factors, options.get("panel_lags")?.unwrap_or(0))
         },
     );
+    api.function(
+        "UCSV(variable, options)",
+        "Stock and Watson's model of inflation: a random-walk trend plus noise, each with a log variance that is a random walk. Options: \
+         `volatility_step` (the standard deviation of those walks' steps; 0.2 a quarter), `iterations` (4500) and `burn_in` (500).",
+        r#"UCSV("inflation").fit(data).forecast(4)"#,
+        |variable: String, options: Options| {
+            options.allow(&["volatility_step", "iterations", "burn_in"])?;
+            with_chain(&Model::ucsv(&variable, options.get("volatility_step")?)?, &options)
+        },
+    );
+    modifiers(api);
+    api.section("Fits and forecasts");
+    api.function(
+        "volatility(fit)",
+        "A Frame of the posterior mean of each shock's scale by date, for a model with stochastic volatility. In a VAR a variable's shock \
+         is the part of its error that the variables before it do not explain.",
+        r#"AR("growth", 1).stochastic_volatility().fit(data).volatility()"#,
+        |fit: Fit| fit.volatility(),
+    );
+    api.function(
+        "trend(fit)",
+        "The posterior mean of a UCSV model's trend, as a Series.",
+        r#"UCSV("inflation").fit(data).trend()"#,
+        |fit: Fit| fit.trend(),
+    );
+}
+
+fn modifiers(api: &mut Api) {
+    api.section("Model modifiers");
+    api.function(
+        "stochastic_volatility(model, options)",
+        "Lets the log variance of each equation's shocks follow an AR(1), in an AR, VAR or BVAR. Options: `iterations` (3500) and `burn_in` (500).",
+        r#"AR("growth", 2).stochastic_volatility().fit(data)"#,
+        |model: Model, options: Options| {
+            options.allow(&["iterations", "burn_in"])?;
+            with_chain(&model.stochastic_volatility()?, &options)
+        },
+    );
+    api.function(
+        "student_errors(model, options)",
+        "Gives shocks the tails of a t, so that outliers count for little in the estimates, in an AR, VAR, BVAR or UCSV. It can be combined \
+         with `stochastic_volatility`. Options: `df` (estimated by default), `iterations` and `burn_in`.",
+        r#"AR("growth", 2).student_errors(#{ df: 5 }).fit(data)"#,
+        |model: Model, options: Options| {
+            options.allow(&["df", "iterations", "burn_in"])?;
+            with_chain(&model.student_errors(options.get("df")?)?, &options)
+        },
+    );
+    api.function(
+        "quantile_regression(model, levels)",
+        "Estimates an AR or ARDL by a direct quantile regression at each level (by default 5, 25, 50, 75 and 95%), and joins the quantiles \
+         into a density as `from_quantiles` does. Predictors can then move the spread and the skew, as in growth-at-risk.",
+        r#"ARDL("growth", 1, "rate", 1).quantile_regression().fit(data).forecast(4).density("growth", 4).quantile(0.05)"#,
+        |model: Model, levels: Option<Numbers>| model.quantile_regression(levels.as_deref()),
+    );
+}
+
+fn with_chain(model: &Model, options: &Options) -> Result<Model> {
+    model.with_chain(options.get("iterations")?, options.get("burn_in")?)
 }
 
 fn bvar_options(options: &Options) -> Result<BvarOptions> {

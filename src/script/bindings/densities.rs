@@ -40,6 +40,11 @@ impl JointDensity {
 /// The ends of an interval written as `#{ above: a, below: b }`, either of which may be left out.
 pub(crate) fn interval(bounds: &Options) -> Result<(f64, f64)> {
     bounds.allow(&["above", "below"])?;
+    interval_among(bounds)
+}
+
+/// The same from a map that may hold other options too.
+pub(super) fn interval_among(bounds: &Options) -> Result<(f64, f64)> {
     let (above, below) = (bounds.get("above")?, bounds.get("below")?);
     ensure!(above.is_some() || below.is_some(), "an event needs `above`, `below` or both, as in #{{ below: 0 }}");
     let (low, high) = (above.unwrap_or(f64::NEG_INFINITY), below.unwrap_or(f64::INFINITY));

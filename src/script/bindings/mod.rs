@@ -14,6 +14,7 @@ mod forecast_charts;
 mod language;
 mod models;
 mod past;
+mod paths;
 mod report;
 mod running;
 mod statistical_tests;
@@ -54,6 +55,7 @@ pub(super) fn register(api: &mut Api) {
     dsge::register(api);
     bayes::register(api);
     densities::register(api);
+    paths::register(api);
     backtests::register(api);
     past::register(api);
     files::register(api);

@@ -162,10 +162,14 @@ fn fits(api: &mut Api) {
         |fit: Fit| fit.log_evidence(),
     );
     api.function(
-        "forecast(fit, horizon)",
-        "A Forecast for horizons 1 to `horizon`.",
+        "forecast(fit, horizon, options)",
+        "A Forecast for horizons 1 to `horizon`. With `ragged: true` it is conditioned on any of the model's variables \
+         that are already out for periods after the origin.",
         "fit.forecast(4)",
-        |fit: Fit, horizon: usize| fit.forecast(horizon),
+        |fit: Fit, horizon: usize, options: Options| {
+            options.allow(&["ragged"])?;
+            if options.get("ragged")? == Some(true) { fit.ragged_forecast(horizon) } else { fit.forecast(horizon) }
+        },
     );
     api.function(
         "origin(forecast)",

@@ -1,0 +1,166 @@
+//! Models whose shocks have stochastic volatility or t tails: AR, VAR and BVAR, and the unobserved-components model.
+
+mod components;
+mod equation;
+mod fitted;
+mod recursive;
+mod shocks;
+mod states;
+#[cfg(test)]
+mod tests;
+mod trend;
+
+use std::sync::Arc;
+
+use self::fitted::VolatileFit;
+use self::shocks::{Tails, Variance};
+use self::trend::{Trend, TrendFit};
+use super::bvar::Bvar;
+use super::chain::Chain;
+use super::regression::Regression;
+use super::{BvarOptions, Family, Fit, Fitted, Model, Modifier, Request, Settings};
+use crate::Result;
+use crate::data::{Frame, Series};
+use crate::error::{bail, ensure};
+
+const CHAIN: Chain = Chain { iterations: 3_500, burn_in: 500 };
+/// The prior standard deviation of an AR's or VAR's coefficients, in standard units: flat for practical purposes.
+const FLAT: f64 = 10.0;
+
+/// The law of a model's shocks, and the chain that samples it.
+#[derive(Clone, Copy, Debug)]
+struct Errors {
+    variance: Variance,
+    tails: Tails,
+    chain: Chain,
+}
+
+impl Errors {
+    /// What these add to a model's name.
+    fn description(&self, usual: Chain) -> String {
+        let volatility = if self.variance == Variance::Stationary { " SV" } else { "" };
+        let tails = match self.tails {
+            Tails::Normal => String::new(),
+            Tails::Student(None) => " t".to_owned(),
+            Tails::Student(Some(df)) => format!(" t({df})"),
+        };
+        let Chain { iterations, burn_in } = self.chain;
+        let chain =
+            if self.chain == usual { String::new() } else { format!(" {iterations} iterations burn_in {burn_in}") };
+        format!("{volatility}{tails}{chain}")
+    }
+}
+
+#[derive(Clone)]
+struct Volatile {
+    /// The name of the model with constant, normal errors.
+    base: String,
+    bvar: Bvar,
+    /// Whether `bvar` stands in for a flat prior.
+    flat: bool,
+    errors: Errors,
+}
+
+impl Model {
+    /// Lets the log variance of each equation's shocks follow an AR(1). For AR, VAR and BVAR.
+    pub fn stochastic_volatility(&self) -> Result<Self> {
+        ensure!(self.family_as::<Trend>().is_none(), "UCSV has stochastic volatility already");
+        self.with_errors("stochastic_volatility", |errors| errors.variance = Variance::Stationary)
+    }
+
+    /// Gives shocks t tails with these degrees of freedom, or estimated ones. For AR, VAR, BVAR and UCSV.
+    pub fn student_errors(&self, df: Option<f64>) -> Result<Self> {
+        if let Some(df) = df {
+            ensure!(df > 2.0 && df <= 1e3, "`df` must be above 2 and at most 1000, not {df}");
+        }
+        self.with_errors("student_errors", |errors| errors.tails = Tails::Student(df))
+    }
+
+    /// Sets the length of the chain of a model with stochastic volatility or t errors.
+    pub(crate) fn with_chain(&self, iterations: Option<usize>, burn_in: Option<usize>) -> Result<Self> {
+        let mut checked = Ok(CHAIN);
+        let model = self.with_errors("iterations", |Errors { chain, .. }| {
+            checked = Chain::new(iterations.unwrap_or(chain.iterations), burn_in.unwrap_or(chain.burn_in));
+            *chain = *checked.as_ref().unwrap_or(chain);
+        });
+        checked.and(model)
+    }
+
+    fn with_errors(&self, modifier: &str, change: impl FnOnce(&mut Errors)) -> Result<Self> {
+        if let Some(mut trend) = self.family_as::<Trend>().cloned() {
+            change(&mut trend.errors);
+            return Ok(self.with_family(trend));
+        }
+        let (base, errors) =
+            (self.family().name(), Errors { variance: Variance::Constant, tails: Tails::Normal, chain: CHAIN });
+        let mut family = if let Some(family) = self.family_as::<Volatile>() {
+            family.clone()
+        } else if let Some(bvar) = self.family_as::<Bvar>() {
+            let own_chain =
+                bvar.options.iterations.or(bvar.options.burn_in).map(|_| bvar.options.chain()).transpose()?;
+            Volatile {
+                base,
+                bvar: bvar.clone(),
+                flat: false,
+                errors: Errors { chain: own_chain.unwrap_or(CHAIN), ..errors },
+            }
+        } else if let Some(lags) = self.family_as().and_then(Regression::var_lags) {
+            let (tightness, decay, first_lag) = (Some(FLAT), Some(0.0), Some(Vec::new()));
+            let options = BvarOptions { tightness, decay, first_lag, ..Default::default() };
+            Volatile {
+                base,
+                bvar: Bvar { names: self.family().variables().to_vec(), lags, options },
+                flat: true,
+                errors,
+            }
+        } else {
+            bail!("`{modifier}` does not apply to {base}; it is for AR, VAR and BVAR")
+        };
+        change(&mut family.errors);
+        self.converted(family, modifier)
+    }
+}
+
+impl Family for Volatile {
+    fn name(&self) -> String {
+        format!("{}{}", self.base, self.errors.description(CHAIN))
+    }
+
+    fn variables(&self) -> &[String] {
+        &self.bvar.names
+    }
+
+    fn accepts(&self, modifier: Modifier) -> bool {
+        self.bvar.accepts(modifier)
+    }
+
+    fn check(&self, settings: &Settings, horizon: usize) -> Result<()> {
+        self.bvar.check(settings, horizon)
+    }
+
+    fn fit(&self, request: &Request) -> Result<Arc<dyn Fitted>> {
+        Ok(Arc::new(VolatileFit::new(self, request)?))
+    }
+}
+
+impl Fit {
+    /// The posterior mean of each shock's scale, exp(h / 2), by date.
+    pub fn volatility(&self) -> Result<Frame> {
+        match (self.fitted_as::<VolatileFit>(), self.fitted_as::<TrendFit>()) {
+            (Some(fitted), _) => Ok(fitted.volatility().clone()),
+            (_, Some(fitted)) => fitted.volatility(),
+            _ => bail!(
+                "{} has no stochastic volatility; add `.stochastic_volatility()` to an AR, VAR or BVAR",
+                self.model.name()
+            ),
+        }
+    }
+
+    /// The posterior mean of a UCSV model's trend, by date.
+    pub fn trend(&self) -> Result<Series> {
+        match self.fitted_as::<TrendFit>() {
+            Some(fitted) => Ok(fitted.trend().clone().named("trend")),
+            None => bail!("{} has no trend; UCSV has", self.model.name()),
+        }
+    }
+}
