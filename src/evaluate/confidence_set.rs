@@ -53,6 +53,8 @@ impl Bootstrap {
 ///
 /// A member with an infinite loss is out at any confidence.
 pub(crate) fn confidence_set(losses: &[Vec<f64>], horizon: usize, bootstrap: Bootstrap) -> Result<Vec<f64>> {
+    let has_dates = losses.first().is_some_and(|losses| !losses.is_empty());
+    ensure!(has_dates, "the confidence set is undefined: there is no date on which every forecaster has a loss");
     let mut left: Vec<usize> = (0..losses.len()).filter(|&i| losses[i].iter().all(|loss| loss.is_finite())).collect();
     ensure!(!left.is_empty(), "the confidence set is undefined: no forecaster has a finite loss at every date");
     let errors = bootstrap.errors(losses, horizon)?;

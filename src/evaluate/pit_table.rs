@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use super::rossi_sekhposyan::{RossiSekhposyan, test_together};
-use super::rows::{LEVEL, Row, distinct, starred, tally};
+use super::rows::{LEVEL, Row, starred, tally};
 use super::{Options, Pits, SIMULATIONS, Test};
 use crate::Result;
 use crate::backtest::Backtest;
@@ -118,11 +118,11 @@ impl Backtest {
         if targets > 1 {
             table.notes.push("The PITs are each target's given those before it, stacked date by date.".to_owned());
         }
-        let judged = tested.iter().zip(&rows).filter(|(_, row)| !row.dates.is_empty());
-        let reasons = distinct(
-            judged.flat_map(|((tests, _), _)| tests).filter_map(|test| Some(test.as_ref().err()?.to_string())),
-        );
-        table.notes.extend(reasons.iter().take(5).map(|reason| format!("Left blank where {reason}.")));
+        let judged = || tested.iter().zip(&rows).filter(|(_, row)| !row.dates.is_empty());
+        for (position, column) in COLUMNS.iter().enumerate() {
+            let reason = judged().find_map(|((tests, _), _)| tests.get(position)?.as_ref().err());
+            table.notes.extend(reason.map(|reason| format!("{column} is blank where {reason}.")));
+        }
         if self.forecasters.len() > 20 {
             table.notes.push(tally(&table, "rejected", "Rejected"));
         }

@@ -44,7 +44,7 @@ impl Pits {
     /// Checks that there are enough PITs for a HAC covariance with these lags to mean anything.
     pub(super) fn check_lags(&self, lags: usize) -> Result<f64> {
         let (n, least) = (self.len(), lags.saturating_add(1).saturating_mul(2).max(4));
-        ensure!(n >= least, "the test is undefined on {n} PITs: with {lags} lags it needs at least {least}");
+        ensure!(n >= least, "the test is undefined on {n} PITs: with `lags: {lags}` it needs at least {least}");
         Ok(n as f64)
     }
 }

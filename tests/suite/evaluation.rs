@@ -115,7 +115,7 @@ fn an_undefined_test_says_so() {
     fails(&with_record(twins), &["undefined", "same amount"]);
     fails("christoffersen(filled(30, 0.5), 0.9).independence", &["undefined", "outside"]);
     fails("berkowitz([0.2, 1.4])", &["PITs", "1.4"]);
-    fails("rossi_sekhposyan([0.1, 0.5, 0.7, 0.9], #{ lags: 9 })", &["undefined", "9 lags"]);
+    fails("rossi_sekhposyan([0.1, 0.5, 0.7, 0.9], #{ lags: 9 })", &["undefined", "lags: 9"]);
     fails("berkowitz([0.2, 0.4]).pvalue", &["p_value"]);
 }
 
