@@ -11,19 +11,24 @@ pub(super) fn register(api: &mut Api) {
     api.section("Models");
     api.function(
         "BVAR(variables, lags, options)",
-        "A Bayesian VAR with a Minnesota prior. Options: `prior` (\"conjugate\", in closed form, or \"normal_diffuse\", by Gibbs sampling); \
-         `first_lag` (a map of prior means for own first lags; by default each variable's persistence); `tightness` (by default chosen by \
-         the marginal likelihood, or 0.2 under \"normal_diffuse\"); `decay` (1). Conjugate only: `sum_of_coefficients` and \
-         `initial_observation` (true, or a looseness, where true is 1). Normal-diffuse only: `cross` (0.5), `foreign` (variables that \
-         take no lags of the rest), `iterations` (10000, including the burn-in) and `burn_in` (500).",
+        "A Bayesian VAR with a Minnesota prior.\n\
+         - `prior`: \"conjugate\" (the default, in closed form) or \"normal_diffuse\" (by Gibbs sampling)\n\
+         - `first_lag`: a map of prior means for own first lags; by default each variable's persistence\n\
+         - `tightness`: by default chosen by the marginal likelihood, or 0.2 under \"normal_diffuse\"\n\
+         - `decay`: how fast the prior tightens with the lag; 1 by default\n\
+         - `sum_of_coefficients`, `initial_observation`: conjugate only; a looseness, or true for 1\n\
+         - `cross`: normal-diffuse only; the relative spread of other variables' lags, 0.5 by default\n\
+         - `foreign`: normal-diffuse only; variables that take no lags of the rest\n\
+         - `iterations`, `burn_in`: normal-diffuse only; 10000 in all by default, the first 500 dropped",
         "BVAR(core, 4, #{ first_lag: #{ rate: 0.9 } }).fit(data)",
         |variables: Vec<String>, lags: usize, options: Options| Model::bvar(&variables, lags, &bvar_options(&options)?),
     );
     api.function(
         "FAVAR(variables, lags, options)",
-        "A VAR in the variables and the leading principal components of a panel, which are estimated again at each fit. Options: `panel` \
-         (the names of stationary columns, which may start late or have gaps), `factors` (how many) and `panel_lags` (0: lags of the \
-         panel that join it).",
+        "A VAR in the variables and the leading principal components of a panel, estimated again at each fit.\n\
+         - `panel`: the names of stationary columns, which may start late or have gaps\n\
+         - `factors`: how many\n\
+         - `panel_lags`: lags of the panel that join it; 0 by default",
         r#"let panel = dataset("us_panel").transformed(); FAVAR(core, 2, #{ panel: panel.names(), factors: 2 }).fit(join(data, panel))"#,
         |variables: Vec<String>, lags: usize, options: Options| {
             options.allow(&["panel", "factors", "panel_lags"])?;
@@ -33,8 +38,9 @@ pub(super) fn register(api: &mut Api) {
     );
     api.function(
         "UCSV(variable, options)",
-        "Stock and Watson's model of inflation: a random-walk trend plus noise, each with a log variance that is a random walk. Options: \
-         `volatility_step` (the standard deviation of those walks' steps; 0.2 a quarter), `iterations` (4500) and `burn_in` (500).",
+        "Stock and Watson's model of inflation: a random-walk trend plus noise, each with stochastic volatility.\n\
+         - `volatility_step`: the standard deviation of a step in either log variance; 0.2 a quarter by default\n\
+         - `iterations`, `burn_in`: 4500 and 500 by default",
         r#"UCSV("inflation").fit(data).forecast(4)"#,
         |variable: String, options: Options| {
             options.allow(&["volatility_step", "iterations", "burn_in"])?;
@@ -62,7 +68,8 @@ fn modifiers(api: &mut Api) {
     api.section("Model modifiers");
     api.function(
         "stochastic_volatility(model, options)",
-        "Lets the log variance of each equation's shocks follow an AR(1), in an AR, VAR or BVAR. Options: `iterations` (3500) and `burn_in` (500).",
+        "Lets the log variance of each equation's shocks follow an AR(1), in an AR, VAR or BVAR.\n\
+         - `iterations`, `burn_in`: 3500 and 500 by default",
         r#"AR("growth", 2).stochastic_volatility().fit(data)"#,
         |model: Model, options: Options| {
             options.allow(&["iterations", "burn_in"])?;
@@ -71,8 +78,10 @@ fn modifiers(api: &mut Api) {
     );
     api.function(
         "student_errors(model, options)",
-        "Gives shocks the tails of a t, so that outliers count for little in the estimates, in an AR, VAR, BVAR or UCSV. It can be combined \
-         with `stochastic_volatility`. Options: `df` (estimated by default), `iterations` and `burn_in`.",
+        "Gives shocks the tails of a t, so that outliers count for little in the estimates, in an AR, VAR, BVAR or UCSV. \
+         It can be combined with `stochastic_volatility`.\n\
+         - `df`: the degrees of freedom; estimated by default\n\
+         - `iterations`, `burn_in`: as for `stochastic_volatility`",
         r#"AR("growth", 2).student_errors(#{ df: 5 }).fit(data)"#,
         |model: Model, options: Options| {
             options.allow(&["df", "iterations", "burn_in"])?;
