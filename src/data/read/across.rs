@@ -39,6 +39,8 @@ pub(super) fn tracks(axis: &Axis, options: &ReadOptions) -> Result<Vec<Track>> {
             table_rows.push(row);
             tallies.push(tally);
             sections.push(section);
+        } else if tally.texts > 1 && axis.steps.iter().all(|&column| is_like_number(grid.get(row, column))) {
+            runtime::warn(format!("{} is left out for holding text rather than plain numbers", grid.line(row)));
         }
     }
     check_ending(grid, &table_rows, axis.steps[axis.steps.len() - 1] + 1, options)?;
@@ -73,6 +75,14 @@ pub(super) fn tracks(axis: &Axis, options: &ReadOptions) -> Result<Vec<Track>> {
         }
     }
     Ok(tracks)
+}
+
+/// Such as `2 bn`, but not a unit such as `2015=100`.
+fn is_like_number(entry: Entry) -> bool {
+    let text = entry.text();
+    entry.is_empty()
+        || (text.trim_start_matches(['-', '(', '<', '>']).starts_with(|c: char| c.is_ascii_digit())
+            && !text.contains('='))
 }
 
 /// Whether a row is another header: all dates, or years in sequence.

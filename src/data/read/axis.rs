@@ -26,7 +26,9 @@ pub(super) struct Axis<'a> {
     /// Each date follows the name of a measure in its cell, as in `Price index 2020M01`.
     pub(super) prefixed: bool,
     /// Numbers in the lane that are no dates.
-    strays: usize,
+    pub(super) strays: usize,
+    /// The lanes that the dates apply to: all, unless tables stand side by side.
+    pub(super) block: std::ops::Range<usize>,
 }
 
 /// The likeliest dates in a grid: the lane with most distinct ones, favouring a header that says so.
@@ -59,8 +61,16 @@ pub(super) fn split_prefix(entry: Entry<'_>) -> Option<(&str, &str)> {
 }
 
 impl<'a> Axis<'a> {
-    fn scan(view: View<'a>, lane: usize, stamper: &Stamper, prefixed: bool) -> Option<Self> {
-        let mut axis = Self { view, lanes: vec![lane], steps: Vec::new(), stamps: Vec::new(), prefixed, strays: 0 };
+    pub(super) fn scan(view: View<'a>, lane: usize, stamper: &Stamper, prefixed: bool) -> Option<Self> {
+        let mut axis = Self {
+            view,
+            lanes: vec![lane],
+            steps: Vec::new(),
+            stamps: Vec::new(),
+            prefixed,
+            strays: 0,
+            block: 0..view.lanes(),
+        };
         // Cells that are no dates: all of them, those between dates, and those before the first.
         let (mut undated, mut between, mut before) = (0, 0, 0);
         for step in 0..view.steps() {
@@ -102,7 +112,7 @@ impl<'a> Axis<'a> {
     }
 
     /// The cells that precede the first date in a lane, nearest first.
-    fn headers(&self, lane: usize) -> impl Iterator<Item = Entry<'a>> + use<'a> {
+    pub(super) fn headers(&self, lane: usize) -> impl Iterator<Item = Entry<'a>> + use<'a> {
         let view = self.view;
         // `Quarter` in a row labelled `Frequency` heads nothing.
         let heads = move |&step: &usize| {
@@ -122,7 +132,10 @@ impl<'a> Axis<'a> {
             return self;
         };
         let close = years.windows(2).filter(|pair| pair[0].abs_diff(pair[1]) <= 1).count();
-        if self.prefixed || (2 * close + 1 < years.len() && !self.is_headed(lane, Heading::is_year)) {
+        if self.prefixed
+            || (self.view.across && self.strays > 0)
+            || (2 * close + 1 < years.len() && !self.is_headed(lane, Heading::is_year))
+        {
             return self;
         }
         let nearby = [1, -1, 2, -2, 3].into_iter().filter_map(|offset| lane.checked_add_signed(offset));
@@ -150,7 +163,13 @@ impl<'a> Axis<'a> {
         } else {
             None
         };
-        let mut joined = Self { lanes: vec![self.lanes[0], lane], steps: Vec::new(), stamps: Vec::new(), ..*self };
+        let mut joined = Self {
+            lanes: vec![self.lanes[0], lane],
+            steps: Vec::new(),
+            stamps: Vec::new(),
+            block: self.block.clone(),
+            ..*self
+        };
         let (mut next, mut parts, mut others) = (0, 0, 0);
         for step in self.steps[0]..view.steps() {
             let has_year = self.steps.get(next) == Some(&step);
@@ -243,6 +262,15 @@ impl<'a> Axis<'a> {
     /// The period of each step, at the frequency that their spacing shows.
     pub(super) fn periods(&self, options: &ReadOptions) -> Result<Vec<Period>> {
         let cell = |at: usize| (self.view.place(self.steps[at], self.lanes[0]), self.written(self.steps[at]));
+        // Local midnight east of Greenwich is the evening before in UTC.
+        let first = self.written(self.steps[0]);
+        if ["T2", " 2"].iter().any(|hour| first.get(10..12) == Some(hour))
+            && ["Z", "UTC", "+00:00"].iter().any(|zone| first.ends_with(zone))
+        {
+            runtime::warn(format!(
+                "`{first}` is taken for the day that it names; if it is midnight elsewhere, each date is a day early"
+            ));
+        }
         Ok(calendar::spaced(&resolved(&self.stamps, cell)?, options.frequency))
     }
 }

@@ -3,8 +3,9 @@
 use super::ReadOptions;
 use super::axis::{Axis, not_a_date};
 use super::grid::{Entry, Grid};
+use super::keys::Codes;
 use super::number::{self, Token};
-use super::stamp;
+use super::stamp::{self, Stamper};
 use super::words::Heading;
 use crate::error::bail;
 use crate::{Result, runtime};
@@ -30,8 +31,44 @@ fn is_broken_date(label: &str) -> bool {
 impl Axis<'_> {
     /// The lanes that may hold values: every other column, or the rows below the dates.
     pub(super) fn other_lanes(&self) -> impl Iterator<Item = usize> + '_ {
-        let first = if self.view.across { self.lanes[0] } else { 0 };
-        (first..self.view.lanes()).filter(|lane| !self.lanes.contains(lane))
+        let first = if self.view.across { self.lanes[0] } else { self.block.start };
+        (first..self.block.end).filter(|lane| !self.lanes.contains(lane))
+    }
+
+    /// The tables that stand side by side, each a column of dates with its values to the right; none if there is one.
+    ///
+    /// A further column of dates starts a table if it is headed as dates or not at all. An `expiry` only describes rows.
+    pub(super) fn side_by_side(&self, options: &ReadOptions) -> Result<Vec<Self>> {
+        let view = self.view;
+        if view.across || self.lanes.len() > 1 || options.date_column.is_some() || !options.columns.is_empty() {
+            return Ok(Vec::new());
+        }
+        let (stamper, numbers) = (Stamper::new(options.date_format.as_deref())?, count_numbers(view.grid));
+        let (mut tables, mut has_values): (Vec<Self>, bool) = (Vec::new(), false);
+        for lane in 0..view.lanes() {
+            runtime::check_interrupt()?;
+            let dates = Self::scan(view, lane, &stamper, false).map(|axis| axis.trimmed(&numbers)).filter(|axis| {
+                let header = axis.headers(lane).next().unwrap_or(Entry::Empty);
+                let is_plain = !axis.stamps.iter().any(|stamp| stamp.is_number());
+                let is_first = tables.is_empty() && lane == self.lanes[0];
+                // R and pandas number a repeated header, as `date.1`.
+                let stem = Heading::of(Entry::Text(header.text().trim_end_matches(|c: char| !c.is_alphabetic())));
+                let fits =
+                    is_first || Heading::of(header).is_date() || (is_plain && (header.is_empty() || stem.is_date()));
+                fits && Codes::of(axis.stamps.iter()).repeats() == 0
+            });
+            match (dates, tables.last_mut()) {
+                (Some(axis), None) if !has_values => tables.push(axis),
+                (Some(axis), Some(last)) if has_values => {
+                    last.block.end = lane;
+                    tables.push(Self { block: lane..view.lanes(), ..axis });
+                    has_values = false;
+                }
+                (Some(_), _) => {}
+                (None, _) => has_values |= self.steps.iter().any(|&step| is_number(view.get(step, lane))),
+            }
+        }
+        Ok(if tables.len() > 1 && has_values { tables } else { Vec::new() })
     }
 
     /// Drops the dates in titles and footnotes: those that other text parts from the dates that have values.

@@ -113,7 +113,7 @@ impl<'a> Columns<'a> {
     /// Numbers beyond the header's last column mean that a separator inside a cell has pushed the rest along.
     fn check_overflow(&self) -> Result<()> {
         let Some(width) = self.header.width() else { return Ok(()) };
-        let beyond = (width..self.grid.width)
+        let beyond = (width..self.axis.block.end)
             .filter(|&column| self.tallies[column].numbers > 0 && self.header.aliases(column).is_empty());
         let rows =
             beyond.filter_map(|column| self.axis.steps.iter().find(|&&row| !self.grid.get(row, column).is_empty()));

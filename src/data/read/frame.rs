@@ -19,15 +19,7 @@ pub(super) fn read(grids: &[Grid], options: &ReadOptions) -> Result<Frame> {
         options.series.is_none(),
         "the option `series` is for `read_vintages`; choose series with `.select(names)`"
     );
-    let tracks = |axis: &Axis| {
-        let tracks = if axis.view.across {
-            across::tracks(axis, options)
-        } else {
-            Columns::new(axis, options)?.tracks(&[], options)
-        };
-        tracks.map(track::folded)
-    };
-    let mut sheets = sheets::read(grids, &[false, true], options, tracks)?;
+    let mut sheets = sheets::read(grids, &[false, true], options, |axis| tracks(axis, options))?;
     let is_empty_column = |track: &&Track| track.points.is_empty() && track.keys.len() == 1;
     let empty: Vec<&String> =
         sheets.iter().flat_map(|sheet| &sheet.tracks).filter(is_empty_column).map(|track| &track.title).collect();
@@ -64,6 +56,17 @@ pub(super) fn read(grids: &[Grid], options: &ReadOptions) -> Result<Frame> {
         ));
     }
     Frame::from_columns(columns)
+}
+
+fn tracks(axis: &Axis, options: &ReadOptions) -> Result<Vec<Track>> {
+    let down = |axis| Columns::new(axis, options)?.tracks(&[], options);
+    let tables = axis.side_by_side(options)?;
+    let tracks = match &tables[..] {
+        [] if axis.view.across => across::tracks(axis, options)?,
+        [] => down(axis)?,
+        tables => tables.iter().map(down).collect::<Result<Vec<_>>>()?.concat(),
+    };
+    Ok(track::folded(tracks))
 }
 
 /// The tracks' names. Those that nothing tells apart are numbered, so that asking for the bare name is an error.

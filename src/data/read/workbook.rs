@@ -1,7 +1,10 @@
 //! The sheets of an xlsx, xls or ods workbook, checked for size before they are expanded.
 
+use std::cell::Cell;
 use std::fmt::Display;
 use std::io::{Cursor, Read};
+use std::panic::{self, UnwindSafe};
+use std::sync::Once;
 
 use calamine::{Data, DataRef, Ods, Reader, SheetType, SheetVisible, Xls, XlsOptions, Xlsx};
 
@@ -48,8 +51,26 @@ pub(super) fn grids(bytes: &[u8], options: &ReadOptions) -> Result<Vec<Grid>> {
             bail!("it is a zip archive of {}; unpack it and read the file that holds the data", list(&names))
         }
     };
-    // The parsers index by offsets found in the file.
-    std::panic::catch_unwind(read).unwrap_or_else(|_| Err(damaged("its records contradict each other")))
+    caught(read).unwrap_or_else(|| Err(damaged("its records contradict each other")))
+}
+
+/// The xls parser trusts some lengths that it finds in the file, and panics on a damaged one. Such a panic is caught,
+/// and kept from the hook that would print it; all others reach the hook as before.
+fn caught<T>(parse: impl FnOnce() -> T + UnwindSafe) -> Option<T> {
+    thread_local!(static PARSING: Cell<bool> = const { Cell::new(false) });
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let earlier = panic::take_hook();
+        panic::set_hook(Box::new(move |cause| {
+            if !PARSING.get() {
+                earlier(cause);
+            }
+        }));
+    });
+    PARSING.set(true);
+    let parsed = panic::catch_unwind(parse);
+    PARSING.set(false);
+    parsed.ok()
 }
 
 /// The archive's file names, once the sizes that it declares are known to be allowed and true.

@@ -95,6 +95,8 @@ fn whatever_is_left_out_or_assumed_is_reported() {
         ("date,x,y\n1985,1,2 bn\n1986,3,4 bn\n", "text rather than plain numbers: `y`"),
         ("date,x\n1985,1\n1986,-999\n", "missing: -999"),
         ("date,key,value\n1985,ip,1\n1985,cpi,1\n1986,IP,2\n1986,cpi,2\n", "`ip` and `IP`"),
+        ("geo,2019,2020\nNO,1,2\nSE,1 bn,2 bn\n", "line 3 is left out"),
+        ("date,x\n2019-12-31T23:00:00Z,1\n2020-03-31T22:00:00Z,2\n", "a day early"),
         ("date,x\n31382,1\n31413,2\n", "day numbers"),
         ("date,x\n1985-86,1\n1986-87,2\n", "financial years"),
         ("date,x\n1985,9\n1985Q1,1\n1985Q2,2\n", "several frequencies"),

@@ -162,3 +162,11 @@ fn a_file_cut_anywhere_is_refused_or_agrees_with_the_whole() {
         }
     }
 }
+
+/// Found by mutation: a record with no bytes, of a kind that must have some, makes the xls parser panic.
+#[test]
+fn an_xls_record_that_is_too_short_is_an_error() {
+    let mut bytes = include_bytes!("../../../../tests/files/us.xls").to_vec();
+    bytes[1928] = 0xe5;
+    assert!(summary(read(bytes)).contains("damaged"));
+}
