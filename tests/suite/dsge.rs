@@ -52,6 +52,26 @@ fn demeaned_forecasts_return_to_the_mean_of_the_window() {
 }
 
 #[test]
+fn conditional_and_ragged_forecasts_are_ratios_of_likelihoods() {
+    assert_pairs(
+        r#"let fixed = model(#{ estimate: "none" }).named("m");
+        let before = data.between("1990Q1", "2006Q2");
+        let ragged = before;
+        ragged.rate = data.rate;
+        let more = ragged;
+        more.growth = data.growth.between("1990Q1", "2006Q3");
+        let expected = fixed.log_likelihood(more) - fixed.log_likelihood(ragged);
+
+        let given = fixed.fit(before).forecast(2).given(#{ rate: [data.rate["2006Q3"], data.rate["2006Q4"]] });
+        let record = backtest(fixed, ragged, #{ target: "growth", first_origin: "2006Q1", ragged: true });
+        for forecast in [given, record.forecast("m", "2006Q2")] {
+            print([forecast.density("growth", 1).log_pdf(data.growth["2006Q3"]), expected]);
+        }"#,
+        1e-8,
+    );
+}
+
+#[test]
 fn a_chain_depends_on_the_seed_and_not_on_the_threads() {
     let code = script(
         r#"let fit = model(#{ estimate: "metropolis", iterations: 600, chains: 2, starts: 1 }).draws(100).fit(data);
