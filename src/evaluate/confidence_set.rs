@@ -82,29 +82,22 @@ fn weakest(set: &[usize], means: &[f64], errors: &[Vec<f64>]) -> (usize, f64) {
     let mut common = vec![0.0; draws];
     set.iter().for_each(|&member| add_scaled(&mut common, 1.0 / set.len() as f64, &errors[member]));
     let average = set.iter().map(|&member| means[member]).sum::<f64>() / set.len() as f64;
-    let rounding = 1e-12 * average.abs() + 1e-150;
-    let spread = |&member: &usize| {
-        let own: Vec<f64> = errors[member].iter().zip(&common).map(|(error, common)| error - common).collect();
-        (dot(&own, &own) / draws as f64).sqrt().max(rounding)
-    };
-    let spreads: Vec<f64> = set.par_iter().with_min_len(64).map(spread).collect();
+    let (mut largest, mut own) = (vec![0.0; draws], vec![0.0; draws]);
     let (mut weakest, mut statistic) = (0, 0.0);
-    for (position, (&member, spread)) in set.iter().zip(&spreads).enumerate() {
-        let excess = means[member] - average;
-        if excess > rounding && excess / spread > statistic {
-            (weakest, statistic) = (position, excess / spread);
+    for (position, &member) in set.iter().enumerate() {
+        own.iter_mut().zip(&errors[member]).zip(&common).for_each(|((own, error), common)| *own = error - common);
+        let spread = (dot(&own, &own) / draws as f64).sqrt();
+        let (excess, rounding) = (means[member] - average, 1e-12 * average.abs() + 1e-150);
+        let precision = 1.0 / spread.max(rounding);
+        for (largest, own) in largest.iter_mut().zip(&own) {
+            *largest = if own * precision > *largest { own * precision } else { *largest };
+        }
+        if excess > rounding && excess * precision > statistic {
+            (weakest, statistic) = (position, excess * precision);
         }
     }
-    if statistic == 0.0 {
-        return (weakest, 1.0);
-    }
-    // A draw is settled once any member reaches the statistic in it, which in a large set is soon.
-    let mut short: Vec<usize> = (0..draws).collect();
-    for (&member, spread) in set.iter().zip(spreads) {
-        let (errors, bound) = (&errors[member], statistic * spread);
-        short.retain(|&draw| errors[draw] - common[draw] < bound);
-    }
-    (weakest, 1.0 - short.len() as f64 / draws as f64)
+    let reaching = largest.iter().filter(|&&draw| draw >= statistic).count();
+    (weakest, reaching as f64 / draws as f64)
 }
 
 #[cfg(test)]
