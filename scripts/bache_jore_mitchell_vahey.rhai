@@ -78,8 +78,9 @@ let ensembles = join(
     components.combine(#{ "break VAR": log_score_weights }),
 );
 
-// Section 3.2. The grand ensembles need forecasts from 5 + h quarters before the evaluation.
-let nemo = DSGE("models/nemo.mod", #{ demean: true, estimate: arg("estimate", "mode"), every: arg("every", 1) });
+// Section 3.2. Early samples have several modes, hence four searches.
+// The grand ensembles need forecasts from 5 + h quarters before the evaluation.
+let nemo = DSGE("models/nemo.mod", #{ demean: true, estimate: arg("estimate", "mode"), starts: 4, every: arg("every", 1) });
 design.from = add_periods(first, -9);
 let rivals = backtest([nemo.since("1987Q1").named("DSGE"), AR("inflation", 1).direct().named("AR(1)")], data, design);
 let candidates = join(ensembles, rivals);

@@ -79,8 +79,8 @@ for factors in [3, 2, 1] {
     models += [3, 2].map(|lags| FAVAR(core, lags, #{ panel: predictors, factors: factors, panel_lags: 1 }).named(`FAVAR${factors}${lags}`));
 }
 // Section 2.3.
-let estimation = #{ estimate: arg("estimate", "metropolis"), every: 4, demean: true, measurement_error: 0.05 };
-let iterations = arg("iterations", 20000);
+let estimation = #{ estimate: arg("estimate", "metropolis"), starts: 4, every: 4, demean: true, measurement_error: 0.05 };
+let iterations = arg("iterations", 40000);
 if estimation.estimate == "metropolis" { estimation += #{ iterations: iterations, burn_in: div(2 * iterations, 5) }; }
 models.push(DSGE("models/open_economy.mod", estimation).named("DSGE"));
 models += [4, 3, 2].map(|lags| VAR(core, lags).named(`VAR${lags}`));
@@ -146,7 +146,7 @@ let origin = add_periods(last, -8);
 let fan = models[2].fit(data.between(add_periods(first, -4), origin)).forecast(8);
 let figures = #{
     figure1: grid(core.map(|variable| {
-        fan.fan_chart(variable, #{ title: labels[variable], bands: [0.5, 0.9], outcomes: data[variable] })
+        fan.fan_chart(variable, #{ title: labels[variable], subtitle: "", bands: [0.5, 0.9], outcomes: data[variable] })
     }), 3, #{ title: `Figure 1: the forecasts of BVAR2 from ${origin}`, y_label: "Per cent a year" }),
     figure2: grid(horizons.map(|h| {
         pools.between(add_periods(first_origin, 2 * h), last).weights("PL", h).select(three).chart(#{ title: `h = ${h}`, y_range: [0, 1] })
@@ -161,7 +161,7 @@ for figure in [["4", 1], ["B1", 2], ["B2", 4]] {
     for name in shown {
         panels += cases.map(|variable| pit_chart(pits.call(name, h, variable), #{ title: `${name}: ${labels[variable]}`, bins: 5 }));
     }
-    figures[`figure${figure[0]}`] = grid(panels, 4, #{ title: `Figure ${figure[0]}: PITs at h = ${h}` });
+    figures[`figure${figure[0]}`] = grid(panels, 4, #{ title: `Figure ${figure[0]}: PITs at h = ${h}`, same_scale: true });
 }
 
 for name in tables.keys() { print(`Saved ${tables[name].save(`gerard_nimark_${name}.csv`)}`); }
