@@ -84,7 +84,7 @@ impl Request {
             Some(path) => format!("read_data({path}, #{{ {} }})", options.join(", ")),
         };
         let is_demonstration = file.is_none() && self.target.is_none();
-        let target = self.target.as_deref().or(is_demonstration.then_some("cpi"));
+        let target = self.target.as_deref().or(is_demonstration.then_some("deflator"));
         let transform = self.transform.unwrap_or(if is_demonstration { Transform::Growth } else { Transform::Level });
         let predictors: Vec<String> =
             self.predictors.iter().filter(|names| *names != "none").map(|names| quoted(names)).collect();
@@ -119,7 +119,7 @@ impl Request {
         let name = format!("{}.rhai", self.stem());
         let text = self.script(self.input(session)?.as_deref(), session.host.seed());
         // The user has not seen this script, so an error is shown without its lines.
-        session.run(&Script::new(&name, &text)).map_err(|error| match error.to_string() {
+        let _ = session.run(&Script::new(&name, &text)).map_err(|error| match error.to_string() {
             message if message.contains("#{") => {
                 Error::new(format!("{message}\nOn this command line, give such an option as --read name=value"))
             }

@@ -13,7 +13,10 @@ use crate::error::Context;
 use crate::{Result, numeric, runtime};
 
 /// Origins handled together, forecaster by forecaster, so that each track's neighbouring entries are read at once.
-pub(super) const BLOCK: usize = 16;
+/// There are still enough blocks to keep every thread busy.
+pub(super) fn block_length(origins: usize) -> usize {
+    origins.div_ceil(4 * rayon::current_num_threads() - 3).clamp(1, 64)
+}
 
 /// What a rule can read about a forecast and its outcome.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -141,9 +144,9 @@ impl History {
         if let Some(matrix) = slot.get() {
             return Ok(matrix);
         }
-        let count = self.tracks.len();
+        let (count, block) = (self.tracks.len(), block_length(self.rows.len()));
         let mut values = vec![f64::NAN; self.rows.len() * count];
-        values.par_chunks_mut(BLOCK * count).zip(self.rows.par_chunks(BLOCK)).try_for_each(|(values, rows)| {
+        values.par_chunks_mut(block * count).zip(self.rows.par_chunks(block)).try_for_each(|(values, rows)| {
             for forecaster in 0..count {
                 runtime::check_interrupt()?;
                 for (position, row) in rows.iter().enumerate() {

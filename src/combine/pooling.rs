@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::Past;
-use super::history::{BLOCK, History};
+use super::history::{History, block_length};
 use crate::backtest::{Backtest, Entry, Forecaster, Track};
 use crate::data::Period;
 use crate::density::{Density, Joint, normalised};
@@ -184,7 +184,7 @@ fn checked(past: &Past, weights: &[f64]) -> Result<Vec<f64>> {
 
 /// The pooled forecast at each origin from `start` on.
 fn pool_track(history: &History, weights: &[f64], start: Period, kind: Pool) -> Result<Vec<Entry>> {
-    let count = history.record.forecasters.len();
+    let (count, length) = (history.record.forecasters.len(), block_length(history.origins.len()));
     let block = |(origins, weights): (&[Period], &[f64])| -> Result<Vec<Entry>> {
         let room = |weights: &[f64]| Vec::with_capacity(weights.iter().filter(|weight| **weight > 0.0).count());
         let mut members: Vec<Vec<(f64, Joint)>> = weights.chunks_exact(count).map(room).collect();
@@ -204,7 +204,7 @@ fn pool_track(history: &History, weights: &[f64], start: Period, kind: Pool) -> 
             .collect()
     };
     let blocks: Vec<Result<Vec<Entry>>> =
-        history.origins.par_chunks(BLOCK).zip(weights.par_chunks(BLOCK * count)).map(block).collect();
+        history.origins.par_chunks(length).zip(weights.par_chunks(length * count)).map(block).collect();
     Ok(blocks.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
 }
 

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::transform::conversion_advice;
-use super::{Frequency, Period, Series};
+use super::{Period, Series};
 use crate::error::{bail, ensure, list};
 use crate::{Error, Result};
 
@@ -135,10 +135,6 @@ impl Frame {
     /// The columns of both Frames, whose names must differ.
     pub fn join(&self, other: &Self) -> Result<Self> {
         Self::from_columns(self.columns.iter().chain(other.columns.iter()).cloned())
-    }
-
-    pub(crate) fn frequency(&self) -> Option<Frequency> {
-        self.columns.first().map(|column| column.series.frequency())
     }
 
     /// The first and last dates at which any column has a value.

@@ -167,7 +167,7 @@ impl Sub<i64> for Period {
     type Output = Self;
 
     fn sub(self, steps: i64) -> Self {
-        self + steps.saturating_neg()
+        self.add(steps.saturating_neg())
     }
 }
 

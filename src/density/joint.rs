@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::joint_draws::Step;
-use super::{Density, JointDraws, Kind, pick, weighted};
+use super::{Density, JointDraws, Kind, pick};
 use crate::error::{bail, ensure};
 use crate::numeric::{log_sum_exp, normal, softmax};
 use crate::{Result, Stream, limits, runtime};
@@ -51,12 +51,7 @@ impl Joint {
         Self::of_draws(draws)
     }
 
-    /// The linear pool. Weights are scaled to sum to one.
-    pub(crate) fn mixture(members: &[Self], weights: &[f64]) -> Result<Self> {
-        Self::mixture_of(weighted(members, weights)?)
-    }
-
-    /// As `mixture`, from positive weights that already sum to one.
+    /// The linear pool, from positive weights that already sum to one.
     pub(crate) fn mixture_of(members: Vec<(f64, Self)>) -> Result<Self> {
         let dimension = members.first().map(|(_, member)| member.dimension());
         ensure!(

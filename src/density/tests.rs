@@ -114,7 +114,7 @@ fn a_bivariate_t_has_its_closed_form_and_uniform_conditional_pits() {
     assert!((joint.log_pdf(&[x, y + 1.0]).unwrap() - exact).abs() < 1e-12);
 
     let other = Joint::student(2, f64::INFINITY, |_| 3.0, |i, j| if i == j { 1.0 } else { -0.8 }).unwrap();
-    let pool = Joint::mixture(&[joint, other], &[1.0, 2.0]).unwrap();
+    let pool = Joint::mixture_of(vec![(0.25, joint), (0.75, other)]).unwrap();
     let draws = pool.sample(5000, &mut Stream::new(1, "joint")).unwrap();
     let scores: Vec<f64> = draws.iter().map(|draw| pool.conditional_pits(draw).unwrap()[1].1).collect();
     assert!(numeric::mean(&scores).abs() < 0.05 && (numeric::variance(&scores) - 1.0).abs() < 0.06);

@@ -93,10 +93,6 @@ impl StudentT {
         log_size.exp().copysign(z)
     }
 
-    pub(crate) fn quantile(&self, p: f64) -> f64 {
-        self.quantile_of_log(p.ln())
-    }
-
     /// E|T - t|, infinite for df ≤ 1.
     #[inline]
     pub(crate) fn mean_distance(&self, t: f64) -> f64 {
@@ -153,7 +149,7 @@ mod tests {
         for df in [0.7, 3.0, 25.0, 400.0] {
             let law = StudentT::new(df);
             for p in [1e-100, 1e-9, 0.2, 0.4999, 0.7, 0.999_999] {
-                assert!((law.cdf(law.quantile(p)) / p - 1.0).abs() < 1e-9, "{df} {p}");
+                assert!((law.cdf(law.quantile_of_log(f64::ln(p))) / p - 1.0).abs() < 1e-9, "{df} {p}");
             }
         }
     }

@@ -69,7 +69,7 @@ fn the_ensemble_suits_trending_seasonal_and_monthly_series() {
     let ratios = numbers(
         r#"let walk = series("1990Q1", cumulative_sum(normal(3, 1).sample(100)) + 1e6);
         let seasonal = series("2000-01", normal(0, 1).sample(160) + 5 * cos(vector(0..160) * 1.0471975511965976));
-        [[walk, "2008Q1"], [seasonal, "2011-01"]].map(|case| ensemble(frame(#{ y: case[0] }), #{ target: "y", from: case[1] }).crps("ensemble", 1).mean() * sqrt(PI()))"#,
+        [[walk, "2008Q1"], [seasonal, "2011-01"]].map(|pair| ensemble(frame(#{ y: pair[0] }), #{ target: "y", from: pair[1] }).crps("ensemble", 1).mean() * sqrt(PI()))"#,
     );
     assert!(ratios.iter().all(|ratio| (0.6..1.4).contains(ratio)), "{ratios:?}");
 }
