@@ -134,8 +134,13 @@ fn contents(columns: &[data::Column], screen: Screen) -> String {
         let code = |row: usize| columns[row].code.map_or(Cell::Missing, |code| usize::from(code).into());
         shown.push(Column::of("transform", &rows, code));
     }
-    if any(|column| !column.aliases.is_empty()) {
-        shown.push(Column::of("also called", &rows, |row| columns[row].aliases.join(", ")));
+    // A column answers only to the aliases that no other has.
+    let mut uses = std::collections::HashMap::new();
+    columns.iter().flat_map(|column| &column.aliases).for_each(|alias| *uses.entry(alias).or_insert(0) += 1);
+    if uses.values().any(|&count| count == 1) {
+        let own =
+            |row: usize| columns[row].aliases.iter().filter(|alias| uses[alias] == 1).cloned().collect::<Vec<_>>();
+        shown.push(Column::of("also called", &rows, |row| own(row).join(", ")));
     }
     grid(&shown, 1, screen)
 }
