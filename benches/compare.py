@@ -9,12 +9,13 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 import peers
 
 # Each workload's peers, and how far its answer may be from theirs.
-WORKLOADS = {
+WORKLOADS: dict[str, tuple[list[Callable[[Path], peers.Timed]], float]] = {
     "breaks": ([peers.breaks_numpy, peers.breaks_statsmodels], 1e-6),
     "gibbs": ([peers.gibbs_lapack], 0.05),
     "weights": ([peers.weights_scipy], 1e-4),

@@ -26,3 +26,8 @@ fn main() -> fancast::Result<()> {
     println!("next quarter: {:.1} to {:.1} with probability 0.9", next.quantile(0.05)?, next.quantile(0.95)?);
     Ok(())
 }
+
+#[test]
+fn it_runs() {
+    assert_eq!(main(), Ok(()));
+}

@@ -7,7 +7,7 @@ use super::options::Schedule;
 use super::track::Source;
 use super::{Cache, Entry, Options, Outcomes, Track};
 use crate::data::{Frame, Period};
-use crate::density::Joint;
+use crate::density::{FEW_DRAWS, Joint};
 use crate::model::{Cost, Criterion, Fit, Fitted, Sweep};
 use crate::{Error, Result, runtime};
 
@@ -46,8 +46,6 @@ pub(super) struct Round {
     pub(super) steps: Vec<(usize, Result<Joint>, Vec<Criterion>)>,
     pub(super) warnings: Vec<String>,
 }
-
-const FEW_DRAWS: &str = "the outcome lies so far out that its log score rests on a few draws and is probably too low; more `.draws(...)` would help";
 
 impl Output {
     #[inline]

@@ -8,6 +8,9 @@ use crate::error::{bail, ensure};
 use crate::numeric::{log_sum_exp, normal, softmax};
 use crate::{Result, Stream, limits, runtime};
 
+/// The warning for a value at which `Joint::rests_on_few_draws`.
+pub(crate) const FEW_DRAWS: &str = "the value lies so far out that its log density rests on a few draws and is probably too low; more `.draws(...)` would help";
+
 /// A forecast of one or more variables at one date. The variables are known by position.
 #[derive(Clone, Debug)]
 pub struct Joint(JointKind);

@@ -18,7 +18,7 @@ mod univariate;
 
 pub(crate) use draws::Draws;
 pub use joint::Joint;
-pub(crate) use joint::JointKind;
+pub(crate) use joint::{FEW_DRAWS, JointKind};
 pub(crate) use joint_draws::JointDraws;
 pub(crate) use law::Law;
 pub(crate) use recalibrated::fit_beta;

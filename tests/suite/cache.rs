@@ -98,3 +98,31 @@ fn shards_that_share_a_folder_add_up_to_one_run() {
     assert_eq!(run(path, &["--cache", "c"]), (run(path, &[]).0, "0 fits computed, 12 found".to_owned()));
     assert_eq!(run_in(path, &["run", "s.rhai", "--shard", "1/3"]).code, Some(2));
 }
+
+#[cfg(unix)]
+#[test]
+fn the_cluster_example_gathers_its_array() {
+    use std::os::unix::fs::PermissionsExt;
+    // An sbatch that runs each task at once, with the variables that Slurm would set.
+    const SBATCH: &str = r#"#!/usr/bin/env bash
+        tasks=1
+        for flag; do case $flag in --array=*) tasks=${flag##*-};; --output=*) log=${flag#*=};; --wrap=*) job=${flag#*=};; esac; done
+        export SLURM_ARRAY_TASK_MIN=1 SLURM_ARRAY_TASK_MAX=$tasks SLURM_ARRAY_TASK_COUNT=$tasks
+        for id in $(seq $tasks); do SLURM_ARRAY_TASK_ID=$id sh -c "$job" > "$log" 2>&1; done
+        echo 1"#;
+    let folder = folder();
+    let path = folder.path();
+    std::fs::write(path.join("sbatch"), SBATCH).unwrap();
+    std::fs::set_permissions(path.join("sbatch"), std::fs::Permissions::from_mode(0o755)).unwrap();
+    let plain = run_in(path, &["run", "s.rhai"]).output();
+    let mut submit = std::process::Command::new("bash");
+    submit.args([concat!(env!("CARGO_MANIFEST_DIR"), "/examples/cluster/submit.sh"), "2", "s.rhai"]).current_dir(path);
+    submit
+        .env("FANCAST", env!("CARGO_BIN_EXE_fancast"))
+        .env("PATH", format!("{}:{}", path.display(), std::env::var("PATH").unwrap()));
+    assert!(submit.output().unwrap().status.success());
+    assert_eq!(
+        std::fs::read_to_string(path.join("results.log")).unwrap(),
+        format!("{plain}cache: 0 fits computed, 12 found\n")
+    );
+}

@@ -105,3 +105,13 @@ fn bad_input_names_its_cause() {
         fails(&format!("{US} {code}"), words);
     }
 }
+
+#[test]
+fn a_log_density_that_rests_on_few_draws_warns() {
+    let warned = |x: f64| {
+        run(&["-e", &format!(r#"{US} VAR(core, 2).fit(data).forecast(2).density("rate", 2).log_pdf({x})"#)])
+            .stderr
+            .contains("few draws")
+    };
+    assert!(warned(40.0) && !warned(1.0));
+}

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rhai::{Dynamic, Map};
 
 use crate::combine::Matrix;
-use crate::density::{Density, Joint};
+use crate::density::{Density, FEW_DRAWS, Joint};
 use crate::error::ensure;
 use crate::script::Host;
 use crate::script::api::Api;
@@ -50,6 +50,14 @@ pub(super) fn interval_among(bounds: &Options) -> Result<(f64, f64)> {
     let (low, high) = (above.unwrap_or(f64::NEG_INFINITY), below.unwrap_or(f64::INFINITY));
     ensure!(low < high, "nothing is both above {low} and below {high}");
     Ok((low, high))
+}
+
+fn log_pdf(joint: &Joint, values: &[f64]) -> Result<f64> {
+    let value = joint.log_pdf(values)?;
+    if value.is_finite() && joint.rests_on_few_draws(values) {
+        runtime::warn(FEW_DRAWS);
+    }
+    Ok(value)
 }
 
 pub(super) fn register(api: &mut Api) {
@@ -102,7 +110,7 @@ pub(super) fn register(api: &mut Api) {
             "log_pdf(density, x)",
             "The log of the density, exact far into the tails. At an outcome it is the log score.",
             "normal(0, 1).log_pdf(40)",
-            |density, x| Ok(density.log_pdf(x)),
+            |density, x| log_pdf(&density.clone().into(), &[x]),
         ),
         (
             "cdf(density, x)",
@@ -182,12 +190,14 @@ pub(super) fn register(api: &mut Api) {
         |host: Host, density: JointDensity, values: Dynamic| match values.try_cast_result::<Map>() {
             Ok(map) => {
                 let (names, values): (Vec<String>, Vec<f64>) = pairs::<f64>(map, &host)?.into_iter().unzip();
-                density
-                    .joint
-                    .select(&names.iter().map(|name| density.position(name)).collect::<Result<Vec<_>>>()?)?
-                    .log_pdf(&values)
+                log_pdf(
+                    &density
+                        .joint
+                        .select(&names.iter().map(|name| density.position(name)).collect::<Result<Vec<_>>>()?)?,
+                    &values,
+                )
             }
-            Err(values) => density.joint.log_pdf(&named::<Numbers>("`values`", values, &host)?),
+            Err(values) => log_pdf(&density.joint, &named::<Numbers>("`values`", values, &host)?),
         },
     );
 }
