@@ -155,6 +155,7 @@ def dsge_dynare(folder: Path) -> Timed:
     (folder / "timed.mod").write_text(f"""{model}
         estimation(datafile=observed_data, mode_compute=0, mh_replic=0, plot_priors=0, nograph);
         verbatim;
+        options_.qz_criterium = 1 - 1e-6;
         x = get_all_parameters(estim_params_, M_); bounds = prior_bounds(bayestopt_, options_.prior_trunc);
         began = cputime;
         for i = 1:100, dsge_likelihood(x, dataset_, dataset_info, options_, M_, estim_params_, bayestopt_, bounds, oo_); end

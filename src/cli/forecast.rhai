@@ -97,7 +97,7 @@ for h in horizons {
     let ratio = scores.value("ensemble", h, "crps") / scores.value("AR(2)", h, "crps");
     let coverage = scores.value("ensemble", h, "coverage_90");
     let count = scores.value("ensemble", h, "n");
-    let skill = `${percent(abs(1 - ratio))} ${if ratio <= 1 { "better" } else { "WORSE" }} than an AR(2) by CRPS`;
+    let skill = `${percent(abs(1 - ratio))} ${if ratio <= 1 { "better" } else { "worse" }} than an AR(2) by CRPS`;
     findings.push(`${h} ahead, over ${count} forecasts: ${skill}; the 90% band held ${percent(coverage)} of outcomes. ${calibration(tests.value("ensemble", h, "verdict"), coverage, count / h)}`);
 }
 
@@ -139,9 +139,13 @@ fn calibration(verdict, coverage, independent) {
     }
 }
 
-// Whether a series is positive and grows by more than a quarter of its growth's standard deviation.
+// Whether a series is positive and its mean growth over a year is more than 0.4 of that growth's standard deviation.
 fn trends(series) {
-    series.diff().count() > 4 && series.min() > 0 && series.growth().mean() > 0.25 * series.growth().sd()
+    if series.count() == 0 || series.min() <= 0 {
+        return false;
+    }
+    let yearly = series.ln().diff(series.periods_per_year());
+    yearly.count() > 4 && yearly.mean() > 0.4 * yearly.sd()
 }
 
 fn same(a, b) {
@@ -164,6 +168,6 @@ fn bullets(lines) {
 }
 
 fn listed(names) {
-    let shown = names.extract(0, 8).reduce(|text, name| if text == () { name } else { `${text}, ${name}` });
+    let shown = names.extract(0, 8).reduce(|text, name| if text == () { name } else { `${text}; ${name}` });
     if names.len() > 8 { `${shown} and ${names.len() - 8} more` } else { shown }
 }

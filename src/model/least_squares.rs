@@ -6,6 +6,38 @@
 use crate::numeric::Matrix;
 use crate::numeric::linear::{add_scaled, dot};
 
+/// Calls `fit.method(row, regressors, width)`, with constant sizes where there is one equation and up to 13 regressors.
+/// Such loops are so short that their overhead is most of their cost, and constant sizes let the compiler unroll them.
+macro_rules! unrolled {
+    ($fit:ident.$method:ident($row:ident)) => {
+        unrolled!($fit.$method($row), 2 3 4 5 6 7 8 9 10 11 12 13)
+    };
+    ($fit:ident.$method:ident($row:ident), $($k:literal)*) => {
+        match ($fit.regressors, $fit.equations) {
+            $(($k, 1) => {
+                let mut local = [0.0; $k + 1];
+                local.copy_from_slice(&$row[..=$k]);
+                let result = $fit.$method(&mut local, $k, $k + 1);
+                $row[$k] = local[$k];
+                result
+            })*
+            (k, equations) => $fit.$method($row, k, k + equations),
+        }
+    };
+}
+
+/// `for i in 0..count`, with the first passes written out, since the compiler does not unroll a triangular loop.
+#[inline(always)]
+fn each_index(count: usize, mut body: impl FnMut(usize)) {
+    macro_rules! written_out {
+        ($($i:literal)*) => { $(if $i < count { body($i) })* };
+    }
+    written_out!(0 1 2 3 4 5 6 7 8 9 10 11 12);
+    for i in 13..count {
+        body(i);
+    }
+}
+
 /// A regression of several dependent variables on the same regressors.
 #[derive(Clone, Debug)]
 pub(crate) struct LeastSquares {
@@ -50,29 +82,39 @@ impl LeastSquares {
     }
 
     /// Takes in a row (regressors, then dependent variables) by square-root-free Givens rotations (Gentleman 1973).
-    #[inline]
+    /// The row is scratch space afterwards.
     pub(crate) fn add_row(&mut self, row: &mut [f64]) {
-        let width = self.width();
+        unrolled!(self.rotate_in(row));
+    }
+
+    #[inline(always)]
+    fn rotate_in(&mut self, row: &mut [f64], k: usize, width: usize) {
+        let (diagonal, triangle) = (&mut self.diagonal[..k], &mut self.triangle[..k * width]);
+        let (row, variation) = (&mut row[..width], &mut self.variation[..width]);
         self.rows += 1;
         let mut weight = 1.0;
-        for (i, (diagonal, line)) in self.diagonal.iter_mut().zip(self.triangle.chunks_exact_mut(width)).enumerate() {
-            let pivot = row[i];
-            let grown = *diagonal + weight * pivot * pivot;
-            if grown == 0.0 || pivot == 0.0 {
-                continue;
-            }
-            let inverse = 1.0 / grown;
-            let (kept, taken) = (*diagonal * inverse, weight * pivot * inverse);
-            for (entry, value) in line[i + 1..].iter_mut().zip(&mut row[i + 1..width]) {
-                (*value, *entry) = (*value - pivot * *entry, kept * *entry + taken * *value);
-            }
-            (*diagonal, weight) = (grown, weight * kept);
-            if i == 0 {
-                self.variation.iter_mut().zip(&*row).for_each(|(sum, value)| *sum += weight * value * value);
-            }
-        }
-        let errors = &row[self.regressors..width];
-        for (line, error) in self.residuals.chunks_exact_mut(self.equations).zip(errors) {
+        each_index(
+            k,
+            #[inline(always)]
+            |i| {
+                let pivot = row[i];
+                let grown = diagonal[i] + weight * pivot * pivot;
+                if grown == 0.0 || pivot == 0.0 {
+                    return;
+                }
+                let inverse = 1.0 / grown;
+                let (kept, taken) = (diagonal[i] * inverse, weight * pivot * inverse);
+                for (entry, value) in triangle[i * width..][i + 1..width].iter_mut().zip(&mut row[i + 1..]) {
+                    (*value, *entry) = (*value - pivot * *entry, kept * *entry + taken * *value);
+                }
+                (diagonal[i], weight) = (grown, weight * kept);
+                if i == 0 {
+                    variation.iter_mut().zip(&*row).for_each(|(sum, value)| *sum += weight * value * value);
+                }
+            },
+        );
+        let errors = &row[k..];
+        for (line, error) in self.residuals.chunks_exact_mut(width - k).zip(errors) {
             line.iter_mut().zip(errors).for_each(|(sum, other)| *sum += weight * (error * other));
         }
     }
@@ -118,15 +160,23 @@ impl LeastSquares {
 
     /// Given a row's regressors followed by zeros, leaves minus its fitted values in their place, and returns
     /// x'(X'X)⁻¹x. Only the first `k` regressors are used.
-    #[inline]
     pub(crate) fn predict(&self, k: usize, row: &mut [f64]) -> f64 {
-        let width = self.width();
+        if k == self.regressors { unrolled!(self.project(row)) } else { self.project(row, k, self.width()) }
+    }
+
+    #[inline(always)]
+    fn project(&self, row: &mut [f64], k: usize, width: usize) -> f64 {
+        let (diagonal, triangle, row) = (&self.diagonal[..k], &self.triangle[..k * width], &mut row[..width]);
         let mut leverage = 0.0;
-        for (i, (diagonal, line)) in self.diagonal[..k].iter().zip(self.triangle.chunks_exact(width)).enumerate() {
-            let pivot = row[i];
-            leverage += pivot * pivot / diagonal;
-            add_scaled(&mut row[i + 1..width], -pivot, &line[i + 1..]);
-        }
+        each_index(
+            k,
+            #[inline(always)]
+            |i| {
+                let pivot = row[i];
+                leverage += pivot * pivot / diagonal[i];
+                add_scaled(&mut row[i + 1..], -pivot, &triangle[i * width..][i + 1..width]);
+            },
+        );
         leverage
     }
 

@@ -53,7 +53,7 @@ fn it_says_plainly_when_calibration_is_poor() {
 fn it_refuses_what_it_cannot_do() {
     let folder = with_file(r#"let f = data.between("2012", "2015")"#);
     for (arguments, words) in [
-        (&[][..], "growth, inflation, rate"),
+        (&[][..], "growth; inflation; rate"),
         (&["--target", "rat"], "did you mean `rate`"),
         (&["--target", "rate"], "16 values"),
     ] {

@@ -115,3 +115,10 @@ fn a_log_density_that_rests_on_few_draws_warns() {
     };
     assert!(warned(40.0) && !warned(1.0));
 }
+
+#[test]
+fn a_discounted_bvar_keeps_its_tightness_and_refuses_what_it_would_ignore() {
+    let names = eval(r#"BVAR(["a", "b"], 2, #{ tightness: 0.3 }).discounted(0.9).name()"#);
+    assert_eq!(names, "VAR(a, b; 2) discounted(0.9, tightness 0.3)");
+    fails(r#"BVAR(["a", "b"], 2, #{ sum_of_coefficients: 1 }).discounted(0.9)"#, &["only the options"]);
+}

@@ -12,9 +12,10 @@ use std::sync::Arc;
 
 use self::equation::Equation;
 use self::regressors::Regressors;
+use super::bvar::Bvar;
 use super::design::last_common_period;
 use super::regression::Regression;
-use super::{Cost, Family, Fitted, Model, Modifier, Predictive, Request, Settings};
+use super::{BvarOptions, Cost, Family, Fitted, Model, Modifier, Predictive, Request, Settings};
 use crate::Result;
 use crate::data::{Cell, Frame, Period, Table};
 use crate::density::Joint;
@@ -34,7 +35,7 @@ pub(crate) struct Discounting {
 }
 
 impl Discounting {
-    pub(crate) fn new(factor: f64) -> Self {
+    fn new(factor: f64) -> Self {
         Self { factor, df: 4.0, tightness: 0.7, decay: 1.0, constant: true, outliers: 3.0 }
     }
 }
@@ -45,13 +46,26 @@ struct Discounted {
 }
 
 impl Model {
-    /// An AR, VAR or ARDL with a drifting scale and t errors.
+    /// The default settings for discounting this model, which keep a BVAR's `tightness` and `decay`.
+    pub(crate) fn discounting(&self, factor: f64) -> Discounting {
+        let (usual, own) = (Discounting::new(factor), self.family_as::<Bvar>().map(|bvar| &bvar.options));
+        let tightness = own.and_then(|own| own.tightness).unwrap_or(usual.tightness);
+        Discounting { tightness, decay: own.and_then(|own| own.decay).unwrap_or(usual.decay), ..usual }
+    }
+
+    /// An AR, VAR, ARDL or BVAR with a drifting scale and t errors.
     pub(crate) fn discounted(&self, options: Discounting) -> Result<Self> {
-        let Some(regression) = self.family_as::<Regression>() else {
-            bail!(
-                "`discounted` applies once to an AR, VAR or ARDL, not to {}; a discounted VAR has a Minnesota prior of its own",
-                self.family().name()
-            )
+        let regression = match (self.family_as::<Regression>(), self.family_as::<Bvar>()) {
+            (Some(regression), _) => regression.clone(),
+            (_, Some(bvar)) => {
+                let others = BvarOptions { tightness: None, decay: None, ..bvar.options.clone() };
+                ensure!(
+                    others == BvarOptions::default(),
+                    "a discounted BVAR has a Minnesota prior of its own, and takes only the options `tightness` and `decay`"
+                );
+                Regression::var(bvar.names.clone(), bvar.lags)?
+            }
+            _ => bail!("`discounted` applies once to an AR, VAR, ARDL or BVAR, not to {}", self.family().name()),
         };
         let Discounting { factor, df, tightness, decay, outliers, .. } = options;
         ensure!(factor > 0.0 && factor <= 1.0, "the discount factor must be above 0 and at most 1, not {factor}");
@@ -65,7 +79,7 @@ impl Model {
         let settings = self.settings();
         let plain = !settings.lags_by_bic && settings.predictive == Predictive::Student && settings.draws.is_none();
         ensure!(plain, "`lags_by_bic`, `predictive` and `draws` do not apply to a discounted model");
-        Ok(self.with_family(Discounted { regression: regression.clone(), options }))
+        Ok(self.with_family(Discounted { regression, options }))
     }
 }
 

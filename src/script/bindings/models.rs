@@ -113,7 +113,7 @@ fn modifiers(api: &mut Api) {
     );
     api.function(
         "discounted(model, factor, options)",
-        "Gives an AR, VAR or ARDL t errors whose scale is a discounted mean of past absolute errors, and a Minnesota prior. It is \
+        "Gives an AR, VAR, ARDL or BVAR t errors whose scale is a discounted mean of past absolute errors, and a Minnesota prior. It is \
          cheap to refit and always direct. A predictor of an ARDL may be missing at any date.\n\
          - `df`: the errors' degrees of freedom (4)\n\
          - `tightness`, `decay`: later own lags have prior standard deviation tightness / lag^decay (0.7 and 1)\n\
@@ -122,7 +122,7 @@ fn modifiers(api: &mut Api) {
         r#"AR("growth", 2).discounted(0.9).fit(data).forecast(4)"#,
         |model: Model, factor: f64, options: Options| {
             options.allow(&["df", "tightness", "decay", "constant", "outliers"])?;
-            let usual = Discounting::new(factor);
+            let usual = model.discounting(factor);
             model.discounted(Discounting {
                 factor,
                 df: options.get("df")?.unwrap_or(usual.df),
