@@ -38,6 +38,11 @@ pub(crate) fn var_terms(variables: usize, lags: usize) -> Vec<Term> {
     (0..lags).flat_map(|lag| (0..variables).map(move |variable| (variable, lag))).collect()
 }
 
+/// Whether a value is missing after the first that is not. Counting, unlike searching, vectorises.
+fn has_gap(values: &[f64]) -> bool {
+    values.iter().filter(|value| value.is_nan()).count() > values.iter().take_while(|value| value.is_nan()).count()
+}
+
 /// One variable, by position in time.
 struct Prepared {
     name: String,
@@ -50,6 +55,8 @@ struct Prepared {
     /// z(t), less the shift.
     gap: Vec<f64>,
     shift: f64,
+    /// Whether none of the three is missing after its first value.
+    is_whole: bool,
 }
 
 /// The variables of a regression on one time axis. Positions count periods from `start`.
@@ -95,6 +102,7 @@ impl Design {
             let shift = gap.iter().copied().find(|z| shifted && !z.is_nan()).unwrap_or(0.0);
             gap.iter_mut().for_each(|z| *z -= shift);
             base.iter_mut().for_each(|b| *b += shift);
+            let is_whole = [&level, &base, &gap].iter().all(|values| !has_gap(values));
             variables.push(Prepared {
                 name: name.clone(),
                 series: series.clone(),
@@ -104,6 +112,7 @@ impl Design {
                 base,
                 gap,
                 shift,
+                is_whole,
             });
         }
         Ok(Self { start, variables, settings: settings.clone() })
@@ -151,15 +160,7 @@ impl Design {
             .since
             .map(|date| (date.first_at(self.start.frequency()) - self.start - horizon as i64).max(0) as usize);
         let first = lagged.chain(dependents).chain(since).max().unwrap_or(0);
-        let whole = |variable: &Prepared| {
-            [&variable.gap, &variable.base]
-                .iter()
-                .all(|values| !values.iter().skip_while(|value| value.is_nan()).any(|value| value.is_nan()))
-        };
-        let complete = self.variables.iter().all(whole)
-            && self.variables[..equations]
-                .iter()
-                .all(|variable| !variable.level.iter().skip(first + horizon).any(|value| value.is_nan()));
+        let complete = self.variables.iter().all(|variable| variable.is_whole);
         Sample { design: self, terms, equations, horizon, first, complete }
     }
 

@@ -1,9 +1,13 @@
 //! Linear algebra that nalgebra lacks, or does not do safely.
 
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
 use nalgebra::Complex;
 
 use super::Matrix;
 use super::random::Stream;
+use crate::runtime;
 
 /// Σ aᵢ bᵢ, with four running sums so that it vectorises.
 #[inline]
@@ -30,11 +34,25 @@ pub(crate) fn cholesky(matrix: Matrix) -> Option<Matrix> {
     matrix.cholesky().map(nalgebra::Cholesky::unpack).filter(|root| root.iter().all(|value| value.is_finite()))
 }
 
-/// The eigenvalues of a square matrix.
-///
+/// The eigenvalues of a square matrix; none if they cannot be found, or after Ctrl-C.
+pub(crate) fn eigenvalues(matrix: &Matrix) -> Option<Vec<Complex<f64>>> {
+    if matrix.nrows() < 150 {
+        return schur_eigenvalues(matrix);
+    }
+    // A large matrix takes seconds inside nalgebra, so it gets a thread that can be left to finish alone.
+    let ((sender, receiver), matrix) = (mpsc::channel(), matrix.clone());
+    std::thread::Builder::new().spawn(move || sender.send(schur_eigenvalues(&matrix)).is_ok()).ok()?;
+    loop {
+        match receiver.recv_timeout(Duration::from_millis(50)) {
+            Err(RecvTimeoutError::Timeout) if runtime::check_interrupt().is_ok() => (),
+            result => return result.ok()?,
+        }
+    }
+}
+
 /// nalgebra's QR iteration can cycle for ever on companion matrices. It is capped here, and retried on
 /// random rotations of the matrix, which have the same eigenvalues but none of the symmetry.
-pub(crate) fn eigenvalues(matrix: &Matrix) -> Option<Vec<Complex<f64>>> {
+fn schur_eigenvalues(matrix: &Matrix) -> Option<Vec<Complex<f64>>> {
     let n = matrix.nrows();
     if n == 0 || !matrix.iter().all(|value| value.is_finite()) {
         return (n == 0).then(Vec::new);
@@ -54,6 +72,12 @@ pub(crate) fn eigenvalues(matrix: &Matrix) -> Option<Vec<Complex<f64>>> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_large_triangular_matrix_has_its_diagonal() {
+        let matrix = Matrix::from_fn(160, 160, |i, j| if i <= j { j as f64 } else { 0.0 });
+        assert_eq!(eigenvalues(&matrix).unwrap().iter().map(|root| root.re).sum::<f64>(), matrix.trace());
+    }
 
     #[test]
     fn a_seasonal_companion_matrix_has_its_four_roots() {

@@ -15,7 +15,7 @@ fn folder() -> tempfile::TempDir {
         let models = [VAR(core, 1).draws(arg("draws", 3400)).named("costly"), VAR(core, 1).direct()];
         let record = backtest(models, data, #{{ target: core, first_origin: "2012Q4", horizons: [1, 3] }});
         let pools = record.combine(#{{ pool: log_score_weights }});
-        print(`${{pools.log_scores("pool", 3).sum()}} ${{record.marginal("rate").past(3, "2014Q1").bic[0]}}`);
+        print(`${{pools.log_scores("pool", 3).sum()}} ${{record.marginal("rate").past(3, "2014Q1").select("costly").bic[0]}}`);
         pools.forecast("pool").quantiles([0.5]).save("forecast.csv");"#
     );
     std::fs::write(folder.path().join("s.rhai"), script).unwrap();

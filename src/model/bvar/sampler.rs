@@ -3,6 +3,8 @@
 //! In the coordinates of `rotation.rs`, an equation's coefficients are independent given everything else. A sweep is
 //! therefore two products of a k × k matrix with a vector for each equation, whatever the number of rows.
 
+use fearless_simd::{Level, dispatch};
+
 use super::rotation::System;
 use crate::numeric::linear::{add_scaled, dot};
 use crate::numeric::{Matrix, Vector, triangular};
@@ -27,7 +29,7 @@ impl Banded {
     }
 
     /// Writes the product with `vector`, padded with zeros to whole bands.
-    #[inline]
+    #[inline(always)]
     fn multiply(&self, vector: &[f64], product: &mut [f64]) {
         for (band, product) in self.bands.chunks_exact(self.columns).zip(product.as_chunks_mut::<LANES>().0) {
             let mut sums = [0.0; LANES];
@@ -91,11 +93,20 @@ impl<'a> Sampler<'a> {
         }
     }
 
+    /// One iteration, compiled for the widest vectors that the processor has. The width changes no result.
     pub(super) fn sweep(&mut self) -> Result<()> {
-        (0..self.blocks.len()).for_each(|i| self.draw_equation(i));
+        dispatch!(Level::new(), _ => self.draw_all())
+    }
+
+    #[inline(always)]
+    fn draw_all(&mut self) -> Result<()> {
+        for i in 0..self.blocks.len() {
+            self.draw_equation(i);
+        }
         self.draw_precision()
     }
 
+    #[inline(always)]
     fn draw_equation(&mut self, i: usize) {
         let (rank, m) = self.system.gaps.shape();
         let (block, weights) = (&mut self.blocks[i], &self.precision[i * m..][..m]);
@@ -125,6 +136,7 @@ impl<'a> Sampler<'a> {
     }
 
     /// With E'E = LL' and Bartlett's triangle A, Σ⁻¹ = (L'⁻¹A)(L'⁻¹A)' is Wishart((E'E)⁻¹, n).
+    #[inline(always)]
     fn draw_precision(&mut self) -> Result<()> {
         let System { gaps, unexplained, rows, scales, .. } = self.system;
         let (rank, m) = gaps.shape();
