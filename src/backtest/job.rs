@@ -8,7 +8,7 @@ use super::track::Source;
 use super::{Cache, Entry, Options, Outcomes, Track};
 use crate::data::{Frame, Period};
 use crate::density::{FEW_DRAWS, Joint};
-use crate::model::{Cost, Criterion, Fit, Fitted, Sweep};
+use crate::model::{Cost, Criterion, Fit, Fitted, Run, Sweep};
 use crate::{Error, Result, runtime};
 
 /// What all the jobs of a backtest share.
@@ -52,7 +52,7 @@ impl Output {
     fn push(&mut self, track: usize, joint: Result<Joint>, criteria: &[Criterion]) {
         let track = &mut self.tracks[track];
         let origin = track.first_origin + track.entries.len() as i64;
-        track.criteria.extend_from_slice(criteria);
+        criteria.iter().for_each(|criterion| track.criteria.push(*criterion));
         track.entries.push(joint.map_or_else(
             |error| {
                 let entry = Entry::Failed(error.to_string().into());
@@ -120,20 +120,15 @@ impl Job<'_> {
         (first, last): (Period, Period),
         output: &mut Output,
     ) -> Result<()> {
-        for (track, (horizon, origins)) in plan.schedule.tracks.iter().enumerate() {
-            let origins = (first.max(*origins.start()), last.min(*origins.end()));
-            if origins.0 <= origins.1 {
-                sweeper.sweep(
-                    data,
-                    self.source.model.settings(),
-                    self.variables,
-                    *horizon,
-                    origins,
-                    &mut |joint, criteria| output.push(track, joint, criteria),
-                )?;
-            }
-        }
-        Ok(())
+        let runs: Vec<Run> = plan
+            .schedule
+            .tracks
+            .iter()
+            .map(|(horizon, origins)| (*horizon, first.max(*origins.start()), last.min(*origins.end())))
+            .collect();
+        sweeper.sweep(data, self.source.model.settings(), self.variables, &runs, &mut |track, joint, criteria| {
+            output.push(track, joint, criteria)
+        })
     }
 
     /// Fits at the job's first origin and carries the estimates to the rest. If that fit fails, the next origin is tried.

@@ -130,6 +130,11 @@ impl Design {
         self.variables[variable].shift
     }
 
+    /// z by position, less the shift.
+    pub(crate) fn gaps(&self, variable: usize) -> &[f64] {
+        &self.variables[variable].gap
+    }
+
     /// z(t - lag), less the shift; NaN if it is missing.
     #[inline]
     pub(crate) fn regressor(&self, (variable, lag): Term, t: usize) -> f64 {
@@ -216,7 +221,7 @@ pub(crate) struct Sample<'a> {
     /// The first position that the data and `since` allow.
     pub(crate) first: usize,
     /// Whether nothing is missing from there on, so that rows need no checking.
-    complete: bool,
+    pub(crate) complete: bool,
 }
 
 impl Sample<'_> {

@@ -88,19 +88,16 @@ pub(crate) trait Family: Any + Send + Sync {
     }
 }
 
+/// A horizon, and the first and last origins to forecast it from.
+pub(crate) type Run = (usize, Period, Period);
+
+/// Takes a run's position, its next forecast, and a `Criterion` for each variable.
+pub(crate) type Emit<'a> = &'a mut dyn FnMut(usize, Result<Joint>, &[Criterion]);
+
 /// Forecasts from consecutive origins in one pass over data that are not revised between them.
 pub(crate) trait Sweep: Sync {
-    /// Calls `emit` once for each origin from `origins.0` to `origins.1`, with exactly what a fit on the data cut at
-    /// that origin would forecast, and a `Criterion` for each variable.
-    fn sweep(
-        &self,
-        data: &Frame,
-        settings: &Settings,
-        variables: &[usize],
-        horizon: usize,
-        origins: (Period, Period),
-        emit: &mut dyn FnMut(Result<Joint>, &[Criterion]),
-    ) -> Result<()>;
+    /// Calls `emit` for each run's origins in order, with exactly what a fit on the data cut there would forecast.
+    fn sweep(&self, data: &Frame, settings: &Settings, variables: &[usize], runs: &[Run], emit: Emit) -> Result<()>;
 }
 
 /// An estimated model.

@@ -6,6 +6,16 @@
 use crate::numeric::Matrix;
 use crate::numeric::linear::{add_scaled, dot};
 
+/// The share of its variation that a regressor must keep, given those before it, and that a dependent variable must.
+pub(crate) const COLLINEAR: f64 = 1e-14;
+pub(crate) const EXACT: f64 = 1e-22;
+
+/// The sum of squares that rounding alone could give a column with this mean, measured from `shift`.
+#[inline(always)]
+pub(crate) fn rounding(rows: usize, shift: f64, mean: f64) -> f64 {
+    rows as f64 * (8.0 * f64::EPSILON * (shift.abs() + mean.abs())).powi(2)
+}
+
 /// Calls `fit.method(row, regressors, width)`, with constant sizes where there is one equation and up to 13 regressors.
 /// Such loops are so short that their overhead is most of their cost, and constant sizes let the compiler unroll them.
 macro_rules! unrolled {
@@ -212,10 +222,9 @@ impl LeastSquares {
         self.variation[column]
     }
 
-    /// The sum of squares that rounding alone could give a column measured from `shift`.
     #[inline]
     fn rounding(&self, column: usize, shift: f64) -> f64 {
-        self.rows as f64 * (8.0 * f64::EPSILON * (shift.abs() + self.triangle[column].abs())).powi(2)
+        rounding(self.rows, shift, self.triangle[column])
     }
 
     /// The first column that the regressors before it explain entirely. `shifts` gives what each column is measured from.
@@ -224,10 +233,10 @@ impl LeastSquares {
         let sound = |column: usize, left: f64, share: f64| {
             left > share * self.variation[column] + self.rounding(column, shifts[column])
         };
-        let regressor = (1..self.regressors).find(|&i| !sound(i, self.diagonal[i], 1e-14));
+        let regressor = (1..self.regressors).find(|&i| !sound(i, self.diagonal[i], COLLINEAR));
         regressor.or_else(|| {
             (0..self.equations)
-                .find(|&i| !sound(self.regressors + i, self.residuals[i * self.equations + i], 1e-22))
+                .find(|&i| !sound(self.regressors + i, self.residuals[i * self.equations + i], EXACT))
                 .map(|i| self.regressors + i)
         })
     }

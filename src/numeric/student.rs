@@ -1,6 +1,7 @@
 //! Student's t with unit scale. Infinite degrees of freedom give the normal.
 
 use std::f64::consts::{LN_2, PI};
+use std::sync::LazyLock;
 
 use super::special::{half_step_excess, ln_gamma_half_step, ln_incomplete_beta};
 use super::{normal, solve};
@@ -18,7 +19,12 @@ pub(crate) struct StudentT {
 impl StudentT {
     #[inline]
     pub(crate) fn new(df: f64) -> Self {
-        Self { df, log_peak: half_step_excess(0.5 * df) - normal::HALF_LN_TAU }
+        // Regressions give whole degrees of freedom, by the hundred thousand.
+        static WHOLE: LazyLock<[f64; 256]> =
+            LazyLock::new(|| std::array::from_fn(|df| half_step_excess(0.5 * df as f64)));
+        let whole = df as u8;
+        let excess = if f64::from(whole) == df { WHOLE[usize::from(whole)] } else { half_step_excess(0.5 * df) };
+        Self { df, log_peak: excess - normal::HALF_LN_TAU }
     }
 
     /// ln B(df/2, ½)

@@ -122,3 +122,24 @@ fn a_discounted_bvar_keeps_its_tightness_and_refuses_what_it_would_ignore() {
     assert_eq!(names, "VAR(a, b; 2) discounted(0.9, tightness 0.3)");
     fails(r#"BVAR(["a", "b"], 2, #{ sum_of_coefficients: 1 }).discounted(0.9)"#, &["only the options"]);
 }
+
+#[test]
+fn horizons_give_the_same_together_as_alone() {
+    // Together they share vector lanes. `step` is constant at first, so the earliest fits fail.
+    let same = eval(&format!(
+        r#"{US}
+        data.step = (series("1960Q1", 0..224) > 130) * data.growth;
+        let models = [VAR(core, 3).differenced("rate").since("1975Q2"), AR("rate", 0).predictive("normal"), ARDL("rate", 2, "step", 1), AR("rate", 1).since("1989Q2")];
+        let run = |horizons| backtest(models.map(|m| m.direct()), data, #{{ target: "rate", from: "1990Q1", horizons: horizons }});
+        let together = run.call([1, 2, 3, 4, 5, 8]);
+        let same = [together.failures().len() > 0];
+        for h in together.horizons() {{
+            let alone = run.call([h]);
+            for name in alone.names() {{
+                same.push(together.log_scores(name, h).values().to_array() == alone.log_scores(name, h).values().to_array());
+            }}
+        }}
+        [same.len(), same.filter(|x| x).len()]"#
+    ));
+    assert_eq!(same, "[25, 25]");
+}

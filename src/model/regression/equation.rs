@@ -31,6 +31,17 @@ pub(super) struct Equations<'a> {
     columns: Vec<f64>,
 }
 
+/// The degrees of freedom of a direct or one-step density, and the factor that turns S into its scale matrix.
+#[inline]
+pub(super) fn spread(predictive: Predictive, residual_df: usize, equations: usize, leverage: f64) -> (f64, f64) {
+    let student_df = residual_df as f64 - equations as f64 + 1.0;
+    match predictive {
+        Predictive::Student => (student_df, (1.0 + leverage) / student_df),
+        Predictive::Normal => (f64::INFINITY, (1.0 + leverage) / residual_df as f64),
+        Predictive::PlugIn => (f64::INFINITY, 1.0 / residual_df as f64),
+    }
+}
+
 impl<'a> Equations<'a> {
     pub(super) fn new(
         regression: &'a Regression,
@@ -174,13 +185,8 @@ impl<'a> Equations<'a> {
         self.row[k..].fill(0.0);
         let leverage = self.fit.predict(self.used, &mut self.row);
         ensure!(leverage.is_finite(), "the latest values are too large to square; rescale the data");
-        let residual_df = (self.fit.rows - self.used) as f64;
-        let student_df = residual_df - self.regression.equations as f64 + 1.0;
-        let (df, factor) = match self.settings.predictive {
-            Predictive::Student => (student_df, (1.0 + leverage) / student_df),
-            Predictive::Normal => (f64::INFINITY, (1.0 + leverage) / residual_df),
-            Predictive::PlugIn => (f64::INFINITY, 1.0 / residual_df),
-        };
+        let (df, factor) =
+            spread(self.settings.predictive, self.fit.rows - self.used, self.regression.equations, leverage);
         let mean =
             |i: usize| self.sample.design.offset(self.estimated[self.wanted[i]], t) - self.row[k + self.wanted[i]];
         Joint::student(self.wanted.len(), df, mean, |i, j| {

@@ -4,14 +4,17 @@ mod equation;
 pub(crate) mod evidence;
 mod fitted;
 mod iterated;
+mod lockstep;
 
 use std::sync::Arc;
 
 use self::equation::Equations;
+use self::lockstep::{LANES, Lane};
 use super::design::{Design, Term, distinct, last_common_period, var_terms};
-use super::{Cost, Criterion, Evidence, Family, Fitted, Model, Modifier, Predictive, Request, Settings, Sweep};
+use super::{
+    Cost, Criterion, Emit, Evidence, Family, Fitted, Model, Modifier, Predictive, Request, Run, Settings, Sweep,
+};
 use crate::data::{Frame, Period};
-use crate::density::Joint;
 use crate::error::ensure;
 use crate::{Result, limits, runtime};
 
@@ -146,23 +149,31 @@ impl Family for Regression {
 }
 
 impl Sweep for Regression {
-    fn sweep(
-        &self,
-        data: &Frame,
-        settings: &Settings,
-        variables: &[usize],
-        horizon: usize,
-        (first, last): (Period, Period),
-        emit: &mut dyn FnMut(Result<Joint>, &[Criterion]),
-    ) -> Result<()> {
-        let (design, terms) = (Design::new(data, &self.names, settings, last, true)?, self.terms());
-        let mut equations = Equations::new(self, settings, design.sample(&terms, self.equations, horizon), variables);
-        let mut criteria = vec![Criterion::default(); variables.len()];
-        for origin in first.through(last) {
-            runtime::check_interrupt()?;
-            let joint = equations.estimate(origin).and_then(|()| equations.density());
-            criteria.iter_mut().enumerate().for_each(|(i, criterion)| *criterion = equations.criterion(i));
-            emit(joint, &criteria);
+    fn sweep(&self, data: &Frame, settings: &Settings, variables: &[usize], runs: &[Run], emit: Emit) -> Result<()> {
+        let wanted = || runs.iter().enumerate().filter(|(_, (_, first, last))| first <= last);
+        let Some(end) = wanted().map(|(_, run)| run.2).max() else { return Ok(()) };
+        let (design, terms) = (Design::new(data, &self.names, settings, end, true)?, self.terms());
+        let lane = |(run, &(horizon, next, last)): (usize, &Run)| Lane {
+            run,
+            sample: design.sample(&terms, self.equations, horizon),
+            next,
+            last,
+        };
+        let is_expanding = settings.rolling.is_none() && settings.excluded.is_empty() && !settings.lags_by_bic;
+        let (mut plain, others): (Vec<Lane>, Vec<Lane>) =
+            wanted().map(lane).partition(|lane| is_expanding && variables.len() == 1 && lane.is_plain());
+        for lanes in plain.chunks_mut(LANES).filter(|lanes| lanes.len() > 1) {
+            lockstep::advance(lanes, variables[0], settings.predictive, emit)?;
+        }
+        for Lane { run, sample, next, last } in plain.into_iter().chain(others).filter(|lane| lane.next <= lane.last) {
+            let mut equations = Equations::new(self, settings, sample, variables);
+            let mut criteria = vec![Criterion::default(); variables.len()];
+            for origin in next.through(last) {
+                runtime::check_interrupt()?;
+                let joint = equations.estimate(origin).and_then(|()| equations.density());
+                criteria.iter_mut().enumerate().for_each(|(i, criterion)| *criterion = equations.criterion(i));
+                emit(run, joint, &criteria);
+            }
         }
         Ok(())
     }

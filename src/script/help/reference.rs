@@ -7,7 +7,8 @@ use crate::script::{Host, built_in};
 pub(crate) fn reference(host: &Host) -> String {
     let topics = catalogue::topics(host);
     let sections = catalogue::sections(&topics);
-    let link = |(title, _): &(&str, _)| format!("- [{title}](#{})\n", title.to_lowercase().replace(' ', "-"));
+    let link =
+        |(title, _): &(&str, _)| format!("- [{title}](#{})\n", title.to_lowercase().replace(',', "").replace(' ', "-"));
     let mut page = format!(
         "# Function reference\n\n\
          `fancast reference` writes this page from the text that `help(\"name\")` shows. Any `f(x, y)` can be written\n\
