@@ -65,6 +65,12 @@ pub(crate) fn check_interrupt() -> Result<()> {
     if INTERRUPTED.load(Ordering::Relaxed) { Err(Error::interrupted()) } else { Ok(()) }
 }
 
+/// The results of parallel work, or the earliest one's error. Rayon's own `collect` gives whichever error comes up
+/// first, so the message would depend on the threads.
+pub(crate) fn in_order<T: Send>(work: impl rayon::iter::ParallelIterator<Item = Result<T>>) -> Result<Vec<T>> {
+    work.collect::<Vec<_>>().into_iter().collect()
+}
+
 /// Sets what shows progress: given a label and a total, it returns the function to call with each step.
 pub(crate) fn on_progress(handler: ProgressHandler) {
     if let Ok(mut slot) = ON_PROGRESS.write() {

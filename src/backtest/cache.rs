@@ -141,7 +141,7 @@ fn keys(job: &Job, plan: &Plan) -> Vec<String> {
     let key = |view: &View| {
         hash.update(view.origin.to_string());
         (if options.ragged { view.ragged(&source.inputs) } else { view.known(&source.inputs) }).digest(&mut hash);
-        hash.clone().finalize().iter().map(|byte| format!("{byte:02x}")).collect()
+        numeric::hex(&hash.clone().finalize())
     };
     job.views.iter().map(key).collect()
 }

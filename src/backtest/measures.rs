@@ -29,7 +29,7 @@ impl Backtest {
                 .map(|(joint, outcome)| measure(joint, &outcome).context(|| format!("the forecast for {date}")))
                 .transpose()
         });
-        measured.collect::<Vec<_>>().into_iter().collect()
+        runtime::in_order(measured)
     }
 
     /// A number for each of one forecaster's scored forecasts.

@@ -135,7 +135,7 @@ impl Backtest {
             runtime::check_interrupt()?;
             Ok(forecaster.with_tracks(forecaster.tracks.iter().map(&change).collect::<Result<_>>()?))
         });
-        self.with_forecasters(changed.collect::<Vec<_>>().into_iter().collect::<Result<_>>()?)
+        self.with_forecasters(runtime::in_order(changed)?)
     }
 
     /// Keeps the forecasts for dates inside a span, or those outside it.

@@ -251,7 +251,7 @@ impl Past {
                     .evidence(target, self.origin, since)
                     .context(|| format!("`{}` cannot give a marginal likelihood", forecaster.name))
             };
-            forecasters.par_iter().map(one).collect::<Vec<_>>().into_iter().collect()
+            runtime::in_order(forecasters.par_iter().map(one))
         };
         let mut evidence = all(None)?;
         if evidence.iter().any(|other| other.first != evidence[0].first) {

@@ -203,9 +203,8 @@ fn pool_track(history: &History, weights: &[f64], start: Period, kind: Pool) -> 
             .map(|(origin, members)| pool(members, kind).context(|| format!("the origin {origin}")))
             .collect()
     };
-    let blocks: Vec<Result<Vec<Entry>>> =
-        history.origins.par_chunks(length).zip(weights.par_chunks(length * count)).map(block).collect();
-    Ok(blocks.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+    let blocks = history.origins.par_chunks(length).zip(weights.par_chunks(length * count)).map(block);
+    Ok(runtime::in_order(blocks)?.into_iter().flatten().collect())
 }
 
 fn pool(members: Vec<(f64, Joint)>, kind: Pool) -> Result<Entry> {

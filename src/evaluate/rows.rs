@@ -55,7 +55,7 @@ impl<'a> Row<'a> {
             let value = runtime::check_interrupt().and_then(|()| measure(joint, &outcome));
             Some(value.context(|| format!("`{}`, the forecast for {date}", self.name)))
         });
-        measured.collect::<Vec<_>>().into_iter().collect()
+        runtime::in_order(measured)
     }
 
     pub(super) fn scores(&self, score: Score) -> Result<Vec<f64>> {

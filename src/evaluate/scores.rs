@@ -15,7 +15,7 @@ use crate::{Error, Result};
 /// Does the work for each row in parallel. Of several errors, the first row's is returned.
 fn for_each_row<T: Send>(rows: &[Row], work: impl Fn(&Row) -> Result<T> + Sync) -> Result<Vec<T>> {
     let progress = Progress::start("scores", rows.len());
-    rows.par_iter().map(|row| work(row).inspect(|_| progress.advance(1))).collect::<Vec<_>>().into_iter().collect()
+    crate::runtime::in_order(rows.par_iter().map(|row| work(row).inspect(|_| progress.advance(1))))
 }
 
 /// Says which forecasters' errors are not from the mean, since they have none.

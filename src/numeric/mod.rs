@@ -13,6 +13,11 @@ pub(crate) mod triangular;
 pub(crate) type Matrix = nalgebra::DMatrix<f64>;
 pub(crate) type Vector = nalgebra::DVector<f64>;
 
+/// Bytes, such as a hash, in lower-case hexadecimal.
+pub(crate) fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
 pub(crate) fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64
 }

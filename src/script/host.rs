@@ -253,7 +253,7 @@ impl Host {
         let digest = |data: &Frame| {
             let mut hash = Sha256::new();
             data.digest(&mut hash);
-            hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
+            crate::numeric::hex(&hash.finalize())
         };
         self.state().data.iter().map(|(label, data)| (label.clone(), digest(data))).collect()
     }

@@ -88,7 +88,7 @@ impl Family for Favar {
             self.panel.join(", ")
         } else {
             let digest = Sha256::digest(self.panel.join("\n"));
-            format!("{} series #{:02x}{:02x}", self.panel.len(), digest[0], digest[1])
+            format!("{} series #{}", self.panel.len(), crate::numeric::hex(&digest[..2]))
         };
         let lagged = if self.panel_lags > 0 { format!(" to lag {}", self.panel_lags) } else { String::new() };
         let plural = if self.factors == 1 { "" } else { "s" };

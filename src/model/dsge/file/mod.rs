@@ -134,7 +134,7 @@ impl ModelFile {
         }
         let mut file = reader.file;
         file.declared.path = path.display().to_string();
-        file.declared.digest = Sha256::digest(&source.text).iter().map(|byte| format!("{byte:02x}")).collect();
+        file.declared.digest = crate::numeric::hex(&Sha256::digest(&source.text));
         Ok(file)
     }
 }
