@@ -2,6 +2,8 @@
 
 use std::fmt::Display;
 
+use crate::message::{ErrorKind, Message};
+
 /// What went wrong, in a forecaster's terms.
 ///
 /// ```
@@ -11,8 +13,7 @@ use std::fmt::Display;
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[error("{message}")]
 pub struct Error {
-    message: String,
-    interrupted: bool,
+    message: Message,
     /// Lines and columns of the script code that the error passed through, innermost first.
     pub(crate) trace: Vec<(usize, usize)>,
 }
@@ -23,24 +24,66 @@ pub type Result<T> = std::result::Result<T, Error>;
 impl Error {
     /// An error with this message.
     pub fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), interrupted: false, trace: Vec::new() }
+        Message::new(message).into()
     }
 
-    /// The user pressed Ctrl-C. Unlike other errors, this one is never recorded and passed over.
+    /// What sort of trouble it is.
+    ///
+    /// ```
+    /// use fancast::{ErrorKind, data::dataset, model::Model};
+    /// let data = dataset("us_quarterly")?;
+    /// let error = Model::ar("tbill", 4)?.rolling(3)?.fit(&data, 1).err().unwrap();
+    /// assert_eq!(error.kind(), ErrorKind::Impossible);
+    /// assert!(!error.reason().contains(".rolling") && error.advice().unwrap().contains(".rolling(3)"));
+    /// # Ok::<(), fancast::Error>(())
+    /// ```
+    pub fn kind(&self) -> ErrorKind {
+        self.message.kind()
+    }
+
+    /// The message without its [`advice`](Self::advice).
+    pub fn reason(&self) -> &str {
+        self.message.reason()
+    }
+
+    /// What someone writing a script can do about it.
+    pub fn advice(&self) -> Option<&str> {
+        self.message.advice()
+    }
+
+    pub(crate) fn message(&self) -> &Message {
+        &self.message
+    }
+
+    pub(crate) fn of_kind(self, kind: ErrorKind) -> Self {
+        Self { message: self.message.of_kind(kind), ..self }
+    }
+
+    /// Adds advice in script syntax.
+    pub(crate) fn advising(self, advice: impl Display) -> Self {
+        Self { message: self.message.advising(advice), ..self }
+    }
+
+    /// What must travel beside the text for `from_tagged` to restore the kind and the advice.
+    pub(crate) fn tag(&self) -> i32 {
+        self.message.tag()
+    }
+
+    pub(crate) fn from_tagged(text: String, tag: i32) -> Self {
+        Message::from_tagged(text, tag).into()
+    }
+
     pub(crate) fn interrupted() -> Self {
-        Self { interrupted: true, ..Self::new("interrupted") }
+        Self::new("interrupted").of_kind(ErrorKind::Interrupted)
     }
 
     pub(crate) fn is_interrupted(&self) -> bool {
-        self.interrupted
+        self.kind() == ErrorKind::Interrupted
     }
 
     /// Says where it happened: `context: message`.
-    pub(crate) fn context(mut self, context: impl Display) -> Self {
-        if !self.interrupted {
-            self.message = format!("{context}: {}", self.message);
-        }
-        self
+    pub(crate) fn context(self, context: impl Display) -> Self {
+        if self.is_interrupted() { self } else { Self { message: self.message.context(context), ..self } }
     }
 
     /// "There is no such column", with the nearest of the `known` names.
@@ -52,6 +95,12 @@ impl Error {
             None => format!("; the choices are {}", list(&known)),
         };
         Self::new(format!("there is no {kind} `{name}`{advice}"))
+    }
+}
+
+impl From<Message> for Error {
+    fn from(message: Message) -> Self {
+        Self { message, trace: Vec::new() }
     }
 }
 
@@ -93,9 +142,16 @@ impl<T> Context<T> for Result<T> {
     }
 }
 
-/// Returns an [`Error`] with a formatted message.
+/// An [`Error`] with a formatted message, which `kind: Name,` and `advice: "text",` may come before.
+macro_rules! error {
+    (kind: $kind:ident, $($rest:tt)*) => { $crate::error::error!($($rest)*).of_kind($crate::ErrorKind::$kind) };
+    (advice: $advice:literal, $($rest:tt)*) => { $crate::error::error!($($rest)*).advising(format!($advice)) };
+    ($($message:tt)*) => { $crate::Error::new(format!($($message)*)) };
+}
+
+/// Returns an [`Error`], written as for `error!`.
 macro_rules! bail {
-    ($($message:tt)*) => { return Err($crate::Error::new(format!($($message)*))) };
+    ($($message:tt)*) => { return Err($crate::error::error!($($message)*)) };
 }
 
 /// Returns an [`Error`] unless the condition holds. A comparison with NaN does not hold.
@@ -108,7 +164,7 @@ macro_rules! ensure {
     };
 }
 
-pub(crate) use {bail, ensure};
+pub(crate) use {bail, ensure, error};
 
 #[cfg(test)]
 mod tests {

@@ -4,6 +4,7 @@ mod chart;
 mod cli;
 mod error;
 mod limits;
+mod message;
 mod numeric;
 mod repl;
 mod runtime;
@@ -19,5 +20,6 @@ pub mod model;
 #[doc(hidden)]
 pub use cli::main as run_command_line;
 pub use error::{Error, Result};
+pub use message::ErrorKind;
 pub use numeric::random::Stream;
 pub use runtime::on_warning;

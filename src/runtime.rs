@@ -6,6 +6,7 @@ use std::path::Path;
 use std::sync::RwLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use crate::message::Message;
 use crate::{Error, Result};
 
 type WarningHandler = Box<dyn Fn(&str) + Send + Sync>;
@@ -16,7 +17,7 @@ static ON_WARNING: RwLock<Option<WarningHandler>> = RwLock::new(None);
 static ON_PROGRESS: RwLock<Option<ProgressHandler>> = RwLock::new(None);
 
 thread_local! {
-    static CAPTURED: RefCell<Option<Vec<String>>> = const { RefCell::new(None) };
+    static CAPTURED: RefCell<Option<Vec<Message>>> = const { RefCell::new(None) };
 }
 
 /// Sets the function that receives warnings, such as a fit that failed at one origin.
@@ -33,7 +34,7 @@ pub fn on_warning(handler: impl Fn(&str) + Send + Sync + 'static) {
 }
 
 /// Reports something that the user should know but that stops nothing.
-pub(crate) fn warn(message: impl Into<String>) {
+pub(crate) fn warn(message: impl Into<Message>) {
     let uncaptured = CAPTURED.with_borrow_mut(|captured| match captured {
         Some(messages) => {
             messages.push(message.into());
@@ -47,12 +48,17 @@ pub(crate) fn warn(message: impl Into<String>) {
 }
 
 /// Runs `work` and returns this thread's warnings instead of passing them on, so that a loop can sum them up.
-pub(crate) fn capture_warnings<T>(work: impl FnOnce() -> T) -> (T, Vec<String>) {
+pub(crate) fn capture_warnings<T>(work: impl FnOnce() -> T) -> (T, Vec<Message>) {
     let outer = CAPTURED.replace(Some(Vec::new()));
     // The prompt outlives a panic, and must go on hearing warnings.
     let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(work));
     let warnings = CAPTURED.replace(outer).unwrap_or_default();
     (outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic)), warnings)
+}
+
+/// Inside `capture_warnings`, takes out the warnings so far.
+pub(crate) fn take_warnings() -> Vec<Message> {
+    CAPTURED.with_borrow_mut(|captured| captured.as_mut().map(std::mem::take).unwrap_or_default())
 }
 
 pub(crate) fn set_interrupted(interrupted: bool) {

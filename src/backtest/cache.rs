@@ -85,7 +85,7 @@ impl Cache {
                 .map_or_else(|error| Entry::Failed(error.to_string().into()), |joint| Entry::Made(joint.clone()));
             Track { criteria: criteria.clone(), ..Track::new(*horizon, origin, vec![entry]) }
         };
-        let warning = |(position, warning): (usize, &String)| {
+        let warning = |(position, warning): (usize, &crate::message::Message)| {
             Forecaster::new(
                 &format!("warning {position}"),
                 vec![Track::new(1, origin, vec![Entry::Failed(warning.as_str().into())])],
@@ -117,7 +117,7 @@ impl Cache {
         let step = |horizon: usize| {
             own.track(horizon).and_then(|track| Some((horizon, outcome(track)?, track.criteria.clone())))
         };
-        let warning = |forecaster: &Forecaster| Some(outcome(forecaster.track(1)?)?.err()?.to_string());
+        let warning = |forecaster: &Forecaster| Some(outcome(forecaster.track(1)?)?.err()?.message().clone());
         Some(Round {
             steps: (1..=plan.schedule.largest()).map(step).collect::<Option<_>>()?,
             warnings: warnings.iter().map(warning).collect::<Option<_>>()?,

@@ -4,10 +4,12 @@ use std::sync::Arc;
 
 use super::information::View;
 use super::options::Schedule;
+use super::report::Troubles;
 use super::track::Source;
 use super::{Cache, Entry, Options, Outcomes, Track};
 use crate::data::{Frame, Period};
 use crate::density::{FEW_DRAWS, Joint};
+use crate::message::Message;
 use crate::model::{Cost, Criterion, Fit, Fitted, Run, Sweep};
 use crate::{Error, Result, runtime};
 
@@ -35,8 +37,7 @@ pub(super) struct Job<'a> {
 #[derive(Default)]
 pub(super) struct Output {
     pub(super) tracks: Vec<Track>,
-    pub(super) warnings: Vec<(Period, String)>,
-    pub(super) first_failure: Option<(Period, Error)>,
+    pub(super) troubles: Troubles,
 }
 
 /// What one origin gave.
@@ -44,7 +45,7 @@ pub(super) struct Output {
 pub(super) struct Round {
     /// By ascending horizon.
     pub(super) steps: Vec<(usize, Result<Joint>, Vec<Criterion>)>,
-    pub(super) warnings: Vec<String>,
+    pub(super) warnings: Vec<Message>,
 }
 
 impl Output {
@@ -56,9 +57,7 @@ impl Output {
         track.entries.push(joint.map_or_else(
             |error| {
                 let entry = Entry::Failed(error.to_string().into());
-                if self.first_failure.as_ref().is_none_or(|first| origin < first.0) {
-                    self.first_failure = Some((origin, error));
-                }
+                self.troubles.fail(origin, error);
                 entry
             },
             Entry::Made,
@@ -75,8 +74,7 @@ impl Output {
             track.entries.extend(more.entries);
             track.criteria.extend(more.criteria);
         }
-        self.warnings.extend(next.warnings);
-        self.first_failure = self.first_failure.take().or(next.first_failure);
+        self.troubles.extend(next.troubles);
     }
 }
 
@@ -124,11 +122,21 @@ impl Job<'_> {
             .schedule
             .tracks
             .iter()
-            .map(|(horizon, origins)| (*horizon, first.max(*origins.start()), last.min(*origins.end())))
+            .map(|(horizon, origins)| Run {
+                horizon: *horizon,
+                first: first.max(*origins.start()),
+                last: last.min(*origins.end()),
+            })
             .collect();
-        sweeper.sweep(data, self.source.model.settings(), self.variables, &runs, &mut |track, joint, criteria| {
+        let mut emit = |track: usize, joint, criteria: &[Criterion]| {
+            let origin = output.tracks[track].first_origin + output.tracks[track].entries.len() as i64;
+            runtime::take_warnings().into_iter().for_each(|warning| output.troubles.warn(origin, warning));
             output.push(track, joint, criteria)
+        };
+        runtime::capture_warnings(|| {
+            sweeper.sweep(data, self.source.model.settings(), self.variables, &runs, &mut emit)
         })
+        .0
     }
 
     /// Fits at the job's first origin and carries the estimates to the rest. If that fit fails, the next origin is tried.
@@ -183,10 +191,10 @@ fn record(plan: &Plan, origin: Period, round: Round, output: &mut Output) {
         {
             let scored = joint.as_ref().ok().zip(plan.outcomes.evaluated(origin + horizon as i64));
             if scored.is_some_and(|(joint, outcome)| joint.rests_on_few_draws(&outcome)) {
-                warnings.push(FEW_DRAWS.to_owned());
+                warnings.push(FEW_DRAWS.into());
             }
             output.push(track, joint, &criteria);
         }
     }
-    output.warnings.extend(warnings.into_iter().map(|warning| (origin, warning)));
+    warnings.into_iter().for_each(|warning| output.troubles.warn(origin, warning));
 }

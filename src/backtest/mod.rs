@@ -9,6 +9,7 @@ mod options;
 mod outcomes;
 mod outside;
 mod record;
+mod report;
 mod run;
 mod storage;
 mod tidy;

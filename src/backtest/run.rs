@@ -1,6 +1,5 @@
 //! Running a backtest: check everything first, share out the jobs, gather them, and report what went wrong.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -9,19 +8,18 @@ use super::information::Information;
 use super::job::{Job, Output, Plan};
 use super::options::Schedule;
 use super::record::check_names;
+use super::report::report;
 use super::track::Source;
-use super::{Backtest, Cache, Entry, Forecaster, Options, Outcomes};
-use crate::data::{Frame, Period};
+use super::{Backtest, Cache, Forecaster, Options, Outcomes};
+use crate::data::Frame;
 use crate::error::{Context, ensure};
 use crate::model::design::distinct;
 use crate::model::{Cost, Model};
-use crate::runtime::{self, Progress};
+use crate::runtime::Progress;
 use crate::{Result, limits};
 
 /// Origins in one job of a model that sweeps through them.
 const SWEEP: usize = 256;
-/// Warnings shown by one backtest before the rest are counted.
-const WARNINGS: usize = 6;
 
 /// Refits every model at every origin, on the data as they were known there.
 ///
@@ -72,7 +70,8 @@ pub fn backtest(models: &[Model], data: &Frame, options: &Options) -> Result<Bac
     for ((index, _), output) in jobs.iter().zip(run_jobs(&jobs, &plan)?) {
         outputs[*index].extend(output);
     }
-    report(&names, &outputs, plan.views.len())?;
+    let any_made = outputs.iter().flat_map(|output| &output.tracks).any(|track| track.forecasts().next().is_some());
+    report(names.iter().zip(outputs.iter().map(|output| &output.troubles)), plan.views.len(), any_made)?;
     let forecaster = |((name, output), (source, _)): ((&String, Output), (Arc<Source>, _))| Forecaster {
         source: Some(source),
         ..Forecaster::new(name, output.tracks)
@@ -111,45 +110,4 @@ fn run_jobs(jobs: &[(usize, Job)], plan: &Plan) -> Result<Vec<Output>> {
         jobs.par_iter().with_max_len(1).map(|(_, job)| (job.cost() != Cost::Script).then(|| run(job)).transpose());
     let outputs: Vec<Option<Output>> = native.collect::<Result<_>>()?;
     outputs.into_iter().zip(jobs).map(|(output, (_, job))| output.map_or_else(|| run(job), Ok)).collect()
-}
-
-/// Warns once about each model's failures and each kind of warning. If nothing at all was forecast, that is an error.
-fn report(names: &[String], outputs: &[Output], origins: usize) -> Result<()> {
-    let made = |output: &Output| output.tracks.iter().any(|track| track.forecasts().next().is_some());
-    if let (false, Some((origin, error))) = (outputs.iter().any(made), &outputs[0].first_failure) {
-        return Err(error.clone().context(format!("every fit failed; `{}` at the origin {origin}", names[0])));
-    }
-    let mut messages = Vec::new();
-    for (name, output) in names.iter().zip(outputs) {
-        if let Some((origin, error)) = &output.first_failure {
-            let failed = output.tracks.iter().flat_map(|track| {
-                let positions = track.entries.iter().enumerate().filter(|(_, entry)| matches!(entry, Entry::Failed(_)));
-                positions.map(|(position, _)| track.first_origin + position as i64)
-            });
-            let count = failed.collect::<BTreeSet<Period>>().len();
-            messages.push(format!(
-                "`{name}` failed at {count} of {origins} origins (see `failures()`), first at {origin}: {error}"
-            ));
-        }
-        // Warnings that differ only in their numbers are of one kind.
-        let kind = |warning: &str| warning.chars().filter(|c| c.is_alphabetic()).take(30).collect::<String>();
-        let mut kinds: Vec<(String, &(Period, String), BTreeSet<Period>)> = Vec::new();
-        for warning in &output.warnings {
-            match kinds.iter_mut().find(|known| known.0 == kind(&warning.1)) {
-                Some(known) => known.2.extend([warning.0]),
-                None => kinds.push((kind(&warning.1), warning, BTreeSet::from([warning.0]))),
-            }
-        }
-        messages.extend(kinds.iter().map(|(_, (origin, warning), at)| {
-            format!("`{name}` at {} of {origins} origins, first at {origin}: {warning}", at.len())
-        }));
-    }
-    let more = messages.len().saturating_sub(WARNINGS);
-    messages.into_iter().take(WARNINGS).for_each(runtime::warn);
-    if more > 0 {
-        runtime::warn(format!(
-            "{more} more warnings about models in this backtest are not shown; `failures()` lists every failed fit"
-        ));
-    }
-    Ok(())
 }

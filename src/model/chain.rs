@@ -1,6 +1,7 @@
 //! The length of a Gibbs chain, which of its iterations are kept, and whether those are enough.
 
 use crate::error::ensure;
+use crate::message::Message;
 use crate::numeric::chain::effective_sample_size;
 use crate::{Result, limits, runtime};
 
@@ -28,7 +29,9 @@ impl Chain {
         let kept = draws.min(self.iterations - self.burn_in);
         ensure!(
             kept.saturating_mul(size) <= limits::NUMBERS,
-            "{kept} draws of {size} parameters are above the limit of {} numbers; ask for fewer `.draws(...)`",
+            kind: Impossible,
+            advice: "ask for fewer `.draws(...)`",
+            "{kept} draws of {size} parameters are above the limit of {} numbers",
             limits::NUMBERS
         );
         Ok(kept)
@@ -49,15 +52,18 @@ impl Chain {
         let moving = quantities.filter(|values| values.iter().any(|value| *value != values[0]));
         let effective = moving.map(|values| effective_sample_size(&values)).reduce(f64::min).unwrap_or(1.0);
         if kept < draws || self.iterations - self.burn_in < 100 {
-            runtime::warn(format!(
-                "the chain is short: only {} iterations follow the burn-in, and {draws} draws are wanted; raise `iterations`",
+            let short = format!(
+                "the chain is short: only {} iterations follow the burn-in, and {draws} draws are wanted",
                 self.iterations - self.burn_in
-            ));
+            );
+            runtime::warn(Message::new(short).advising("raise `iterations`"));
         } else if effective < f64::min(100.0, 0.25 * kept as f64) {
-            runtime::warn("the chain mixes poorly: its effective sample size is under 100; raise `iterations`");
+            let slow = Message::new("the chain mixes poorly: its effective sample size is under 100");
+            runtime::warn(slow.advising("raise `iterations`"));
         }
         format!(
-            "{} Gibbs iterations, the first {} dropped, thinned to {kept} draws. Effective sample size: {effective:.0}, for the worst-mixing forecast mean or variance.",
+            "{} Gibbs iterations, the first {} dropped, thinned to {kept} draws. \
+             Effective sample size: {effective:.0}, for the worst-mixing forecast mean or variance.",
             self.iterations, self.burn_in
         )
     }

@@ -6,9 +6,9 @@
 use super::Settings;
 use super::var_process::Start;
 use crate::data::{Frame, Period, Series};
-use crate::error::{bail, ensure, list};
+use crate::error::{bail, ensure, error, list};
 use crate::numeric::Matrix;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// The last period at which all these columns have a value.
 pub(crate) fn last_common_period<S: AsRef<str>>(data: &Frame, names: impl IntoIterator<Item = S>) -> Result<Period> {
@@ -244,7 +244,7 @@ impl Sample<'_> {
     #[inline]
     pub(crate) fn origin(&self, origin: Period) -> Result<usize> {
         let position = origin - self.design.start;
-        ensure!(position >= 0, "the data start at {}, after the origin", self.design.start);
+        ensure!(position >= 0, kind: TooFewRows, "the data start at {}, after the origin", self.design.start);
         let t = position as usize;
         if !self.complete && t >= self.first {
             self.check(t, None)?;
@@ -262,10 +262,14 @@ impl Sample<'_> {
         let (date, variables) = (self.design.date(t), &self.design.variables);
         let require = |series: &Series, date: Period| match series.span() {
             _ if series.get(date).is_some() => Ok(()),
-            None => bail!("{} has no values by {date}", series.label()),
-            Some((_, end)) if end < date => bail!("{} has no value for {date}: it ends at {end}", series.label()),
+            None => bail!(kind: TooFewRows, "{} has no values by {date}", series.label()),
+            Some((_, end)) if end < date => {
+                bail!(kind: MissingValue, "{} has no value for {date}: it ends at {end}", series.label())
+            }
             Some(_) => bail!(
-                "{} is missing at {date}, inside the sample; start later with `.since(...)`, or leave the date out with `.excluding(...)`",
+                kind: MissingValue,
+                advice: "start later with `.since(...)`, or leave the date out with `.excluding(...)`",
+                "{} is missing at {date}, inside the sample",
                 series.label()
             ),
         };
@@ -293,18 +297,20 @@ impl Sample<'_> {
             || variables.iter().flat_map(|variable| [Some(&variable.series), variable.base_series.as_ref()]).flatten();
         let empty: Vec<&str> =
             columns().filter(|series| series.until(origin).span().is_none()).filter_map(Series::name).collect();
-        let advice = match (settings.rolling, settings.since, columns().max_by_key(|series| series.start())) {
-            (Some(window), ..) if window < least => format!("widen `.rolling({window})` or use fewer lags"),
-            _ if !empty.is_empty() => format!("there are no values by then for {}", list(&empty)),
-            (_, Some(since), _) => format!("start before `.since(\"{since}\")` or use fewer lags"),
-            (.., Some(latest)) => {
-                format!("{} starts at {}; use more data or fewer lags", latest.label(), latest.start())
+        let short =
+            format!("the sample is too short: {rows} usable rows up to {origin}, where at least {least} are needed");
+        let error = match (settings.rolling, settings.since, columns().max_by_key(|series| series.start())) {
+            (Some(window), ..) if window < least => {
+                return error!(kind: Impossible, advice: "widen `.rolling({window})` or use fewer lags", "{short}");
             }
-            _ => "use more data or fewer lags".to_owned(),
+            _ if !empty.is_empty() => error!("{short}; there are no values by then for {}", list(&empty)),
+            (_, Some(since), _) => error!(advice: "start before `.since(\"{since}\")` or use fewer lags", "{short}"),
+            (.., Some(latest)) => {
+                error!(advice: "use more data or fewer lags", "{short}; {} starts at {}", latest.label(), latest.start())
+            }
+            _ => error!(advice: "use more data or fewer lags", "{short}"),
         };
-        Error::new(format!(
-            "the sample is too short: {rows} usable rows up to {origin}, where at least {least} are needed; {advice}"
-        ))
+        error.of_kind(ErrorKind::TooFewRows)
     }
 
     /// The rows in use at an origin. At least `least` are needed, and none may have a gap.

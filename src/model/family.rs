@@ -89,7 +89,12 @@ pub(crate) trait Family: Any + Send + Sync {
 }
 
 /// A horizon, and the first and last origins to forecast it from.
-pub(crate) type Run = (usize, Period, Period);
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Run {
+    pub(crate) horizon: usize,
+    pub(crate) first: Period,
+    pub(crate) last: Period,
+}
 
 /// Takes a run's position, its next forecast, and a `Criterion` for each variable.
 pub(crate) type Emit<'a> = &'a mut dyn FnMut(usize, Result<Joint>, &[Criterion]);
@@ -97,6 +102,7 @@ pub(crate) type Emit<'a> = &'a mut dyn FnMut(usize, Result<Joint>, &[Criterion])
 /// Forecasts from consecutive origins in one pass over data that are not revised between them.
 pub(crate) trait Sweep: Sync {
     /// Calls `emit` for each run's origins in order, with exactly what a fit on the data cut there would forecast.
+    /// A warning belongs to the next forecast emitted.
     fn sweep(&self, data: &Frame, settings: &Settings, variables: &[usize], runs: &[Run], emit: Emit) -> Result<()>;
 }
 

@@ -250,7 +250,9 @@ pub(crate) fn raise(error: Error) -> Box<EvalAltResult> {
     let position =
         |&(line, column): &(usize, usize)| Position::new(line.clamp(1, 65_535) as u16, column.min(65_535) as u16);
     let mut positions = error.trace.iter().map(position).chain([Position::NONE]);
-    let innermost = EvalAltResult::ErrorRuntime(error.to_string().into(), positions.next().unwrap_or(Position::NONE));
+    let mut text = Dynamic::from(error.to_string());
+    text.set_tag(error.tag());
+    let innermost = EvalAltResult::ErrorRuntime(text, positions.next().unwrap_or(Position::NONE));
     positions.fold(innermost.into(), |inner, position| {
         EvalAltResult::ErrorInFunctionCall(String::new(), String::new(), inner, position).into()
     })

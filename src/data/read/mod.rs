@@ -72,7 +72,7 @@ fn with_file<T>(path: &Path, options: &ReadOptions, read: impl FnOnce(&[Grid]) -
 pub(crate) fn in_context<T>(context: impl Display, work: impl FnOnce() -> Result<T>) -> Result<T> {
     let (result, warnings) = runtime::capture_warnings(work);
     if result.is_ok() {
-        warnings.into_iter().for_each(|warning| runtime::warn(format!("{context}: {warning}")));
+        warnings.into_iter().for_each(|warning| runtime::warn(warning.context(&context)));
     }
     result.context(|| context)
 }

@@ -7,6 +7,7 @@ use super::rotation::System;
 use super::sampler::Sampler;
 use crate::density::{Joint, JointDraws};
 use crate::error::ensure;
+use crate::message::Message;
 use crate::model::chain::Chain;
 use crate::model::var_process::{Start, VarDraw};
 use crate::numeric::linear::dot;
@@ -118,9 +119,8 @@ impl Posterior for NormalDiffuse {
         };
         let ordinates: Vec<f64> = products().zip(&self.draws).map(ordinate).collect();
         if softmax(&ordinates).iter().map(|share| share * share).sum::<f64>() > 0.05 {
-            runtime::warn(
-                "Chib's estimate rests on fewer than 20 draws in effect, so it is rough and probably too high; raise `.draws(...)` and `iterations`",
-            );
+            let rough = "Chib's estimate rests on fewer than 20 draws in effect, so it is rough and probably too high";
+            runtime::warn(Message::new(rough).advising("raise `.draws(...)` and `iterations`"));
         }
         let constant = ln_multivariate_gamma(m, 0.5 * n) - 0.5 * n * m as f64 * PI.ln();
         Ok(constant + self.log_integral(&precision)? - log_sum_exp(ordinates) + count.ln())

@@ -3,10 +3,11 @@
 use super::Discounting;
 use crate::data::Period;
 use crate::error::ensure;
+use crate::message::Message;
 use crate::model::design::{Design, Term};
 use crate::model::regression::Regression;
 use crate::model::{Family, Request};
-use crate::{Result, numeric, runtime};
+use crate::{ErrorKind, Result, numeric, runtime};
 
 /// Fewer rows than this say too little about the scale.
 const LEAST_ROWS: usize = 8;
@@ -38,7 +39,8 @@ impl Regressors {
         };
         let (rows, gap) = regressors.rows_and_gap(1)?;
         if let Some(date) = gap {
-            runtime::warn(format!("rows with a missing value are left out, the first of them at {date}"));
+            let warning = format!("rows with a missing value are left out, the first of them at {date}");
+            runtime::warn(Message::new(warning).of_kind(ErrorKind::MissingValue));
         }
         let first = rows[0].saturating_sub(regressors.terms.iter().map(|term| term.1).max().unwrap_or(0));
         for (variable, name) in names.iter().enumerate() {

@@ -63,7 +63,7 @@ impl Favar {
         let panel = Panel::new(request.data, &self.panel, self.panel_lags)?;
         let (start, _) = panel.span()?;
         let reach = (self.lags + horizon - 1) as i64;
-        ensure!(start + reach <= request.origin, "the sample is too short: the panel starts at {start}");
+        ensure!(start + reach <= request.origin, kind: TooFewRows, "the sample is too short: the panel starts at {start}");
         let settings = settings_since(request, Some(start + reach));
         let design = Design::new(request.data, &self.names, &settings, request.origin, true)?;
         let first = design.date(design.var_rows(self.lags, horizon, 1)?.positions[0] + horizon) - reach;

@@ -89,6 +89,7 @@ impl Regression {
 pub(crate) fn check_around(settings: &Settings, direct: bool, horizon: usize) -> Result<()> {
     ensure!(
         direct || horizon == 1 || settings.around.is_empty(),
+        kind: Impossible,
         "a model with `.around(...)` needs `.direct()` to forecast beyond one step"
     );
     Ok(())
@@ -150,10 +151,10 @@ impl Family for Regression {
 
 impl Sweep for Regression {
     fn sweep(&self, data: &Frame, settings: &Settings, variables: &[usize], runs: &[Run], emit: Emit) -> Result<()> {
-        let wanted = || runs.iter().enumerate().filter(|(_, (_, first, last))| first <= last);
-        let Some(end) = wanted().map(|(_, run)| run.2).max() else { return Ok(()) };
+        let wanted = || runs.iter().enumerate().filter(|(_, run)| run.first <= run.last);
+        let Some(end) = wanted().map(|(_, run)| run.last).max() else { return Ok(()) };
         let (design, terms) = (Design::new(data, &self.names, settings, end, true)?, self.terms());
-        let lane = |(run, &(horizon, next, last)): (usize, &Run)| Lane {
+        let lane = |(run, &Run { horizon, first: next, last }): (usize, &Run)| Lane {
             run,
             sample: design.sample(&terms, self.equations, horizon),
             next,

@@ -43,12 +43,13 @@ impl Trend {
     fn values(&self, request: &Request) -> Result<(Period, Vec<f64>)> {
         let (Request { data, origin, settings, .. }, name) = (request, &self.variable[0]);
         let (series, since) = (data.get(name)?, settings.since.map(|date| date.first_at(origin.frequency())));
-        ensure!(series.get(*origin).is_some(), "`{name}` has no value for {origin}");
+        ensure!(series.get(*origin).is_some(), kind: MissingValue, "`{name}` has no value for {origin}");
         let usable = |&date: &Period| Some(date) >= since && !settings.excludes(date) && series.get(date).is_some();
         let dates: Vec<Period> =
             series.start().through(*origin).rev().filter(usable).take(settings.rolling.unwrap_or(usize::MAX)).collect();
         let Some(&first) = dates.last().filter(|_| dates.len() >= LEAST_VALUES) else {
             bail!(
+                kind: TooFewRows,
                 "the sample is too short: {} usable values up to {origin}, where at least {LEAST_VALUES} are needed",
                 dates.len()
             )

@@ -55,7 +55,7 @@ pub(super) fn explain(mut error: EvalAltResult, host: &Host) -> Error {
         EvalAltResult::ErrorRuntime(value, _) if value.is_variant() => {
             Error::new(host.display(value).unwrap_or_default())
         }
-        EvalAltResult::ErrorRuntime(value, _) => Error::new(value.to_string()),
+        EvalAltResult::ErrorRuntime(value, _) => Error::from_tagged(value.to_string(), value.tag()),
         EvalAltResult::ErrorParsing(kind, _) => {
             let (message, offset) = syntax::explain(&kind, &Site::new(&script, offset, host));
             if let Some(first) = trace.first_mut().filter(|_| !script.text.is_empty()) {
