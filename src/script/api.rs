@@ -13,7 +13,7 @@ use super::convert::{Argument, Returned, named};
 use crate::{Error, Result};
 
 /// One way to call a function or read a property.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Entry {
     pub(crate) name: &'static str,
     /// `rolling(model, rows)`, or `past.rows` for a property.
@@ -74,14 +74,22 @@ pub(crate) trait Binding<Types>: Send + Sync + 'static {
     fn call(&self, call: &mut Call) -> Result<Dynamic>;
 }
 
+/// None for a parameter that scripts do not see.
+fn parameter<T: Argument>() -> Option<Parameter> {
+    T::VISIBLE.then(|| Parameter { kind: T::KIND, optional: T::OPTIONAL, dispatch: T::dispatch() })
+}
+
 macro_rules! binding {
     ($($type:ident)*) => {
-        impl<F: Fn($($type),*) -> R + Send + Sync + 'static, R: Returned, $($type: Argument),*> Binding<($($type,)*)> for F {
+        impl<F, R: Returned, $($type: Argument),*> Binding<($($type,)*)> for F
+        where
+            F: Fn($($type),*) -> R + Send + Sync + 'static,
+        {
             const RETURNS: &'static str = R::TYPE;
 
             fn parameters() -> Vec<Parameter> {
-                let all: &[(bool, Parameter)] = &[$(($type::VISIBLE, Parameter { kind: $type::KIND, optional: $type::OPTIONAL, dispatch: $type::dispatch() })),*];
-                all.iter().filter(|entry| entry.0).map(|entry| entry.1).collect()
+                let all: &[Option<Parameter>] = &[$(parameter::<$type>()),*];
+                all.iter().flatten().copied().collect()
             }
 
             fn call(&self, _call: &mut Call) -> Result<Dynamic> {
@@ -148,34 +156,21 @@ impl<'a> Api<'a> {
         });
     }
 
-    /// A function, also callable as a method of its first argument.
-    ///
-    /// `help` gives the definition and any options. `example` is run as a test, after `help_prelude.rhai`.
-    pub(crate) fn function<Types, F: Binding<Types>>(
-        &mut self,
-        signature: &'static str,
-        help: &'static str,
-        example: &'static str,
-        body: F,
-    ) {
-        self.add(signature, help, example, F::parameters(), Arc::new(move |call| body.call(call)));
-        self.entries.last_mut().into_iter().for_each(|entry| entry.returns = F::RETURNS);
+    /// Starts to declare a function, which is also callable as a method of its first argument.
+    pub(crate) fn function(&mut self, signature: &'static str) -> Declaration<'_, 'a> {
+        let name = signature.split('(').next().and_then(|head| head.rsplit('.').next()).unwrap_or(signature);
+        let entry = Entry { name, signature, section: self.section, ..Entry::default() };
+        Declaration { api: self, entry }
+    }
+
+    /// Starts to declare a property, whose signature is like `past.rows`.
+    pub(crate) fn property(&mut self, signature: &'static str) -> Declaration<'_, 'a> {
+        self.function(signature)
     }
 
     /// Another form of the last function or property of that name, under the same help.
     pub(crate) fn overload<Types, F: Binding<Types>>(&mut self, signature: &'static str, body: F) {
-        self.function(signature, "", "", body);
-    }
-
-    /// A property, whose signature is like `past.rows`.
-    pub(crate) fn property<Types, F: Binding<Types>>(
-        &mut self,
-        signature: &'static str,
-        help: &'static str,
-        example: &'static str,
-        body: F,
-    ) {
-        self.function(signature, help, example, body);
+        self.function(signature).body(body);
     }
 
     /// `value[key]`. A property that is not registered is also looked up this way.
@@ -189,38 +184,15 @@ impl<'a> Api<'a> {
         self.register(name, name, types, Arc::new(move |call| body.call(call)));
     }
 
-    /// Help for something that is registered by other means.
-    pub(crate) fn describe(&mut self, signature: &'static str, help: &'static str, example: &'static str) {
-        let name = signature.split('(').next().and_then(|head| head.rsplit('.').next()).unwrap_or(signature);
-        self.entries.push(Entry {
-            name,
-            signature,
-            parameters: Vec::new(),
-            returns: "",
-            section: self.section,
-            help,
-            example,
-        });
-    }
-
-    fn add(
-        &mut self,
-        signature: &'static str,
-        help: &'static str,
-        example: &'static str,
-        parameters: Vec<Parameter>,
-        body: Body,
-    ) {
-        self.describe(signature, help, example);
-        let last = self.entries.len() - 1;
-        let name = self.entries[last].name;
-        let registered = if signature.contains('(') { name.to_owned() } else { format!("get${name}") };
+    fn add(&mut self, entry: Entry, body: &Body) {
+        let Entry { name, signature, parameters, .. } = &entry;
+        let registered = if signature.contains('(') { name.to_string() } else { format!("get${name}") };
         let types: Vec<TypeId> = parameters.iter().map(|parameter| parameter.dispatch).collect();
         let required = parameters.iter().rposition(|parameter| !parameter.optional).map_or(0, |position| position + 1);
         for count in required..=types.len() {
             self.register(&registered, signature, &types[..count], body.clone());
         }
-        self.entries[last].parameters = parameters;
+        self.entries.push(entry);
     }
 
     fn register(&mut self, name: &str, signature: &'static str, types: &[TypeId], body: Body) {
@@ -233,6 +205,43 @@ impl<'a> Api<'a> {
             types,
             RhaiFunc::Pure { func, has_context: false, is_pure: true, is_volatile: true },
         );
+    }
+}
+
+/// A function or property whose help is being written.
+#[must_use = "a declaration ends with `body` or `without_body`"]
+pub(crate) struct Declaration<'a, 'engine> {
+    api: &'a mut Api<'engine>,
+    entry: Entry,
+}
+
+impl<'a, 'engine> Declaration<'a, 'engine> {
+    pub(super) fn name(&self) -> &'static str {
+        self.entry.name
+    }
+
+    /// The definition. Its first sentence stands for it in lists.
+    pub(crate) fn about(mut self, text: &'static str) -> Self {
+        self.entry.help = text;
+        self
+    }
+
+    /// Code that is run as a test, after `help_prelude.rhai`.
+    pub(crate) fn example(mut self, code: &'static str) -> Self {
+        self.entry.example = code;
+        self
+    }
+
+    /// Registers the closure that does the work.
+    pub(crate) fn body<Types, F: Binding<Types>>(self, body: F) -> &'a mut Api<'engine> {
+        let body: Body = Arc::new(move |call| body.call(call));
+        self.api.add(Entry { parameters: F::parameters(), returns: F::RETURNS, ..self.entry }, &body);
+        self.api
+    }
+
+    /// Keeps only the help, for something that is registered by other means.
+    pub(crate) fn without_body(self) {
+        self.api.entries.push(self.entry);
     }
 }
 

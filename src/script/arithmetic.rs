@@ -1,6 +1,7 @@
 //! Operators and mathematical functions, made to mean what they do in R, MATLAB and Python.
 //!
-//! They work entry by entry on Vectors, arrays of numbers, Matrices, Series and Frames, where a comparison gives ones and zeros.
+//! They work entry by entry on Vectors, arrays of numbers, Matrices, Series and Frames, where a comparison gives
+//! ones and zeros.
 
 use std::any::TypeId;
 use std::cmp::Ordering;
@@ -8,7 +9,7 @@ use std::cmp::Ordering;
 use rhai::{Array, Dynamic, ImmutableString};
 
 use super::Host;
-use super::api::Api;
+use super::api::{Api, Declaration};
 use super::convert::{Returned, describe, named, number};
 use super::vector::Vector;
 use crate::combine::Matrix;
@@ -140,7 +141,8 @@ fn apply(operator: &str, f: Binary, left: &Dynamic, right: &Dynamic, host: &Host
         (Some(Operand::Series(a)), Some(Operand::Frame(b))) => b.try_map(|b| a.zip(b, operator, f)).into_value(),
         (Some(Operand::Series(_)), Some(Operand::Vector(_))) | (Some(Operand::Vector(_)), Some(Operand::Series(_))) => {
             bail!(
-                "`{operator}` cannot pair a Series with a Vector, which has no dates; use `.values()` on the Series, or `series(start, values)`"
+                "`{operator}` cannot pair a Series with a Vector, which has no dates; use `.values()` on the Series, \
+                 or `series(start, values)`"
             )
         }
         _ if operator == "+" && (left.is_string() || right.is_string()) => {
@@ -206,39 +208,13 @@ pub(super) fn register(api: &mut Api) {
             apply("-", |a, b| a * b, &value, &Dynamic::from(-1.0), &host)
         });
     }
-    functions(api, &numbers);
+    functions(api);
 }
 
 /// The smaller number, or NaN if either is.
 fn smaller(a: f64, b: f64) -> f64 {
     if a <= b || a.is_nan() { a } else { b }
 }
-
-type Unary = (&'static str, &'static str, &'static str, fn(f64) -> f64);
-
-const UNARY: [Unary; 11] = [
-    (
-        "ln(x)",
-        "The natural logarithm of a number, or of each value in a Vector, Matrix, Series or Frame.",
-        "ln(us.gdp)",
-        f64::ln,
-    ),
-    ("log(x)", "The natural logarithm, the same as `ln`.", "log(100)", f64::ln),
-    ("log10(x)", "The logarithm to base 10.", "log10(100)", f64::log10),
-    (
-        "exp(x)",
-        "e to the power of a number, or of each value in a Vector, Matrix, Series or Frame.",
-        "exp([0, 1])",
-        f64::exp,
-    ),
-    ("sqrt(x)", "The square root of a number, or of each value.", "sqrt(4)", f64::sqrt),
-    ("abs(x)", "The absolute value of a number, or of each value.", "abs([-1, 2])", f64::abs),
-    ("floor(x)", "Rounds down. For a whole number to use as an index, see `div`.", "floor(2.7)", f64::floor),
-    ("ceiling(x)", "Rounds up.", "ceiling(2.1)", f64::ceil),
-    ("sin(x)", "The sine of an angle in radians.", "sin(1)", f64::sin),
-    ("cos(x)", "The cosine of an angle in radians.", "cos(1)", f64::cos),
-    ("tanh(x)", "The hyperbolic tangent.", "tanh(1)", f64::tanh),
-];
 
 fn each(name: &str, value: &Dynamic, host: &Host, f: impl Fn(f64) -> f64) -> Result<Dynamic> {
     match Operand::of(value, host)? {
@@ -250,31 +226,62 @@ fn each(name: &str, value: &Dynamic, host: &Host, f: impl Fn(f64) -> f64) -> Res
     }
 }
 
-fn functions(api: &mut Api, numbers: &[TypeId]) {
-    api.section("Numbers");
-    for (signature, help, example, f) in UNARY {
-        let name = &signature[..signature.len() - 3];
+impl Declaration<'_, '_> {
+    /// Ends the declaration with a function of one number, which is applied to each value.
+    fn entry_by_entry(self, f: fn(f64) -> f64) {
+        let name = self.name();
         let body = move |host: Host, value: Dynamic| each(name, &value, &host, f);
-        api.function(signature, help, example, body);
+        let api = self.body(body);
         // Exact types come first, so Rhai's own functions on numbers have to be replaced by name.
-        numbers.iter().for_each(|&number| api.operator(name, &[number], body));
+        for number in [TypeId::of::<i64>(), TypeId::of::<f64>()] {
+            api.operator(name, &[number], body);
+        }
     }
-    api.function(
-        "round(x, digits)",
-        "Rounds to this many decimals (none by default); halves go away from zero.",
-        "round(2.718, 2)",
-        |host: Host, value: Dynamic, digits: Option<i64>| {
+}
+
+fn functions(api: &mut Api) {
+    api.section("Numbers");
+    api.function("ln(x)")
+        .about("The natural logarithm of a number, or of each value in a Vector, Matrix, Series or Frame.")
+        .example("ln(us.gdp)")
+        .entry_by_entry(f64::ln);
+    api.function("log(x)")
+        .about("The natural logarithm, the same as `ln`.")
+        .example("log(100)")
+        .entry_by_entry(f64::ln);
+    api.function("log10(x)").about("The logarithm to base 10.").example("log10(100)").entry_by_entry(f64::log10);
+    api.function("exp(x)")
+        .about("e to the power of a number, or of each value in a Vector, Matrix, Series or Frame.")
+        .example("exp([0, 1])")
+        .entry_by_entry(f64::exp);
+    api.function("sqrt(x)")
+        .about("The square root of a number, or of each value.")
+        .example("sqrt(4)")
+        .entry_by_entry(f64::sqrt);
+    api.function("abs(x)")
+        .about("The absolute value of a number, or of each value.")
+        .example("abs([-1, 2])")
+        .entry_by_entry(f64::abs);
+    api.function("floor(x)")
+        .about("Rounds down. For a whole number to use as an index, see `div`.")
+        .example("floor(2.7)")
+        .entry_by_entry(f64::floor);
+    api.function("ceiling(x)").about("Rounds up.").example("ceiling(2.1)").entry_by_entry(f64::ceil);
+    api.function("sin(x)").about("The sine of an angle in radians.").example("sin(1)").entry_by_entry(f64::sin);
+    api.function("cos(x)").about("The cosine of an angle in radians.").example("cos(1)").entry_by_entry(f64::cos);
+    api.function("tanh(x)").about("The hyperbolic tangent.").example("tanh(1)").entry_by_entry(f64::tanh);
+    api.function("round(x, digits)")
+        .about("Rounds to this many decimals (none by default); halves go away from zero.")
+        .example("round(2.718, 2)")
+        .body(|host: Host, value: Dynamic, digits: Option<i64>| {
             let factor = 10f64.powi(digits.unwrap_or(0).clamp(-300, 300) as i32);
             each("round", &value, &host, |x| if (x * factor).is_finite() { (x * factor).round() / factor } else { x })
-        },
-    );
-    api.function(
-        "div(a, b)",
-        "a / b rounded down to a whole number, for use as an index or a count. `/` itself never truncates.",
-        "div(7, 2)",
-        |a: f64, b: f64| {
+        });
+    api.function("div(a, b)")
+        .about("a / b rounded down to a whole number, for use as an index or a count. `/` itself never truncates.")
+        .example("div(7, 2)")
+        .body(|a: f64, b: f64| {
             ensure!((a / b).abs() < 9e15, "{a} / {b} has no exact whole part");
             Ok((a / b).floor() as i64)
-        },
-    );
+        });
 }

@@ -57,10 +57,7 @@ fn filtering(api: &mut Api) {
 
 /// Rhai cannot sort `[1, 2.5]`, and leaves an array as it was if a comparison fails or gives a decimal.
 fn sorting(api: &mut Api) {
-    api.function(
-        "sorted(values)",
-        "A Vector of the values from the lowest.",
-        "sorted([3, 1, 2])",
+    api.function("sorted(values)").about("A Vector of the values from the lowest.").example("sorted([3, 1, 2])").body(
         |values: Numbers| {
             let mut values = values.0;
             values.sort_by(f64::total_cmp);

@@ -18,18 +18,17 @@ pub(super) fn register(api: &mut Api) {
 }
 
 fn frames(api: &mut Api) {
-    api.function(
-        "dataset(name)",
-        "A bundled Frame: `us_quarterly`, `us_monthly`, `us_panel`, `euro_area` or `uk_vintages`.",
-        r#"dataset("euro_area")"#,
-        |host: Host, name: String| dataset(&name).inspect(|data| host.note_data(&name, data)),
-    );
-    api.function(
-        "frame(columns)",
-        "A Frame from a map of Series, aligned by date, in alphabetical order. Read a column as `f.name` or `f[\"S&P 500\"]`; assign to add or replace one.",
-        "frame(#{ growth: us.gdp.growth(), rate: us.tbill })",
-        |host: Host, columns: Map| Frame::new(pairs::<Series>(columns, &host)?),
-    );
+    api.function("dataset(name)")
+        .about("A bundled Frame: `us_quarterly`, `us_monthly`, `us_panel`, `euro_area` or `uk_vintages`.")
+        .example(r#"dataset("euro_area")"#)
+        .body(|host: Host, name: String| dataset(&name).inspect(|data| host.note_data(&name, data)));
+    api.function("frame(columns)")
+        .about(
+            "A Frame from a map of Series, aligned by date, in alphabetical order. Read a column as `f.name` or \
+             `f[\"S&P 500\"]`; assign to add or replace one.",
+        )
+        .example("frame(#{ growth: us.gdp.growth(), rate: us.tbill })")
+        .body(|host: Host, columns: Map| Frame::new(pairs::<Series>(columns, &host)?));
     api.index("frame[name]", |host: Host, frame: Frame, name: String| {
         frame.get(&name).cloned().map_err(|error| {
             let is_method = |entry: &Entry| {
@@ -52,28 +51,32 @@ fn frames(api: &mut Api) {
         &[std::any::TypeId::of::<Frame>(), std::any::TypeId::of::<Dynamic>()],
         |frame: Frame, name: String| frame.get(&name).is_ok(),
     );
-    api.function("names(frame)", "The names of a Frame's columns, in order.", "us.names()", |frame: Frame| {
-        frame.names().into_iter().map(str::to_owned).collect::<Vec<_>>()
-    });
-    api.function(
-        "select(frame, names)",
-        "These columns, in this order.",
-        r#"us.select(["gdp", "cpi"])"#,
-        |frame: Frame, names: Vec<String>| frame.select(&names),
-    );
-    api.function(
-        "join(a, b)",
-        "The columns of two Frames, whose names must differ.",
-        "join(data, us)",
-        |a: Frame, b: Frame| a.join(&b),
-    );
-    api.function(
-        "transformed(frame)",
-        "Applies the file's FRED-MD codes: 1 level, 2 change, 3 second change, 4 log, 5 change in log, 6 second change in log, 7 change in the growth rate.",
-        r#"dataset("us_panel").transformed()"#,
-        |frame: Frame| frame.transformed(),
-    );
-    api.function("stacked(frame)", "A Frame's values as one Vector, date by date and in the order of its columns. Dates with a missing value are left out.", "data.stacked()", |frame: Frame| stacked(&frame));
+    api.function("names(frame)")
+        .about("The names of a Frame's columns, in order.")
+        .example("us.names()")
+        .body(|frame: Frame| frame.names().into_iter().map(str::to_owned).collect::<Vec<_>>());
+    api.function("select(frame, names)")
+        .about("These columns, in this order.")
+        .example(r#"us.select(["gdp", "cpi"])"#)
+        .body(|frame: Frame, names: Vec<String>| frame.select(&names));
+    api.function("join(a, b)")
+        .about("The columns of two Frames, whose names must differ.")
+        .example("join(data, us)")
+        .body(|a: Frame, b: Frame| a.join(&b));
+    api.function("transformed(frame)")
+        .about(
+            "Applies the file's FRED-MD codes: 1 level, 2 change, 3 second change, 4 log, 5 change in log, 6 second \
+             change in log, 7 change in the growth rate.",
+        )
+        .example(r#"dataset("us_panel").transformed()"#)
+        .body(|frame: Frame| frame.transformed());
+    api.function("stacked(frame)")
+        .about(
+            "A Frame's values as one Vector, date by date and in the order of its columns. Dates with a missing \
+             value are left out.",
+        )
+        .example("data.stacked()")
+        .body(|frame: Frame| stacked(&frame));
 }
 
 fn stacked(frame: &Frame) -> Vector {
@@ -101,15 +104,18 @@ fn ordered(from: Period, to: Period) -> Result<()> {
 }
 
 fn series(api: &mut Api) {
-    api.function(
-        "series(start, values)",
-        "A Series of consecutive values from a date, which also sets the frequency. Write `()` for a missing value. `s[\"1985Q1\"]` reads one value.",
-        r#"series("2000Q1", [1.5, 1.7, (), 2.0])"#,
-        |host: Host, start: Period, values: Vec<Dynamic>| {
-            let value = |item: Dynamic| number(&item).map_or_else(|| named::<Option<f64>>("each value", item, &host).map(|_| f64::NAN), Ok);
+    api.function("series(start, values)")
+        .about(
+            "A Series of consecutive values from a date, which also sets the frequency. Write `()` for a missing \
+             value. `s[\"1985Q1\"]` reads one value.",
+        )
+        .example(r#"series("2000Q1", [1.5, 1.7, (), 2.0])"#)
+        .body(|host: Host, start: Period, values: Vec<Dynamic>| {
+            let value = |item: Dynamic| {
+                number(&item).map_or_else(|| named::<Option<f64>>("each value", item, &host).map(|_| f64::NAN), Ok)
+            };
             Series::new(start, values.into_iter().map(value).collect::<Result<_>>()?)
-        },
-    );
+        });
     api.index("series[date]", |host: Host, series: Series, date: Dynamic| {
         let word = date
             .read_lock::<rhai::ImmutableString>()
@@ -129,130 +135,106 @@ fn series(api: &mut Api) {
         &[std::any::TypeId::of::<Series>(), std::any::TypeId::of::<Dynamic>()],
         |series: Series, date: Period| Ok(series.get(date.exactly_at(series.frequency())?).is_some()),
     );
-    api.function(
-        "count(series)",
-        "The number of values that are not missing.",
-        "us.dollar.count()",
-        |series: Series| series.observations().count(),
-    );
-    api.function("start(series)", "The first date with a value.", "us.m2.start()", |series: Series| {
-        Ok(span(&series)?.0)
-    });
-    api.function("end(series)", "The last date with a value.", "us.m2.end()", |series: Series| Ok(span(&series)?.1));
+    api.function("count(series)")
+        .about("The number of values that are not missing.")
+        .example("us.dollar.count()")
+        .body(|series: Series| series.observations().count());
+    api.function("start(series)")
+        .about("The first date with a value.")
+        .example("us.m2.start()")
+        .body(|series: Series| Ok(span(&series)?.0));
+    api.function("end(series)")
+        .about("The last date with a value.")
+        .example("us.m2.end()")
+        .body(|series: Series| Ok(span(&series)?.1));
     let frame_span = |frame: &Frame| frame.span().ok_or_else(|| Error::new("the Frame has no values"));
     api.overload("start(frame)", move |frame: Frame| Ok(frame_span(&frame)?.0));
     api.overload("end(frame)", move |frame: Frame| Ok(frame_span(&frame)?.1));
-    api.function(
-        "values(series)",
-        "The values that are not missing, as a Vector.",
-        "data.rate.values()",
-        |series: Series| Vector::of_series(&series),
-    );
-    api.function(
-        "dates(series)",
-        "The dates that have a value, as an array.",
-        "data.rate.dates()[0]",
-        |series: Series| series.observations().map(|(date, _)| date).collect::<Vec<_>>(),
-    );
-    api.function(
-        "periods_per_year(series)",
-        "1 for annual data, 4 for quarterly, 12 for monthly, 52 for weekly and 365 for daily.",
-        "us.gdp.periods_per_year()",
-        |series: Series| series.frequency().per_year(),
-    );
-    api.function(
-        "add_periods(date, periods)",
-        "The date this many periods later, or earlier if negative.",
-        r#"add_periods("1985Q4", 2)"#,
-        |date: Period, periods: i64| date + periods,
-    );
-    api.function(
-        "periods_between(from, to)",
-        "How many periods later `to` is than `from`.",
-        r#"periods_between("1985Q1", "1986Q1")"#,
-        |from: Period, to: Period| Ok(to.exactly_at(from.frequency())? - from),
-    );
+    api.function("values(series)")
+        .about("The values that are not missing, as a Vector.")
+        .example("data.rate.values()")
+        .body(|series: Series| Vector::of_series(&series));
+    api.function("dates(series)")
+        .about("The dates that have a value, as an array.")
+        .example("data.rate.dates()[0]")
+        .body(|series: Series| series.observations().map(|(date, _)| date).collect::<Vec<_>>());
+    api.function("periods_per_year(series)")
+        .about("1 for annual data, 4 for quarterly, 12 for monthly, 52 for weekly and 365 for daily.")
+        .example("us.gdp.periods_per_year()")
+        .body(|series: Series| series.frequency().per_year());
+    api.function("add_periods(date, periods)")
+        .about("The date this many periods later, or earlier if negative.")
+        .example(r#"add_periods("1985Q4", 2)"#)
+        .body(|date: Period, periods: i64| date + periods);
+    api.function("periods_between(from, to)")
+        .about("How many periods later `to` is than `from`.")
+        .example(r#"periods_between("1985Q1", "1986Q1")"#)
+        .body(|from: Period, to: Period| Ok(to.exactly_at(from.frequency())? - from));
 
-    api.function(
-        "between(series, from, to)",
-        "The part of a Series or Frame from one date to another, both included. A year stands for all its periods.",
-        r#"us.gdp.between("2000", "2009Q2")"#,
-        |series: Series, from: Period, to: Period| ordered(from, to).map(|()| series.between(from, to)),
-    );
+    api.function("between(series, from, to)")
+        .about(
+            "The part of a Series or Frame from one date to another, both included. A year stands for all its periods.",
+        )
+        .example(r#"us.gdp.between("2000", "2009Q2")"#)
+        .body(|series: Series, from: Period, to: Period| ordered(from, to).map(|()| series.between(from, to)));
     api.overload("between(frame, from, to)", |frame: Frame, from: Period, to: Period| {
         ordered(from, to).map(|()| frame.between(from, to))
     });
-    api.function(
-        "excluding(series, from, to)",
-        "A Series or Frame with these dates made missing.",
-        r#"us.gdp.growth().excluding("2020Q1", "2020Q4").sd()"#,
-        |series: Series, from: Period, to: Period| ordered(from, to).map(|()| series.excluding(from, to)),
-    );
+    api.function("excluding(series, from, to)")
+        .about("A Series or Frame with these dates made missing.")
+        .example(r#"us.gdp.growth().excluding("2020Q1", "2020Q4").sd()"#)
+        .body(|series: Series, from: Period, to: Period| ordered(from, to).map(|()| series.excluding(from, to)));
     api.overload("excluding(frame, from, to)", |frame: Frame, from: Period, to: Period| {
         ordered(from, to).map(|()| frame.map(|series| series.excluding(from, to)))
     });
 
-    api.function(
-        "vintage(series, date)",
-        "The last vintage out by that date. An unrevised Series is its own vintage.",
-        r#"dataset("uk_vintages").gdp.vintage("2010Q1")"#,
-        |series: Series, date: Period| series.vintage(date),
-    );
+    api.function("vintage(series, date)")
+        .about("The last vintage out by that date. An unrevised Series is its own vintage.")
+        .example(r#"dataset("uk_vintages").gdp.vintage("2010Q1")"#)
+        .body(|series: Series, date: Period| series.vintage(date));
     api.overload("vintage(frame, date)", |frame: Frame, date: Period| frame.try_map(|series| series.vintage(date)));
-    api.function(
-        "release(series, k)",
-        "Each period from the k-th vintage that contains it; missing for periods before the first vintage's last.",
-        r#"dataset("uk_vintages").gdp.growth().release(1)"#,
-        |series: Series, k: usize| series.release(k),
-    );
+    api.function("release(series, k)")
+        .about(
+            "Each period from the k-th vintage that contains it; missing for periods before the first vintage's last.",
+        )
+        .example(r#"dataset("uk_vintages").gdp.growth().release(1)"#)
+        .body(|series: Series, k: usize| series.release(k));
     api.overload("release(frame, k)", |frame: Frame, k: usize| frame.try_map(|series| series.release(k)));
-    api.function(
-        "vintages(series)",
-        "The dates of a Series' vintages, oldest first; none if it is not revised.",
-        r#"dataset("uk_vintages").cpi.vintages().len()"#,
-        |series: Series| series.vintages().iter().map(|vintage| vintage.date).collect::<Vec<_>>(),
-    );
+    api.function("vintages(series)")
+        .about("The dates of a Series' vintages, oldest first; none if it is not revised.")
+        .example(r#"dataset("uk_vintages").cpi.vintages().len()"#)
+        .body(|series: Series| series.vintages().iter().map(|vintage| vintage.date).collect::<Vec<_>>());
 }
 
 fn transformations(api: &mut Api) {
-    api.function(
-        "diff(series, periods)",
-        "The change over one period, or over several.",
-        "(100 * us.cpi.ln()).diff(4)",
-        |series: Series, k: Option<usize>| series.diff(k.unwrap_or(1)),
-    );
+    api.function("diff(series, periods)")
+        .about("The change over one period, or over several.")
+        .example("(100 * us.cpi.ln()).diff(4)")
+        .body(|series: Series, k: Option<usize>| series.diff(k.unwrap_or(1)));
     api.overload("diff(frame, periods)", |frame: Frame, k: Option<usize>| {
         frame.try_map(|series| series.diff(k.unwrap_or(1)))
     });
-    api.function(
-        "lag(series, periods)",
-        "The value that many periods earlier. There are no leads, since a backtest could then see the future.",
-        "data.rate.lag(1)",
-        |series: Series, k: Option<usize>| series.lag(k.unwrap_or(1)),
-    );
+    api.function("lag(series, periods)")
+        .about("The value that many periods earlier. There are no leads, since a backtest could then see the future.")
+        .example("data.rate.lag(1)")
+        .body(|series: Series, k: Option<usize>| series.lag(k.unwrap_or(1)));
     api.overload("lag(frame, periods)", |frame: Frame, k: Option<usize>| {
         frame.try_map(|series| series.lag(k.unwrap_or(1)))
     });
-    api.function(
-        "growth(series)",
-        "Annualised growth in per cent: 100 × periods a year × the change in the logarithm.",
-        "us.gdp.growth()",
-        |series: Series| series.growth(),
-    );
+    api.function("growth(series)")
+        .about("Annualised growth in per cent: 100 × periods a year × the change in the logarithm.")
+        .example("us.gdp.growth()")
+        .body(|series: Series| series.growth());
     api.overload("growth(frame)", |frame: Frame| frame.try_map(Series::growth));
-    api.function(
-        "smooth(series, weight)",
-        "Exponential smoothing: s(t) = s(t-1) + weight × (x(t) - s(t-1)), starting at the first value.",
-        "data.inflation.smooth(0.05)",
-        |series: Series, weight: f64| series.smooth(weight),
-    );
+    api.function("smooth(series, weight)")
+        .about("Exponential smoothing: s(t) = s(t-1) + weight × (x(t) - s(t-1)), starting at the first value.")
+        .example("data.inflation.smooth(0.05)")
+        .body(|series: Series, weight: f64| series.smooth(weight));
     api.overload("smooth(frame, weight)", |frame: Frame, weight: f64| frame.try_map(|series| series.smooth(weight)));
-    api.function(
-        "moving_average(series, periods)",
-        "The mean of the last so many periods.",
-        "data.inflation.moving_average(4)",
-        |series: Series, n: usize| series.moving_average(n),
-    );
+    api.function("moving_average(series, periods)")
+        .about("The mean of the last so many periods.")
+        .example("data.inflation.moving_average(4)")
+        .body(|series: Series, n: usize| series.moving_average(n));
     api.overload("cumulative_sum(series)", |series: Series| series.cumulative_sum());
     let conversions = [
         (
@@ -278,7 +260,10 @@ fn transformations(api: &mut Api) {
         ),
     ];
     for (for_series, for_frame, help, example, frequency) in conversions {
-        api.function(for_series, help, example, move |series: Series| series.at_frequency(frequency));
+        api.function(for_series)
+            .about(help)
+            .example(example)
+            .body(move |series: Series| series.at_frequency(frequency));
         api.overload(for_frame, move |frame: Frame| frame.try_map(|series| series.at_frequency(frequency)));
     }
 }

@@ -62,42 +62,36 @@ fn log_pdf(joint: &Joint, values: &[f64]) -> Result<f64> {
 
 pub(super) fn register(api: &mut Api) {
     api.section("Densities");
-    api.function("normal(mean, sd)", "The normal density.", "normal(2, 1).cdf(0)", Density::normal);
-    api.function("student(location, scale, df)", "Student's t density.", "student(2, 1, 5).sd()", Density::student);
-    api.function(
-        "split_normal(mode, sd_below, sd_above)",
-        "Two halves of normal densities joined at the mode, as in central banks' fan charts.",
-        "split_normal(2, 1, 1.5).mean()",
-        Density::split_normal,
-    );
-    api.function(
-        "mixture(densities, weights)",
-        "The linear pool: a weighted sum of densities. Weights are scaled to sum to one.",
-        "mixture([normal(0, 1), normal(3, 1)], [2, 1])",
-        |members: Vec<Density>, weights: Numbers| Density::mixture(&members, &weights),
-    );
-    api.function(
-        "log_pool(densities, weights)",
-        "The logarithmic pool: the normalised product of each density raised to its weight.",
-        "log_pool([normal(0, 1), student(3, 2, 4)], [0.6, 0.4])",
-        |members: Vec<Density>, weights: Numbers| Density::log_pool(&members, &weights),
-    );
-    api.function(
-        "quantile_pool(densities, weights)",
-        "The density whose quantiles are the weighted means of the members'.",
-        "quantile_pool([normal(0, 1), student(3, 2, 4)], [0.6, 0.4])",
-        |members: Vec<Density>, weights: Numbers| Density::quantile_pool(&members, &weights),
-    );
+    api.function("normal(mean, sd)").about("The normal density.").example("normal(2, 1).cdf(0)").body(Density::normal);
+    api.function("student(location, scale, df)")
+        .about("Student's t density.")
+        .example("student(2, 1, 5).sd()")
+        .body(Density::student);
+    api.function("split_normal(mode, sd_below, sd_above)")
+        .about("Two halves of normal densities joined at the mode, as in central banks' fan charts.")
+        .example("split_normal(2, 1, 1.5).mean()")
+        .body(Density::split_normal);
+    api.function("mixture(densities, weights)")
+        .about("The linear pool: a weighted sum of densities. Weights are scaled to sum to one.")
+        .example("mixture([normal(0, 1), normal(3, 1)], [2, 1])")
+        .body(|members: Vec<Density>, weights: Numbers| Density::mixture(&members, &weights));
+    api.function("log_pool(densities, weights)")
+        .about("The logarithmic pool: the normalised product of each density raised to its weight.")
+        .example("log_pool([normal(0, 1), student(3, 2, 4)], [0.6, 0.4])")
+        .body(|members: Vec<Density>, weights: Numbers| Density::log_pool(&members, &weights));
+    api.function("quantile_pool(densities, weights)")
+        .about("The density whose quantiles are the weighted means of the members'.")
+        .example("quantile_pool([normal(0, 1), student(3, 2, 4)], [0.6, 0.4])")
+        .body(|members: Vec<Density>, weights: Numbers| Density::quantile_pool(&members, &weights));
 
-    api.function("mean(density)", "The mean of a Density.", "student(2, 1, 5).mean()", |density: Density| {
-        density.mean()
-    });
-    api.function(
-        "sd(density)",
-        "The standard deviation of a Density; infinite for a t with two degrees of freedom or fewer.",
-        "student(2, 1, 5).sd()",
-        |density: Density| density.sd(),
-    );
+    api.function("mean(density)")
+        .about("The mean of a Density.")
+        .example("student(2, 1, 5).mean()")
+        .body(|density: Density| density.mean());
+    api.function("sd(density)")
+        .about("The standard deviation of a Density; infinite for a t with two degrees of freedom or fewer.")
+        .example("student(2, 1, 5).sd()")
+        .body(|density: Density| density.sd());
     type Pointwise = (&'static str, &'static str, &'static str, fn(&Density, f64) -> Result<f64>);
     let pointwise: [Pointwise; 5] = [
         (
@@ -132,7 +126,7 @@ pub(super) fn register(api: &mut Api) {
         ),
     ];
     for (signature, help, example, f) in pointwise {
-        api.function(signature, help, example, move |host: Host, density: Density, x: Dynamic| {
+        api.function(signature).about(help).example(example).body(move |host: Host, density: Density, x: Dynamic| {
             let name = format_args!("in `{signature}`, the second argument");
             if number(&x).is_some() || x.is_string() {
                 return f(&density, named(name, x, &host)?).into_value();
@@ -144,25 +138,31 @@ pub(super) fn register(api: &mut Api) {
                 .into_value()
         });
     }
-    api.function(
-        "sample(density, count)",
-        "A Vector of independent draws, from the script's seeded stream. A joint density gives a Matrix with a row for each draw.",
-        "normal(0, 1).sample(5)",
-        |host: Host, density: Density, count: usize| host.with_stream(|stream| density.sample(count, stream)).map(Vector::from),
-    );
+    api.function("sample(density, count)")
+        .about(
+            "A Vector of independent draws, from the script's seeded stream. A joint density gives a Matrix with a \
+             row for each draw.",
+        )
+        .example("normal(0, 1).sample(5)")
+        .body(|host: Host, density: Density, count: usize| {
+            host.with_stream(|stream| density.sample(count, stream)).map(Vector::from)
+        });
     api.overload("sample(joint, count)", |host: Host, density: JointDensity, count: usize| {
         Ok(Matrix::new(
             host.with_stream(|stream| density.joint.sample(count, stream))?.concat(),
             density.joint.dimension(),
         ))
     });
-    api.function(
-        "probability(density, event)",
-        "The probability of an event such as #{ below: 0 } or #{ above: 1, below: 3 }. For a joint density, give one for each variable that matters: \
-         with more than one it is simulated, with a standard error below 0.001.",
-        "forecast.joint(4).probability(#{ inflation: #{ above: 3 }, growth: #{ below: 0 } })",
-        |host: Host, density: Density, event: Map| interval(&named("the event", event.into(), &host)?).map(|(low, high)| density.probability(low, high)),
-    );
+    api.function("probability(density, event)")
+        .about(
+            "The probability of an event such as #{ below: 0 } or #{ above: 1, below: 3 }. For a joint density, \
+             give one for each variable that matters: with more than one it is simulated, with a standard error \
+             below 0.001.",
+        )
+        .example("forecast.joint(4).probability(#{ inflation: #{ above: 3 }, growth: #{ below: 0 } })")
+        .body(|host: Host, density: Density, event: Map| {
+            interval(&named("the event", event.into(), &host)?).map(|(low, high)| density.probability(low, high))
+        });
     api.overload("probability(joint, event)", |host: Host, density: JointDensity, event: Map| {
         let bounds = pairs::<Options>(event, &host)?
             .iter()
@@ -171,23 +171,20 @@ pub(super) fn register(api: &mut Api) {
         density.joint.probability(&bounds, &mut Stream::new(host.seed(), "probability"))
     });
 
-    api.function(
-        "names(joint)",
-        "The variables of a joint density, in order.",
-        "forecast.joint(1).names()",
-        |density: JointDensity| density.variables.to_vec(),
-    );
-    api.function(
-        "marginal(joint, variable)",
-        "The Density of one variable of a joint density.",
-        r#"forecast.joint(1).marginal("rate")"#,
-        |density: JointDensity, variable: String| density.joint.marginal(density.position(&variable)?),
-    );
-    api.function(
-        "log_pdf(joint, values)",
-        "The log of a joint density at a value for each variable in order, or at a map of some variables' values.",
-        "forecast.joint(1).log_pdf(#{ growth: 2, inflation: 2 })",
-        |host: Host, density: JointDensity, values: Dynamic| match values.try_cast_result::<Map>() {
+    api.function("names(joint)")
+        .about("The variables of a joint density, in order.")
+        .example("forecast.joint(1).names()")
+        .body(|density: JointDensity| density.variables.to_vec());
+    api.function("marginal(joint, variable)")
+        .about("The Density of one variable of a joint density.")
+        .example(r#"forecast.joint(1).marginal("rate")"#)
+        .body(|density: JointDensity, variable: String| density.joint.marginal(density.position(&variable)?));
+    api.function("log_pdf(joint, values)")
+        .about(
+            "The log of a joint density at a value for each variable in order, or at a map of some variables' values.",
+        )
+        .example("forecast.joint(1).log_pdf(#{ growth: 2, inflation: 2 })")
+        .body(|host: Host, density: JointDensity, values: Dynamic| match values.try_cast_result::<Map>() {
             Ok(map) => {
                 let (names, values): (Vec<String>, Vec<f64>) = pairs::<f64>(map, &host)?.into_iter().unzip();
                 log_pdf(
@@ -198,6 +195,5 @@ pub(super) fn register(api: &mut Api) {
                 )
             }
             Err(values) => log_pdf(&density.joint, &named::<Numbers>("`values`", values, &host)?),
-        },
-    );
+        });
 }

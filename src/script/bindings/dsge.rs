@@ -87,90 +87,82 @@ fn map<Name: AsRef<str>>(entries: Vec<(Name, f64)>) -> Map {
 
 pub(super) fn register(api: &mut Api) {
     api.section("DSGE models");
-    api.function(
-        "DSGE(path, options)",
-        "A model from a Dynare .mod file, solved at first order; its `varobs` name columns of the data. Built in are \
-         models/new_keynesian.mod, models/nemo.mod and models/open_economy.mod.\n\
-         - `estimate`: \"mode\" (the default), \"metropolis\" or \"none\"\n\
-         - `starts` (4): the mode is searched for from the file's starting values and from n - 1 random points\n\
-         - `iterations` (20,000 a chain, burn-in included), `burn_in` (a quarter of them) and `chains` (1)\n\
-         - `every`: a backtest estimates at every n-th origin, and filters at all\n\
-         - `demean`: each series' sample mean replaces its steady state\n\
-         - `measurement_error`: a share of each series' variance, such as 0.05, where the file gives it no error",
-        r#"DSGE("models/new_keynesian.mod", #{ every: 4 }).fit(data)"#,
-        load,
-    );
-    api.function(
-        "calibrated(model, values)",
-        "The DSGE model with other values in place of those its file assigns. A key is a parameter, \"stderr e\" or \
-         \"corr a, b\". A fit still estimates whatever is in `estimated_params`.",
-        example!(r#".calibrated(#{ kappa: 0.1, "stderr e_policy": 0.25 }).variance("inflation")"#),
-        |host: Host, model: Model, values: Map| Ok(model.with_family(dsge(&model)?.calibrated(&pairs(values, &host)?)?)),
-    );
-    api.function(
-        "steady_state(model, variable)",
-        "A DSGE variable's steady state.",
-        example!(r#".steady_state("rate")"#),
-        |model: Model, variable: String| dsge(&model)?.steady_state(&variable),
-    );
-    api.function(
-        "variance(model, variable)",
-        "A DSGE variable's unconditional variance, without measurement error.",
-        example!(r#".variance("gap")"#),
-        |model: Model, variable: String| dsge(&model)?.variance(&variable),
-    );
-    api.function(
-        "impulse_response(model, shock, variable, periods)",
-        "A Vector of a DSGE variable's deviations from its steady state after a shock of one standard deviation, impact \
-         first. Correlated shocks are made orthogonal in the order of `varexo`.",
-        example!(r#".impulse_response("e_policy", "inflation", 12)"#),
-        |model: Model, shock: String, variable: String, periods: usize| {
+    api.function("DSGE(path, options)")
+        .about(
+            "A model from a Dynare .mod file, solved at first order; its `varobs` name columns of the data. Built \
+             in are models/new_keynesian.mod, models/nemo.mod and models/open_economy.mod.\n\
+             - `estimate`: \"mode\" (the default), \"metropolis\" or \"none\"\n\
+             - `starts` (4): the mode is searched for from the file's starting values and from n - 1 random points\n\
+             - `iterations` (20,000 a chain, burn-in included), `burn_in` (a quarter of them) and `chains` (1)\n\
+             - `every`: a backtest estimates at every n-th origin, and filters at all\n\
+             - `demean`: each series' sample mean replaces its steady state\n\
+             - `measurement_error`: a share of each series' variance, such as 0.05, where the file gives it no error",
+        )
+        .example(r#"DSGE("models/new_keynesian.mod", #{ every: 4 }).fit(data)"#)
+        .body(load);
+    api.function("calibrated(model, values)")
+        .about(
+            "The DSGE model with other values in place of those its file assigns. A key is a parameter, \"stderr \
+             e\" or \"corr a, b\". A fit still estimates whatever is in `estimated_params`.",
+        )
+        .example(example!(r#".calibrated(#{ kappa: 0.1, "stderr e_policy": 0.25 }).variance("inflation")"#))
+        .body(|host: Host, model: Model, values: Map| {
+            Ok(model.with_family(dsge(&model)?.calibrated(&pairs(values, &host)?)?))
+        });
+    api.function("steady_state(model, variable)")
+        .about("A DSGE variable's steady state.")
+        .example(example!(r#".steady_state("rate")"#))
+        .body(|model: Model, variable: String| dsge(&model)?.steady_state(&variable));
+    api.function("variance(model, variable)")
+        .about("A DSGE variable's unconditional variance, without measurement error.")
+        .example(example!(r#".variance("gap")"#))
+        .body(|model: Model, variable: String| dsge(&model)?.variance(&variable));
+    api.function("impulse_response(model, shock, variable, periods)")
+        .about(
+            "A Vector of a DSGE variable's deviations from its steady state after a shock of one standard \
+             deviation, impact first. Correlated shocks are made orthogonal in the order of `varexo`.",
+        )
+        .example(example!(r#".impulse_response("e_policy", "inflation", 12)"#))
+        .body(|model: Model, shock: String, variable: String, periods: usize| {
             Ok(Vector::from(dsge(&model)?.impulse_responses(&shock, &[variable], periods)?.concat()))
-        },
-    );
-    api.function(
-        "impulse_table(model, shock, variables, periods)",
-        "Several variables' impulse responses as a Table, with the impact in period 0.",
-        example!(r#".impulse_table("e_policy", core, 8)"#),
-        |model: Model, shock: String, variables: Vec<String>, periods: usize| {
+        });
+    api.function("impulse_table(model, shock, variables, periods)")
+        .about("Several variables' impulse responses as a Table, with the impact in period 0.")
+        .example(example!(r#".impulse_table("e_policy", core, 8)"#))
+        .body(|model: Model, shock: String, variables: Vec<String>, periods: usize| {
             dsge(&model)?.response_table(&shock, &variables, periods)
-        },
-    );
-    api.function(
-        "impulse_chart(model, shocks, variables, periods, options)",
-        "A DSGE model's impulse responses: a panel for each variable, with a line for each shock.",
-        example!(r#".impulse_chart(["e_policy", "e_markup"], core, 12)"#),
-        impulse_chart,
-    );
-    api.function(
-        "log_likelihood(model, data)",
-        "A DSGE model's exact log likelihood, by the Kalman filter from the stationary distribution. Values may be missing.",
-        example!(".log_likelihood(data)"),
-        |model: Model, data: Frame| dsge(&model)?.log_likelihood(&data, model.settings()),
-    );
-    api.function(
-        "log_prior(model)",
-        "The log density of a DSGE model's priors at its present values; minus infinity outside their bounds.",
-        example!(".log_prior()"),
-        |model: Model| Ok(dsge(&model)?.log_prior()),
-    );
-    api.function(
-        "parameters(fit)",
-        "A map of a DSGE fit's estimates: the mode, or the posterior means. `calibrated` accepts it.",
-        example!(".fit(data).parameters().kappa"),
-        |fit: Fit| Ok(map(fitted(&fit)?.parameters())),
-    );
-    api.function(
-        "log_posterior(fit)",
-        "A DSGE fit's log likelihood plus log prior at the mode.",
-        example!(".fit(data).log_posterior()"),
-        |fit: Fit| fitted(&fit)?.log_posterior(),
-    );
-    api.function(
-        "diagnostics(fit)",
-        "A map of how a DSGE fit's Metropolis chains ran: `acceptance_rate`, the tuned `scale`, and the worst `r_hat` and \
-         `effective_draws` among the parameters.",
-        r#"DSGE("models/new_keynesian.mod", #{ estimate: "metropolis", iterations: 8000 }).fit(data).diagnostics()"#,
-        |fit: Fit| Ok(map(fitted(&fit)?.diagnostics()?)),
-    );
+        });
+    api.function("impulse_chart(model, shocks, variables, periods, options)")
+        .about("A DSGE model's impulse responses: a panel for each variable, with a line for each shock.")
+        .example(example!(r#".impulse_chart(["e_policy", "e_markup"], core, 12)"#))
+        .body(impulse_chart);
+    api.function("log_likelihood(model, data)")
+        .about(
+            "A DSGE model's exact log likelihood, by the Kalman filter from the stationary distribution. Values may \
+             be missing.",
+        )
+        .example(example!(".log_likelihood(data)"))
+        .body(|model: Model, data: Frame| dsge(&model)?.log_likelihood(&data, model.settings()));
+    api.function("log_prior(model)")
+        .about("The log density of a DSGE model's priors at its present values; minus infinity outside their bounds.")
+        .example(example!(".log_prior()"))
+        .body(|model: Model| Ok(dsge(&model)?.log_prior()));
+    api.function("parameters(fit)")
+        .about("A map of a DSGE fit's estimates: the mode, or the posterior means. `calibrated` accepts it.")
+        .example(example!(".fit(data).parameters().kappa"))
+        .body(|fit: Fit| Ok(map(fitted(&fit)?.parameters())));
+    api.function("log_posterior(fit)")
+        .about("A DSGE fit's log likelihood plus log prior at the mode.")
+        .example(example!(".fit(data).log_posterior()"))
+        .body(|fit: Fit| fitted(&fit)?.log_posterior());
+    api.function("diagnostics(fit)")
+        .about(
+            "A map of how a DSGE fit's Metropolis chains ran: `acceptance_rate`, the tuned `scale`, and the worst \
+             `r_hat` and `effective_draws` among the parameters.",
+        )
+        .example(concat!(
+            r#"DSGE("models/new_keynesian.mod", #{ estimate: "metropolis", iterations: 8000 }).fit(data)"#,
+            r#".diagnostics()"#
+        ))
+        .body(|fit: Fit| Ok(map(fitted(&fit)?.diagnostics()?)));
 }

@@ -49,50 +49,57 @@ pub(super) fn register(api: &mut Api) {
 }
 
 fn tables(api: &mut Api) {
-    api.function(
-        "scores(record, options)",
-        "A Table of each forecaster's mean `log_score` (higher is better), `crps`, `rmse` and `coverage_90` at each horizon, \
-         on the `n` dates that all share. Several targets get a joint `log_score`, an `energy_score` and an RMSE each.\n\
-         - `common`: false keeps each forecaster's own dates\n\
-         - `quantiles`: levels for quantile scores; 0.05 adds the column `quantile_5`\n\
-         - `intervals`: coverages for interval scores; 0.9 adds `interval_90`\n\
-         - `weighted_crps`: any of \"lower\", \"upper\", \"tails\" and \"centre\"; adds `crps_lower` and so on\n\
-         - `event`: such as #{ below: 0 }; adds `brier`",
-        r#"join(record, pools).scores(#{ intervals: 0.9, event: #{ below: 1 } })"#,
-        |host: Host, record: Backtest, options: Options| record.scores(&table_options(&options, &SCORE_OPTIONS, &host)?),
-    );
-    api.function(
-        "pit_tests(record, options)",
-        "A Table of p-values for the calibration of each forecaster at each horizon, with a verdict. Beyond one step only \
-         the Rossi-Sekhposyan and Knüppel tests, which allow for overlap, are starred or count.\n\
-         - `common`: false keeps each forecaster's own dates",
-        "pools.pit_tests()",
-        |host: Host, record: Backtest, options: Options| record.pit_tests(&table_options(&options, &["common"], &host)?),
-    );
-    api.function(
-        "compare(record, benchmark, options)",
-        "A Table of each forecaster's gain in log score over the benchmark and its ratios of the other scores, each with the \
-         p-value of a Diebold-Mariano test (for the log score, Amisano-Giacomini). It takes the options of `scores`; with \
-         `common: false` each is compared on the dates it shares with the benchmark.",
-        r#"join(record, pools).compare("ar")"#,
-        |host: Host, record: Backtest, benchmark: String, options: Options| {
+    api.function("scores(record, options)")
+        .about(
+            "A Table of each forecaster's mean `log_score` (higher is better), `crps`, `rmse` and `coverage_90` at \
+             each horizon, on the `n` dates that all share. Several targets get a joint `log_score`, an \
+             `energy_score` and an RMSE each.\n\
+             - `common`: false keeps each forecaster's own dates\n\
+             - `quantiles`: levels for quantile scores; 0.05 adds the column `quantile_5`\n\
+             - `intervals`: coverages for interval scores; 0.9 adds `interval_90`\n\
+             - `weighted_crps`: any of \"lower\", \"upper\", \"tails\" and \"centre\"; adds `crps_lower` and so on\n\
+             - `event`: such as #{ below: 0 }; adds `brier`",
+        )
+        .example(r#"join(record, pools).scores(#{ intervals: 0.9, event: #{ below: 1 } })"#)
+        .body(|host: Host, record: Backtest, options: Options| {
+            record.scores(&table_options(&options, &SCORE_OPTIONS, &host)?)
+        });
+    api.function("pit_tests(record, options)")
+        .about(
+            "A Table of p-values for the calibration of each forecaster at each horizon, with a verdict. Beyond one \
+             step only the Rossi-Sekhposyan and Knüppel tests, which allow for overlap, are starred or count.\n\
+             - `common`: false keeps each forecaster's own dates",
+        )
+        .example("pools.pit_tests()")
+        .body(|host: Host, record: Backtest, options: Options| {
+            record.pit_tests(&table_options(&options, &["common"], &host)?)
+        });
+    api.function("compare(record, benchmark, options)")
+        .about(
+            "A Table of each forecaster's gain in log score over the benchmark and its ratios of the other scores, \
+             each with the p-value of a Diebold-Mariano test (for the log score, Amisano-Giacomini). It takes the \
+             options of `scores`; with `common: false` each is compared on the dates it shares with the benchmark.",
+        )
+        .example(r#"join(record, pools).compare("ar")"#)
+        .body(|host: Host, record: Backtest, benchmark: String, options: Options| {
             record.compare(&benchmark, &table_options(&options, &SCORE_OPTIONS, &host)?)
-        },
-    );
-    api.function(
-        "model_confidence_set(record, options)",
-        "A Table of the forecasters that cannot be told from the best (Hansen, Lunde and Nason), on the dates that all share. \
-         A Frame of losses will do for the Backtest, with the option `horizon` in place of `score`.\n\
-         - `score`: \"log_score\" (the default), \"crps\", \"rmse\", \"energy_score\", or a weighted CRPS such as \"crps_lower\"\n\
-         - `confidence`: 0.9 by default\n\
-         - `block`: dates resampled together; by default the larger of ⌊n^(1/3)⌋ and 2h - 1\n\
-         - `simulations`: 2,000 by default",
-        r#"join(record, pools).model_confidence_set(#{ score: "crps" })"#,
-        |host: Host, record: Backtest, options: Options| {
+        });
+    api.function("model_confidence_set(record, options)")
+        .about(
+            "A Table of the forecasters that cannot be told from the best (Hansen, Lunde and Nason), on the dates \
+             that all share. A Frame of losses will do for the Backtest, with the option `horizon` in place of \
+             `score`.\n\
+             - `score`: \"log_score\" (the default), \"crps\", \"rmse\", \"energy_score\", or a weighted CRPS such \
+             as \"crps_lower\"\n\
+             - `confidence`: 0.9 by default\n\
+             - `block`: dates resampled together; by default the larger of ⌊n^(1/3)⌋ and 2h - 1\n\
+             - `simulations`: 2,000 by default",
+        )
+        .example(r#"join(record, pools).model_confidence_set(#{ score: "crps" })"#)
+        .body(|host: Host, record: Backtest, options: Options| {
             let (confidence, bootstrap) = set_options(&options, "score", &host)?;
             record.confidence_set(score(options.get("score")?, &host)?, confidence, bootstrap)
-        },
-    );
+        });
     api.overload("model_confidence_set(losses, options)", |host: Host, losses: Frame, options: Options| {
         let (confidence, bootstrap) = set_options(&options, "horizon", &host)?;
         confidence_set_of(&losses, options.get("horizon")?.unwrap_or(1), confidence, bootstrap)
@@ -100,66 +107,73 @@ fn tables(api: &mut Api) {
 }
 
 fn series(api: &mut Api) {
-    api.function(
-        "quantile_scores(record, name, horizon, level)",
-        "A Series of pinball losses of the forecasts' quantile q at this level: (1(y < q) - level) (q - y).",
-        r#"record.quantile_scores("ar", 4, 0.05).mean()"#,
-        |record: Backtest, name: String, horizon: usize, level: f64| {
+    api.function("quantile_scores(record, name, horizon, level)")
+        .about("A Series of pinball losses of the forecasts' quantile q at this level: (1(y < q) - level) (q - y).")
+        .example(r#"record.quantile_scores("ar", 4, 0.05).mean()"#)
+        .body(|record: Backtest, name: String, horizon: usize, level: f64| {
             record.scored(&name, horizon, Score::Quantile(level))
-        },
-    );
-    api.function(
-        "interval_scores(record, name, horizon, coverage)",
-        "A Series of the central interval's width, plus 2 / (1 - coverage) times the distance by which it missed.",
-        r#"record.interval_scores("ar", 4, 0.9).mean()"#,
-        |record: Backtest, name: String, horizon: usize, coverage: f64| {
+        });
+    api.function("interval_scores(record, name, horizon, coverage)")
+        .about(
+            "A Series of the central interval's width, plus 2 / (1 - coverage) times the distance by which it missed.",
+        )
+        .example(r#"record.interval_scores("ar", 4, 0.9).mean()"#)
+        .body(|record: Backtest, name: String, horizon: usize, coverage: f64| {
             record.scored(&name, horizon, Score::Interval(coverage))
-        },
-    );
-    api.function(
-        "weighted_crps(record, name, horizon, region)",
-        "A Series of the CRPS with its quantile levels α weighted toward a region: \"lower\" by (1 - α)², \"upper\" by α², \
-         \"tails\" by (2α - 1)² or \"centre\" by α (1 - α).",
-        r#"record.weighted_crps("ar", 1, "upper").mean()"#,
-        |record: Backtest, name: String, horizon: usize, region: String| {
+        });
+    api.function("weighted_crps(record, name, horizon, region)")
+        .about(
+            "A Series of the CRPS with its quantile levels α weighted toward a region: \"lower\" by (1 - α)², \
+             \"upper\" by α², \"tails\" by (2α - 1)² or \"centre\" by α (1 - α).",
+        )
+        .example(r#"record.weighted_crps("ar", 1, "upper").mean()"#)
+        .body(|record: Backtest, name: String, horizon: usize, region: String| {
             record.scored(&name, horizon, Score::WeightedCrps(region.parse()?))
-        },
-    );
-    api.function(
-        "energy_scores(record, name, horizon)",
-        "A Series of E‖X - y‖ - ½ E‖X - X'‖, the CRPS of several targets at once, from 2,000 draws each. It depends on their units.",
-        r#"backtest(VAR(core, 1).named("a"), data, #{ target: core, from: "2018Q1" }).energy_scores("a", 1)"#,
-        |host: Host, record: Backtest, name: String, horizon: usize| record.scored(&name, horizon, Score::Energy(host.seed())),
-    );
-    api.function(
-        "probabilities(record, name, horizon, event)",
-        "A Series, by the date forecast, of the probability given to an event such as #{ below: 0 } or #{ above: 1, below: 3 }.",
-        r#"pools.probabilities("equal", 4, #{ below: 1 })"#,
-        |record: Backtest, name: String, horizon: usize, bounds: Options| record.probabilities(&name, horizon, event(&bounds)?),
-    );
-    api.function(
-        "brier_scores(record, name, horizon, event)",
-        "A Series of (p - 1)² where the event happened and p² where it did not, p being its forecast probability.",
-        r#"pools.brier_scores("equal", 4, #{ below: 1 }).mean()"#,
-        |record: Backtest, name: String, horizon: usize, bounds: Options| {
+        });
+    api.function("energy_scores(record, name, horizon)")
+        .about(
+            "A Series of E‖X - y‖ - ½ E‖X - X'‖, the CRPS of several targets at once, from 2,000 draws each. It \
+             depends on their units.",
+        )
+        .example(r#"backtest(VAR(core, 1).named("a"), data, #{ target: core, from: "2018Q1" }).energy_scores("a", 1)"#)
+        .body(|host: Host, record: Backtest, name: String, horizon: usize| {
+            record.scored(&name, horizon, Score::Energy(host.seed()))
+        });
+    api.function("probabilities(record, name, horizon, event)")
+        .about(
+            "A Series, by the date forecast, of the probability given to an event such as #{ below: 0 } or #{ \
+             above: 1, below: 3 }.",
+        )
+        .example(r#"pools.probabilities("equal", 4, #{ below: 1 })"#)
+        .body(|record: Backtest, name: String, horizon: usize, bounds: Options| {
+            record.probabilities(&name, horizon, event(&bounds)?)
+        });
+    api.function("brier_scores(record, name, horizon, event)")
+        .about(
+            "A Series of (p - 1)² where the event happened and p² where it did not, p being its forecast probability.",
+        )
+        .example(r#"pools.brier_scores("equal", 4, #{ below: 1 }).mean()"#)
+        .body(|record: Backtest, name: String, horizon: usize, bounds: Options| {
             record.scored(&name, horizon, Score::Brier(event(&bounds)?))
-        },
-    );
-    api.function(
-        "cumulative_gain(record, name, horizon, benchmark, score)",
-        "A Series of how much better than the benchmark a forecaster has scored so far. `score` is \"log_score\" by default, \
-         or \"crps\", \"rmse\" (squared errors), \"energy_score\" or a weighted CRPS such as \"crps_lower\".",
-        r#"record.cumulative_gain("var", 1, "ar", "crps")"#,
-        |host: Host, record: Backtest, name: String, horizon: usize, benchmark: String, rule: Option<String>| {
+        });
+    api.function("cumulative_gain(record, name, horizon, benchmark, score)")
+        .about(
+            "A Series of how much better than the benchmark a forecaster has scored so far. `score` is \
+             \"log_score\" by default, or \"crps\", \"rmse\" (squared errors), \"energy_score\" or a weighted CRPS \
+             such as \"crps_lower\".",
+        )
+        .example(r#"record.cumulative_gain("var", 1, "ar", "crps")"#)
+        .body(|host: Host, record: Backtest, name: String, horizon: usize, benchmark: String, rule: Option<String>| {
             record.cumulative_gain(&name, &benchmark, horizon, score(rule, &host)?)
-        },
-    );
-    api.function(
-        "class_weights(record, name, horizon, class_of)",
-        "A Frame of a pool's weights summed by class. `class_of` is a function from a member's name to its class.",
-        r#"pools.class_weights("recursive", 1, |name| if name == "ar" { "univariate" } else { "multivariate" })"#,
-        |record: Backtest, name: String, horizon: usize, class_of: Callback| {
+        });
+    api.function("class_weights(record, name, horizon, class_of)")
+        .about(
+            "A Frame of a pool's weights summed by class. `class_of` is a function from a member's name to its class.",
+        )
+        .example(
+            r#"pools.class_weights("recursive", 1, |name| if name == "ar" { "univariate" } else { "multivariate" })"#,
+        )
+        .body(|record: Backtest, name: String, horizon: usize, class_of: Callback| {
             record.class_weights(&name, horizon, |member| class_of.call(vec![Dynamic::from(member.to_owned())]))
-        },
-    );
+        });
 }

@@ -33,40 +33,46 @@ pub(super) fn register(api: &mut Api) {
 }
 
 fn reading(api: &mut Api) {
-    api.function(
-        "read_data(path, options)",
-        "A Frame from a CSV, TSV, xlsx, xls or ods file: wide, long or transposed, as its publisher wrote it. Most files need no option, and an error names the one it needs.\n\
-         - `sheet`: a name, or a number from 1. By default, all sheets whose series have different names\n\
-         - `frequency`: \"annual\", \"half-yearly\", \"quarterly\", \"monthly\", \"weekly\" or \"daily\", to choose among the file's or to average to\n\
-         - `date_format`: such as \"%d/%m/%Y\", from %Y, %y, %m, %b, %q (quarter) and %d\n\
-         - `date_column`, `columns`, `keys`: the headers of the dates, of the values, and of what tells a long table's series apart\n\
-         - `decimal`, `separator`, `encoding`: such as \",\", \";\" and \"windows-1250\"\n\
-         - `missing`: further marks for a missing value, such as -999\n\
-         - `duplicates`: \"first\", \"last\" or \"mean\", where a date has two values\n\
-         - `first_line`, `last_line`: the part of the file to read",
-        r#"read_data(data.save("data.csv"), #{ frequency: "annual" })"#,
-        |host: Host, path: String, options: Options| {
+    api.function("read_data(path, options)")
+        .about(
+            "A Frame from a CSV, TSV, xlsx, xls or ods file: wide, long or transposed, as its publisher wrote it. \
+             Most files need no option, and an error names the one it needs.\n\
+             - `sheet`: a name, or a number from 1. By default, all sheets whose series have different names\n\
+             - `frequency`: \"annual\", \"half-yearly\", \"quarterly\", \"monthly\", \"weekly\" or \"daily\", to \
+             choose among the file's or to average to\n\
+             - `date_format`: such as \"%d/%m/%Y\", from %Y, %y, %m, %b, %q (quarter) and %d\n\
+             - `date_column`, `columns`, `keys`: the headers of the dates, of the values, and of what tells a long \
+             table's series apart\n\
+             - `decimal`, `separator`, `encoding`: such as \",\", \";\" and \"windows-1250\"\n\
+             - `missing`: further marks for a missing value, such as -999\n\
+             - `duplicates`: \"first\", \"last\" or \"mean\", where a date has two values\n\
+             - `first_line`, `last_line`: the part of the file to read",
+        )
+        .example(r#"read_data(data.save("data.csv"), #{ frequency: "annual" })"#)
+        .body(|host: Host, path: String, options: Options| {
             options.allow(&[&FILE[..], &SERIES].concat())?;
             read_data(host.input_path(&path)?, &read_options(&options)?).inspect(|data| host.note_data(&path, data))
-        },
-    );
-    api.function(
-        "read_vintages(path, options)",
-        "A Series with vintages, from a file with a column for each (`ROUTPUT65Q4`, `GDPC1_19911204`) or with a column `vintage` or `realtime_start`, as the Philadelphia Fed and ALFRED give them. It takes the options of `read_data`, and `series` to choose among several.",
-        r#"read_vintages(dataset("uk_vintages").gdp.save("gdp.csv", #{ vintages: true })).release(1)"#,
-        |host: Host, path: String, options: Options| {
+        });
+    api.function("read_vintages(path, options)")
+        .about(
+            "A Series with vintages, from a file with a column for each (`ROUTPUT65Q4`, `GDPC1_19911204`) or with a \
+             column `vintage` or `realtime_start`, as the Philadelphia Fed and ALFRED give them. It takes the \
+             options of `read_data`, and `series` to choose among several.",
+        )
+        .example(r#"read_vintages(dataset("uk_vintages").gdp.save("gdp.csv", #{ vintages: true })).release(1)"#)
+        .body(|host: Host, path: String, options: Options| {
             options.allow(&[&FILE[..], &SERIES, &["series"]].concat())?;
             let series = read_vintages(host.input_path(&path)?, &read_options(&options)?)?;
             host.note_data(&path, &Frame::new([("vintages", series.clone())])?);
             Ok(series)
-        },
-    );
-    api.function(
-        "load_backtest(path)",
-        "A Backtest exactly as it was saved, by this or an earlier release. It can be scored, joined and pooled again. It holds no models, so a rule cannot ask it for `past.log_evidence`.",
-        r#"load_backtest(record.save("record.fancast")).names()"#,
-        |host: Host, path: String| Backtest::load(host.input_path(&path)?),
-    );
+        });
+    api.function("load_backtest(path)")
+        .about(
+            "A Backtest exactly as it was saved, by this or an earlier release. It can be scored, joined and pooled \
+             again. It holds no models, so a rule cannot ask it for `past.log_evidence`.",
+        )
+        .example(r#"load_backtest(record.save("record.fancast")).names()"#)
+        .body(|host: Host, path: String| Backtest::load(host.input_path(&path)?));
 }
 
 fn read_options(options: &Options) -> Result<ReadOptions> {
@@ -111,16 +117,20 @@ fn choice<T: Copy>(options: &Options, name: &str, choices: &[(&str, T)]) -> Resu
 }
 
 fn saving(api: &mut Api) {
-    api.function(
-        "save(table, path, options)",
-        "Writes a Table, Frame, Series, Forecast or Backtest under --out, whole or not at all, and returns the path. The ending chooses the format: .csv, .tsv and .json keep every digit; .md and .tex are rounded. A Backtest with any other ending, such as .fancast, is kept exactly, for `load_backtest`.\n\
-         - `decimals`: for .md and .tex; 3 by default\n\
-         - `levels`: the quantiles that stand for each forecast; 13 from 0.01 to 0.99 by default\n\
-         - `draws`: so many draws in place of quantiles\n\
-         - `vintages`: true saves every vintage of a Series, and not just the latest",
-        r#"record.forecast(record.names()[0]).save("forecast.csv", #{ levels: [0.05, 0.5, 0.95] })"#,
-        |host: Host, table: Table, path: String, options: Options| save(&host, &path, &options, &[], || Ok(table)),
-    );
+    api.function("save(table, path, options)")
+        .about(
+            "Writes a Table, Frame, Series, Forecast or Backtest under --out, whole or not at all, and returns the \
+             path. The ending chooses the format: .csv, .tsv and .json keep every digit; .md and .tex are rounded. \
+             A Backtest with any other ending, such as .fancast, is kept exactly, for `load_backtest`.\n\
+             - `decimals`: for .md and .tex; 3 by default\n\
+             - `levels`: the quantiles that stand for each forecast; 13 from 0.01 to 0.99 by default\n\
+             - `draws`: so many draws in place of quantiles\n\
+             - `vintages`: true saves every vintage of a Series, and not just the latest",
+        )
+        .example(r#"record.forecast(record.names()[0]).save("forecast.csv", #{ levels: [0.05, 0.5, 0.95] })"#)
+        .body(|host: Host, table: Table, path: String, options: Options| {
+            save(&host, &path, &options, &[], || Ok(table))
+        });
     api.overload("save(frame, path, options)", |host: Host, frame: Frame, path: String, options: Options| {
         save(&host, &path, &options, &[], || frame.dated_table())
     });
@@ -173,41 +183,54 @@ fn summary(options: &Options, host: &Host) -> Result<Summary> {
 }
 
 fn outside(api: &mut Api) {
-    api.function(
-        "read_forecasts(source, outcomes, options)",
-        "A Backtest of forecasts made elsewhere, scored against a Series. The source is a file, an array of maps or a map of arrays, with the columns `model`, `origin` (the last period observed), `date` and one of: `mean, sd`; `location, scale, df`; `mode, sd_below, sd_above`; `level, value`; `lower, upper, probability`; `draw`; or, in a script, `density`.\n\
-         - `release`: which vintage is the outcome: 1 (the default), 2, ... or \"latest\"\n\
-         - `variable`: the rows to take, where a column `variable` names several\n\
-         - `sheet`, `date_format`, `decimal`, `separator`, `encoding`, `missing`, `first_line`, `last_line`: as in `read_data`",
-        r#"read_forecasts([#{ model: "staff", origin: "2009Q4", date: "2010Q1", mean: 1.2, sd: 0.8 }], data.inflation)"#,
-        |host: Host, source: Dynamic, outcomes: Series, options: Options| {
+    api.function("read_forecasts(source, outcomes, options)")
+        .about(
+            "A Backtest of forecasts made elsewhere, scored against a Series. The source is a file, an array of \
+             maps or a map of arrays, with the columns `model`, `origin` (the last period observed), `date` and one \
+             of: `mean, sd`; `location, scale, df`; `mode, sd_below, sd_above`; `level, value`; `lower, upper, \
+             probability`; `draw`; or, in a script, `density`.\n\
+             - `release`: which vintage is the outcome: 1 (the default), 2, ... or \"latest\"\n\
+             - `variable`: the rows to take, where a column `variable` names several\n\
+             - `sheet`, `date_format`, `decimal`, `separator`, `encoding`, `missing`, `first_line`, `last_line`: as \
+             in `read_data`",
+        )
+        .example(concat!(
+            r#"read_forecasts([#{ model: "staff", origin: "2009Q4", date: "2010Q1", mean: 1.2, sd: 0.8 }], "#,
+            r#"data.inflation)"#
+        ))
+        .body(|host: Host, source: Dynamic, outcomes: Series, options: Options| {
             options.allow(&[&FILE[..], &["release", "variable"]].concat())?;
-            let (release, variable, file) = (release(&options, &host)?, options.get("variable")?, read_options(&options)?);
+            let (release, variable, file) =
+                (release(&options, &host)?, options.get("variable")?, read_options(&options)?);
             let options = OutsideOptions { release, variable, file };
             if source.is_string() {
                 return read_forecasts(host.input_path(&source.to_string())?, &outcomes, &options);
             }
             from_values(source, &outcomes, &options, &host)
-        },
-    );
-    api.function(
-        "histogram(edges, probabilities)",
-        "A Density that is uniform within each bin. The probabilities sum to one, and there is one more edge. An open end (an edge of `-1.0 / 0.0` or `1.0 / 0.0`) is an exponential tail. So that every outcome has a score, a closed end gets such a tail with probability 0.001, and an empty bin gets 0.0001.",
-        "histogram([0, 1, 2, 3], [0.2, 0.5, 0.3]).cdf(1.5)",
-        |edges: Numbers, probabilities: Numbers| Density::histogram(&edges, &probabilities),
-    );
-    api.function(
-        "from_quantiles(levels, values)",
-        "The Density with these quantiles, which must not cross. Between two of them it is part of a normal, and beyond the outermost it has exponential tails.",
-        "from_quantiles([0.05, 0.5, 0.95], [0.5, 2, 4.5]).crps(3)",
-        |levels: Numbers, values: Numbers| Density::from_quantiles(&levels, &values),
-    );
-    api.function(
-        "from_draws(values)",
-        "A smooth Density with the mean and standard deviation of draws made elsewhere. It is a kernel estimate with the tails of a t with five degrees of freedom, so an outcome beyond the last draw has a moderate score.",
-        "from_draws(normal(2, 1).sample(1000)).log_pdf(7)",
-        |values: Numbers| Density::from_draws(&values),
-    );
+        });
+    api.function("histogram(edges, probabilities)")
+        .about(
+            "A Density that is uniform within each bin. The probabilities sum to one, and there is one more edge. \
+             An open end (an edge of `-1.0 / 0.0` or `1.0 / 0.0`) is an exponential tail. So that every outcome has \
+             a score, a closed end gets such a tail with probability 0.001, and an empty bin gets 0.0001.",
+        )
+        .example("histogram([0, 1, 2, 3], [0.2, 0.5, 0.3]).cdf(1.5)")
+        .body(|edges: Numbers, probabilities: Numbers| Density::histogram(&edges, &probabilities));
+    api.function("from_quantiles(levels, values)")
+        .about(
+            "The Density with these quantiles, which must not cross. Between two of them it is part of a normal, \
+             and beyond the outermost it has exponential tails.",
+        )
+        .example("from_quantiles([0.05, 0.5, 0.95], [0.5, 2, 4.5]).crps(3)")
+        .body(|levels: Numbers, values: Numbers| Density::from_quantiles(&levels, &values));
+    api.function("from_draws(values)")
+        .about(
+            "A smooth Density with the mean and standard deviation of draws made elsewhere. It is a kernel estimate \
+             with the tails of a t with five degrees of freedom, so an outcome beyond the last draw has a moderate \
+             score.",
+        )
+        .example("from_draws(normal(2, 1).sample(1000)).log_pdf(7)")
+        .body(|values: Numbers| Density::from_draws(&values));
 }
 
 /// A map whose arrays run side by side, as rows. Its single values stand in every row.

@@ -15,47 +15,9 @@ use crate::script::convert::{named, number};
 use crate::script::vector::Vector;
 use crate::{Result, limits, runtime};
 
-const STOCK: [(&str, &str, &str); 18] = [
-    ("print(value)", "Shows any value. Inside backticks, `${x}` puts a value into text.", "print(`half is ${1 / 2}`)"),
-    ("type_of(value)", "The name of a value's type.", "type_of(data)"),
-    ("call(function, arguments)", "Calls a function that a variable holds.", "let twice = |x| 2 * x; twice.call(4)"),
-    ("to_int(number)", "A number's whole part, for use as a position.", "[10, 20, 30][floor(1.5).to_int()]"),
-    ("parse_float(text)", "The number that some text spells.", r#"parse_float("2.5")"#),
-    ("push(array, value)", "Adds an entry to the end of an array, in place.", "let a = [1]; a.push(2); a"),
-    (
-        "filter(values, keep)",
-        "The entries of an array or Vector for which a function gives true. On an array, `some` and `all` tell whether any or every entry passes.",
-        "[1, 2, 3].filter(|x| x > 1)",
-    ),
-    (
-        "reduce(array, function, first)",
-        "Folds an array into one value, starting from `first`.",
-        "[[1], [2, 3]].reduce(|all, part| all + part, [])",
-    ),
-    ("extract(array, range)", "The entries in a range of positions, counted from 0.", "[5, 6, 7, 8].extract(1..3)"),
-    ("index_of(array, value)", "The first position of a value, or -1.", r#"core.index_of("rate")"#),
-    (
-        "contains(array, value)",
-        "Whether an array has an entry, a map a key, text a part, a Frame a column or a Series a date. Also written `value in array`.",
-        r#""rate" in data"#,
-    ),
-    ("reverse(array)", "Reverses an array, in place.", "let a = [1, 2]; a.reverse(); a"),
-    (
-        "sort(array [, compare])",
-        "Sorts numbers or text from the lowest, in place; `sort_desc` starts from the highest. `compare` takes two entries \
-         and gives true, or a negative number, if the first goes first.",
-        "let a = [2.5, 1, 3]; a.sort(); a",
-    ),
-    ("keys(map)", "A map's names, in alphabetical order; `values` gives what they hold.", "#{ b: 1, a: 2 }.keys()"),
-    ("starts_with(text, start)", "Whether text starts so; see also `ends_with`.", r#""VAR(2)".starts_with("VAR")"#),
-    ("split(text, separator)", "The parts of some text, as an array.", r#""gdp,cpi".split(",")"#),
-    ("sub_string(text, start, length)", "Part of some text, counted from 0.", r#""1985Q1".sub_string(0, 4)"#),
-    ("exit()", "Ends the script. `throw \"reason\"` ends it as a failure.", "if data.rate.count() == 0 { exit() }"),
-];
-
 pub(super) fn register(api: &mut Api) {
     api.section("Arrays, maps and text");
-    STOCK.iter().for_each(|(signature, help, example)| api.describe(signature, help, example));
+    stock(api);
     ranges(api);
     super::arrays::register(api);
     sums(api);
@@ -75,13 +37,96 @@ pub(super) fn register(api: &mut Api) {
     }
 }
 
+/// Help for functions that come with Rhai.
+fn stock(api: &mut Api) {
+    api.function("print(value)")
+        .about("Shows any value. Inside backticks, `${x}` puts a value into text.")
+        .example("print(`half is ${1 / 2}`)")
+        .without_body();
+    api.function("type_of(value)").about("The name of a value's type.").example("type_of(data)").without_body();
+    api.function("call(function, arguments)")
+        .about("Calls a function that a variable holds.")
+        .example("let twice = |x| 2 * x; twice.call(4)")
+        .without_body();
+    api.function("to_int(number)")
+        .about("A number's whole part, for use as a position.")
+        .example("[10, 20, 30][floor(1.5).to_int()]")
+        .without_body();
+    api.function("parse_float(text)")
+        .about("The number that some text spells.")
+        .example(r#"parse_float("2.5")"#)
+        .without_body();
+    api.function("push(array, value)")
+        .about("Adds an entry to the end of an array, in place.")
+        .example("let a = [1]; a.push(2); a")
+        .without_body();
+    api.function("filter(values, keep)")
+        .about(
+            "The entries of an array or Vector for which a function gives true. On an array, `some` and `all` tell \
+             whether any or every entry passes.",
+        )
+        .example("[1, 2, 3].filter(|x| x > 1)")
+        .without_body();
+    api.function("reduce(array, function, first)")
+        .about("Folds an array into one value, starting from `first`.")
+        .example("[[1], [2, 3]].reduce(|all, part| all + part, [])")
+        .without_body();
+    api.function("extract(array, range)")
+        .about("The entries in a range of positions, counted from 0.")
+        .example("[5, 6, 7, 8].extract(1..3)")
+        .without_body();
+    api.function("index_of(array, value)")
+        .about("The first position of a value, or -1.")
+        .example(r#"core.index_of("rate")"#)
+        .without_body();
+    api.function("contains(array, value)")
+        .about(
+            "Whether an array has an entry, a map a key, text a part, a Frame a column or a Series a date. Also \
+             written `value in array`.",
+        )
+        .example(r#""rate" in data"#)
+        .without_body();
+    api.function("reverse(array)")
+        .about("Reverses an array, in place.")
+        .example("let a = [1, 2]; a.reverse(); a")
+        .without_body();
+    api.function("sort(array [, compare])")
+        .about(
+            "Sorts numbers or text from the lowest, in place; `sort_desc` starts from the highest. `compare` takes \
+             two entries and gives true, or a negative number, if the first goes first.",
+        )
+        .example("let a = [2.5, 1, 3]; a.sort(); a")
+        .without_body();
+    api.function("keys(map)")
+        .about("A map's names, in alphabetical order; `values` gives what they hold.")
+        .example("#{ b: 1, a: 2 }.keys()")
+        .without_body();
+    api.function("starts_with(text, start)")
+        .about("Whether text starts so; see also `ends_with`.")
+        .example(r#""VAR(2)".starts_with("VAR")"#)
+        .without_body();
+    api.function("split(text, separator)")
+        .about("The parts of some text, as an array.")
+        .example(r#""gdp,cpi".split(",")"#)
+        .without_body();
+    api.function("sub_string(text, start, length)")
+        .about("Part of some text, counted from 0.")
+        .example(r#""1985Q1".sub_string(0, 4)"#)
+        .without_body();
+    api.function("exit()")
+        .about("Ends the script. `throw \"reason\"` ends it as a failure.")
+        .example("if data.rate.count() == 0 { exit() }")
+        .without_body();
+}
+
 fn ranges(api: &mut Api) {
-    api.function(
-        "range(from, to, step)",
-        "An array of numbers from `from` in equal steps, stopping before `to`. For steps of one, write `1..5` or `1..=4`.",
-        "range(0, 1, 0.25)",
-        steps,
-    );
+    api.function("range(from, to, step)")
+        .about(
+            "An array of numbers from `from` in equal steps, stopping before `to`. For steps of one, write `1..5` \
+             or `1..=4`.",
+        )
+        .example("range(0, 1, 0.25)")
+        .body(steps);
     let (whole, decimal, any) = (TypeId::of::<i64>(), TypeId::of::<f64>(), TypeId::of::<Dynamic>());
     // Exact types come first, so Rhai's own have to be replaced by name.
     api.operator("range", &[whole; 3], steps);

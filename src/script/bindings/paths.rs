@@ -15,41 +15,49 @@ use crate::{Result, Stream};
 
 pub(super) fn register(api: &mut Api) {
     api.section("Paths and scenarios");
-    api.function(
-        "given(forecast, conditions)",
-        "The forecast given that some variables take stated values. `conditions` is a Frame, or a map from variables to a Series or to an \
-         array that starts at horizon 1, with () for a period left free. Every shock may move to meet them, and posterior draws are \
-         weighted by how likely they make them.",
-        "forecast.given(#{ rate: [1.5, 1.25, (), 1] })",
-        |host: Host, forecast: Forecast, conditions: Dynamic| forecast.given(&assumed(&forecast, conditions, &host)?),
-    );
-    api.function(
-        "year_on_year(forecast, variables)",
-        "The forecast with these annualised growth rates turned into rates over a year: the mean of the year's values, observed or forecast.",
-        r#"forecast.year_on_year(["growth", "inflation"]).fan_chart("inflation")"#,
-        |forecast: Forecast, variables: Vec<String>| forecast.year_on_year(&variables),
-    );
-    api.function(
-        "diff(forecast, variables, periods)",
-        "The forecast with these variables turned into changes over so many periods (1 by default). For 100 × the log of a quarterly \
-         level, 4 gives growth over a year.",
-        r#"forecast.diff("rate", 4)"#,
-        |forecast: Forecast, variables: Vec<String>, periods: Option<usize>| forecast.diff(&variables, periods.unwrap_or(1)),
-    );
-    api.function(
-        "annual(forecast)",
-        "A yearly Forecast of every variable's calendar-year mean, for the years that it covers to their end. Horizon 1 is the first year \
-         not yet over. After `year_on_year` it gives growth from one year's average to the next.",
-        r#"forecast.year_on_year("growth").annual().quantiles()"#,
-        |forecast: Forecast| forecast.annual(),
-    );
-    api.function(
-        "probability(forecast, event)",
-        "The probability that something holds for every variable named. Each takes `above`, `below` or both; `at` (horizons or dates; by \
-         default all); and `in_a_row` (it need hold only for so many consecutive periods among those; by default it must hold in all). \
-         A variable may have an array of such maps. The standard error is at most 0.001.",
-        "forecast.probability(#{ growth: #{ below: 0, in_a_row: 2 }, inflation: #{ above: 2, at: 4 } })",
-        |host: Host, forecast: Forecast, event: Map| {
+    api.function("given(forecast, conditions)")
+        .about(
+            "The forecast given that some variables take stated values. `conditions` is a Frame, or a map from \
+             variables to a Series or to an array that starts at horizon 1, with () for a period left free. Every \
+             shock may move to meet them, and posterior draws are weighted by how likely they make them.",
+        )
+        .example("forecast.given(#{ rate: [1.5, 1.25, (), 1] })")
+        .body(|host: Host, forecast: Forecast, conditions: Dynamic| {
+            forecast.given(&assumed(&forecast, conditions, &host)?)
+        });
+    api.function("year_on_year(forecast, variables)")
+        .about(
+            "The forecast with these annualised growth rates turned into rates over a year: the mean of the year's \
+             values, observed or forecast.",
+        )
+        .example(r#"forecast.year_on_year(["growth", "inflation"]).fan_chart("inflation")"#)
+        .body(|forecast: Forecast, variables: Vec<String>| forecast.year_on_year(&variables));
+    api.function("diff(forecast, variables, periods)")
+        .about(
+            "The forecast with these variables turned into changes over so many periods (1 by default). For 100 × \
+             the log of a quarterly level, 4 gives growth over a year.",
+        )
+        .example(r#"forecast.diff("rate", 4)"#)
+        .body(|forecast: Forecast, variables: Vec<String>, periods: Option<usize>| {
+            forecast.diff(&variables, periods.unwrap_or(1))
+        });
+    api.function("annual(forecast)")
+        .about(
+            "A yearly Forecast of every variable's calendar-year mean, for the years that it covers to their end. \
+             Horizon 1 is the first year not yet over. After `year_on_year` it gives growth from one year's average \
+             to the next.",
+        )
+        .example(r#"forecast.year_on_year("growth").annual().quantiles()"#)
+        .body(|forecast: Forecast| forecast.annual());
+    api.function("probability(forecast, event)")
+        .about(
+            "The probability that something holds for every variable named. Each takes `above`, `below` or both; \
+             `at` (horizons or dates; by default all); and `in_a_row` (it need hold only for so many consecutive \
+             periods among those; by default it must hold in all). A variable may have an array of such maps. The \
+             standard error is at most 0.001.",
+        )
+        .example("forecast.probability(#{ growth: #{ below: 0, in_a_row: 2 }, inflation: #{ above: 2, at: 4 } })")
+        .body(|host: Host, forecast: Forecast, event: Map| {
             let mut events = Vec::new();
             for (variable, parts) in pairs::<Vec<Options>>(event, &host)? {
                 for part in parts {
@@ -57,28 +65,29 @@ pub(super) fn register(api: &mut Api) {
                 }
             }
             forecast.probability(&events, &mut Stream::new(host.seed(), "probability"))
-        },
-    );
-    api.function(
-        "sample(forecast, count)",
-        "Simulated paths: a map from each variable to a Matrix with a row for each path and a column for each horizon.",
-        "forecast.sample(100).growth.column_means()",
-        |host: Host, forecast: Forecast, count: usize| {
+        });
+    api.function("sample(forecast, count)")
+        .about(
+            "Simulated paths: a map from each variable to a Matrix with a row for each path and a column for each \
+             horizon.",
+        )
+        .example("forecast.sample(100).growth.column_means()")
+        .body(|host: Host, forecast: Forecast, count: usize| {
             let samples = host.with_stream(|stream| forecast.sample(count, stream))?;
             let matrix = |values| Dynamic::from(Matrix::new(values, forecast.horizons().len()));
             Ok(forecast.variables().iter().map(Into::into).zip(samples.into_iter().map(matrix)).collect::<Map>())
-        },
-    );
-    api.function(
-        "impulse_response(fit, shock, variable, periods, options)",
-        "A Vector of a VAR's response to a shock of one standard deviation in the variable `shock`, impact first. On impact a shock moves \
-         only its own variable and those listed after it. It is the posterior median, or the quantile that the option `level` gives.",
-        r#"fit.impulse_response("rate", "growth", 12, #{ level: 0.16 })"#,
-        |fit: Fit, shock: String, variable: String, periods: usize, options: Options| {
+        });
+    api.function("impulse_response(fit, shock, variable, periods, options)")
+        .about(
+            "A Vector of a VAR's response to a shock of one standard deviation in the variable `shock`, impact \
+             first. On impact a shock moves only its own variable and those listed after it. It is the posterior \
+             median, or the quantile that the option `level` gives.",
+        )
+        .example(r#"fit.impulse_response("rate", "growth", 12, #{ level: 0.16 })"#)
+        .body(|fit: Fit, shock: String, variable: String, periods: usize, options: Options| {
             options.allow(&["level"])?;
             fit.impulse_response(&shock, &variable, periods, options.get("level")?.unwrap_or(0.5)).map(Vector::from)
-        },
-    );
+        });
 }
 
 /// The values assumed for each variable, by date.

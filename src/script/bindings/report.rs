@@ -18,54 +18,52 @@ pub(super) fn register(api: &mut Api) {
     api.value_type::<Report>(|report| {
         Ok(format!("{report}\nUse .show() to see it, or .save(\"name.html\") to keep it."))
     });
-    api.function(
-        "report(title)",
-        "Starts a Report: one self-contained HTML file that also records the script, seed, version and a hash \
-         of the data read. \
-         `heading`, `text`, `code` and `add` each give a longer Report, so chain them, or write `page = \
-         page.add(...)`.",
-        "report(\"US inflation\")\n    .add(forecast.fan_chart(\"inflation\"))\n    \
-         .heading(\"Track record\")\n    .add(record.scores())\n    .save(\"report.html\")",
-        |title: String| Report::new(&title),
-    );
-    api.function(
-        "heading(report, text)",
-        "The Report with a section heading added.",
-        r#"report("US inflation").heading("Calibration")"#,
-        |report: Report, text: String| report.heading(&text),
-    );
-    api.function(
-        "text(report, text)",
-        "The Report with plain text added. A blank line ends a paragraph, and lines that begin with \"- \" make \
-         a list.",
-        r#"report("US inflation").text(`The data end in ${data.inflation.end()}.`)"#,
-        |report: Report, text: String| report.text(&text),
-    );
-    api.function(
-        "code(report, text)",
-        "The Report with text added in a fixed-width face, keeping its spaces and line ends.",
-        r#"report("US inflation").code("fancast run inflation.rhai")"#,
-        |report: Report, text: String| report.verbatim(&text),
-    );
-    api.function(
-        "add(report, value)",
-        "The Report with a Chart, Table, Frame, Series, Forecast (its quantiles) or text added, or an array of \
-         them. Any other value is added as it prints.",
-        r#"report("US inflation").add([record.scores(), record.pit_chart("ar", 1)])"#,
-        |host: Host, report: Report, values: Dynamic| add(report, values, &host),
-    );
-    api.function(
-        "save(report, path)",
-        "Writes a Report as HTML under `--out`, and returns the path.",
-        r#"report("US inflation").add(record.scores()).save("report.html")"#,
-        |host: Host, report: Report, path: String| {
+    api.function("report(title)")
+        .about(
+            "Starts a Report: one self-contained HTML file that also records the script, seed, version and a hash \
+             of the data read. `heading`, `text`, `code` and `add` each give a longer Report, so chain them, or \
+             write `page = page.add(...)`.",
+        )
+        .example(
+            "report(\"US inflation\")\n\
+                 .add(forecast.fan_chart(\"inflation\"))\n\
+                 .heading(\"Track record\")\n\
+                 .add(record.scores())\n\
+                 .save(\"report.html\")",
+        )
+        .body(|title: String| Report::new(&title));
+    api.function("heading(report, text)")
+        .about("The Report with a section heading added.")
+        .example(r#"report("US inflation").heading("Calibration")"#)
+        .body(|report: Report, text: String| report.heading(&text));
+    api.function("text(report, text)")
+        .about(
+            "The Report with plain text added. A blank line ends a paragraph, and lines that begin with \"- \" make \
+             a list.",
+        )
+        .example(r#"report("US inflation").text(`The data end in ${data.inflation.end()}.`)"#)
+        .body(|report: Report, text: String| report.text(&text));
+    api.function("code(report, text)")
+        .about("The Report with text added in a fixed-width face, keeping its spaces and line ends.")
+        .example(r#"report("US inflation").code("fancast run inflation.rhai")"#)
+        .body(|report: Report, text: String| report.verbatim(&text));
+    api.function("add(report, value)")
+        .about(
+            "The Report with a Chart, Table, Frame, Series, Forecast (its quantiles) or text added, or an array of \
+             them. Any other value is added as it prints.",
+        )
+        .example(r#"report("US inflation").add([record.scores(), record.pit_chart("ar", 1)])"#)
+        .body(|host: Host, report: Report, values: Dynamic| add(report, values, &host));
+    api.function("save(report, path)")
+        .about("Writes a Report as HTML under `--out`, and returns the path.")
+        .example(r#"report("US inflation").add(record.scores()).save("report.html")"#)
+        .body(|host: Host, report: Report, path: String| {
             ensure!(
                 [".html", ".htm"].iter().any(|ending| path.to_lowercase().ends_with(ending)),
                 "a report is saved as HTML, so its file name must end in .html; a browser prints it as a PDF"
             );
             host.save(&path, report.html(&provenance(&host))?.as_bytes())
-        },
-    );
+        });
     api.overload("show(report)", |host: Host, report: Report| {
         report.show(&provenance(&host)).map(|path| path.display().to_string())
     });

@@ -9,42 +9,38 @@ use crate::{Error, Result, runtime};
 
 pub(super) fn register(api: &mut Api) {
     api.section("Running scripts");
-    api.function(
-        "arg(name, default)",
-        "The command line's `name=value` argument, converted to the default's type, or else the default. For an array, \
-         separate the values with commas.",
-        r#"arg("lags", 4)"#,
-        |host: Host, name: String, default: Dynamic| {
+    api.function("arg(name, default)")
+        .about(
+            "The command line's `name=value` argument, converted to the default's type, or else the default. For an \
+             array, separate the values with commas.",
+        )
+        .example(r#"arg("lags", 4)"#)
+        .body(|host: Host, name: String, default: Dynamic| {
             host.state().asked.insert(name.clone());
             host.setup().arguments.get(&name).map_or(Ok(default.clone()), |text| {
                 parse(text, &default, &host).map_err(|error| error.context(format!("the argument `{name}={text}`")))
             })
-        },
-    );
-    api.describe(
-        "include(path)",
-        "Runs another script, keeping its functions and variables. The path may also name a built-in script.",
-        r#"include("demo")"#,
-    );
-    api.function(
-        "set_seed(seed)",
-        "Restarts the stream that `sample` draws from, and sets the seed of later fits and tests, as `--seed` does.",
-        "set_seed(7); normal(0, 1).sample(3)",
-        |host: Host, seed: usize| host.set_seed(seed as u64),
-    );
-    api.function(
-        "save_session(path)",
-        "Saves the entries that have succeeded at the prompt as a script, which prints what they showed.",
-        r#"save_session("session.rhai")"#,
-        |host: Host, path: String| host.save(&path, transcript::script(&host).as_bytes()),
-    );
+        });
+    api.function("include(path)")
+        .about("Runs another script, keeping its functions and variables. The path may also name a built-in script.")
+        .example(r#"include("demo")"#)
+        .without_body();
+    api.function("set_seed(seed)")
+        .about(
+            "Restarts the stream that `sample` draws from, and sets the seed of later fits and tests, as `--seed` \
+             does.",
+        )
+        .example("set_seed(7); normal(0, 1).sample(3)")
+        .body(|host: Host, seed: usize| host.set_seed(seed as u64));
+    api.function("save_session(path)")
+        .about("Saves the entries that have succeeded at the prompt as a script, which prints what they showed.")
+        .example(r#"save_session("session.rhai")"#)
+        .body(|host: Host, path: String| host.save(&path, transcript::script(&host).as_bytes()));
     help::register(api);
-    api.function(
-        "warn(text)",
-        "Shows a warning on the error stream, and goes on.",
-        r#"warn("the sample is short")"#,
-        |text: String| runtime::warn(text),
-    );
+    api.function("warn(text)")
+        .about("Shows a warning on the error stream, and goes on.")
+        .example(r#"warn("the sample is short")"#)
+        .body(|text: String| runtime::warn(text));
 }
 
 fn parse(text: &str, default: &Dynamic, host: &Host) -> Result<Dynamic> {

@@ -74,13 +74,14 @@ pub(super) fn register(api: &mut Api) {
     api.section("Tests");
     api.value_type::<TestResult>(show);
     let example = r#"berkowitz(record.pits("ar", 1)).statistic"#;
-    api.property("test.statistic", "A test's statistic.", example, |result: TestResult| result.test.statistic);
-    api.property(
-        "test.p_value",
-        "The probability, under the null, of a statistic at least as extreme.",
-        r#"berkowitz(record.pits("ar", 1)).p_value < 0.05"#,
-        |result: TestResult| result.test.p_value,
-    );
+    api.property("test.statistic")
+        .about("A test's statistic.")
+        .example(example)
+        .body(|result: TestResult| result.test.statistic);
+    api.property("test.p_value")
+        .about("The probability, under the null, of a statistic at least as extreme.")
+        .example(r#"berkowitz(record.pits("ar", 1)).p_value < 0.05"#)
+        .body(|result: TestResult| result.test.p_value);
     api.index("test[name]", |result: TestResult, name: String| {
         let known = ["statistic", "p_value"].into_iter().chain(result.parts.iter().map(|part| part.0));
         match (name.as_str(), result.parts.iter().find(|part| part.0 == name)) {
@@ -97,72 +98,69 @@ pub(super) fn register(api: &mut Api) {
 
 /// Tests that assume independent PITs.
 fn independent(api: &mut Api) {
-    api.function(
-        "berkowitz(pits)",
-        "Likelihood ratio test that the PITs' normal scores have mean 0 and variance 1 (2 df). It assumes independence.",
-        r#"berkowitz(record.pits("ar", 1))"#,
-        |pits: Pits| Ok(result("Berkowitz", pits.berkowitz()?)),
-    );
-    api.function(
-        "berkowitz_ar(pits)",
-        "Likelihood ratio test of mean 0, variance 1 and no AR(1) correlation in the PITs' normal scores (3 df).",
-        r#"berkowitz_ar(record.pits("ar", 1))"#,
-        |pits: Pits| Ok(result("Berkowitz with AR(1)", pits.berkowitz_ar()?)),
-    );
-    api.function(
-        "berkowitz_tail(pits, tail, share)",
-        "Censored likelihood ratio test (2 df) that looks only at this share of the \"lower\" or \"upper\" tail.",
-        r#"berkowitz_tail(record.pits("ar", 1), "lower", 0.1)"#,
-        |pits: Pits, tail: String, share: f64| match tail.as_str() {
+    api.function("berkowitz(pits)")
+        .about(
+            "Likelihood ratio test that the PITs' normal scores have mean 0 and variance 1 (2 df). It assumes \
+             independence.",
+        )
+        .example(r#"berkowitz(record.pits("ar", 1))"#)
+        .body(|pits: Pits| Ok(result("Berkowitz", pits.berkowitz()?)));
+    api.function("berkowitz_ar(pits)")
+        .about(
+            "Likelihood ratio test of mean 0, variance 1 and no AR(1) correlation in the PITs' normal scores (3 df).",
+        )
+        .example(r#"berkowitz_ar(record.pits("ar", 1))"#)
+        .body(|pits: Pits| Ok(result("Berkowitz with AR(1)", pits.berkowitz_ar()?)));
+    api.function("berkowitz_tail(pits, tail, share)")
+        .about(
+            "Censored likelihood ratio test (2 df) that looks only at this share of the \"lower\" or \"upper\" tail.",
+        )
+        .example(r#"berkowitz_tail(record.pits("ar", 1), "lower", 0.1)"#)
+        .body(|pits: Pits, tail: String, share: f64| match tail.as_str() {
             "lower" => Ok(result("Berkowitz, lower tail", pits.berkowitz_tail(Tail::Lower, share)?)),
             "upper" => Ok(result("Berkowitz, upper tail", pits.berkowitz_tail(Tail::Upper, share)?)),
             _ => Err(Error::unknown("tail", &tail, ["lower", "upper"])),
-        },
-    );
-    api.function(
-        "anderson_darling(pits)",
-        "The A² test of uniformity, which dwells on the tails, with a finite-sample p-value. It assumes independence.",
-        r#"anderson_darling(record.pits("ar", 1))"#,
-        |pits: Pits| Ok(result("Anderson-Darling", pits.anderson_darling()?)),
-    );
-    api.function(
-        "cramer_von_mises(pits)",
-        "The W² test of uniformity, with a finite-sample p-value. It assumes independence.",
-        r#"cramer_von_mises(record.pits("ar", 1))"#,
-        |pits: Pits| Ok(result("Cramér-von Mises", pits.cramer_von_mises()?)),
-    );
-    api.function(
-        "kolmogorov_smirnov(pits)",
-        "The √n D test of uniformity, with its exact p-value. It assumes independence.",
-        r#"kolmogorov_smirnov(record.pits("ar", 1))"#,
-        |pits: Pits| Ok(result("Kolmogorov-Smirnov", pits.kolmogorov_smirnov()?)),
-    );
-    api.function(
-        "pearson(pits, bins)",
-        "The χ² test that equal bins, 8 by default, hold equal shares of the PITs. It assumes independence.",
-        r#"pearson(record.pits("ar", 1), 5)"#,
-        |pits: Pits, bins: Option<usize>| Ok(result("Pearson", pits.pearson(bins.unwrap_or(8))?)),
-    );
-    api.function(
-        "ljung_box(pits, options)",
-        "Tests for autocorrelation in (u - mean)^moment, with one df for each lag.\n\
-         - `lags`: the last lag, 4 by default\n\
-         - `first_lag`: 1 by default; the horizon gives the modified test\n\
-         - `moment`: 1 by default; 2 looks for changing volatility",
-        r#"ljung_box(record.pits("ar", 1), #{ moment: 2 })"#,
-        |pits: Pits, options: Options| {
+        });
+    api.function("anderson_darling(pits)")
+        .about(
+            "The A² test of uniformity, which dwells on the tails, with a finite-sample p-value. It assumes \
+             independence.",
+        )
+        .example(r#"anderson_darling(record.pits("ar", 1))"#)
+        .body(|pits: Pits| Ok(result("Anderson-Darling", pits.anderson_darling()?)));
+    api.function("cramer_von_mises(pits)")
+        .about("The W² test of uniformity, with a finite-sample p-value. It assumes independence.")
+        .example(r#"cramer_von_mises(record.pits("ar", 1))"#)
+        .body(|pits: Pits| Ok(result("Cramér-von Mises", pits.cramer_von_mises()?)));
+    api.function("kolmogorov_smirnov(pits)")
+        .about("The √n D test of uniformity, with its exact p-value. It assumes independence.")
+        .example(r#"kolmogorov_smirnov(record.pits("ar", 1))"#)
+        .body(|pits: Pits| Ok(result("Kolmogorov-Smirnov", pits.kolmogorov_smirnov()?)));
+    api.function("pearson(pits, bins)")
+        .about("The χ² test that equal bins, 8 by default, hold equal shares of the PITs. It assumes independence.")
+        .example(r#"pearson(record.pits("ar", 1), 5)"#)
+        .body(|pits: Pits, bins: Option<usize>| Ok(result("Pearson", pits.pearson(bins.unwrap_or(8))?)));
+    api.function("ljung_box(pits, options)")
+        .about(
+            "Tests for autocorrelation in (u - mean)^moment, with one df for each lag.\n\
+             - `lags`: the last lag, 4 by default\n\
+             - `first_lag`: 1 by default; the horizon gives the modified test\n\
+             - `moment`: 1 by default; 2 looks for changing volatility",
+        )
+        .example(r#"ljung_box(record.pits("ar", 1), #{ moment: 2 })"#)
+        .body(|pits: Pits, options: Options| {
             options.allow(&["lags", "first_lag", "moment"])?;
             let option = |name: &str, default: usize| options.get(name).map(|value| value.unwrap_or(default));
             Ok(result("Ljung-Box", pits.ljung_box(option("first_lag", 1)?, option("lags", 4)?, option("moment", 1)?)?))
-        },
-    );
-    api.function(
-        "christoffersen(pits, interval)",
-        "Tests one-step interval forecasts: that they cover as often as they should (`.coverage`), that misses do not \
-         cluster (`.independence`), and, as the result itself, both. `interval` is the coverage of a central interval, \
-         or two levels: [0.05, 1] tests a 5% value at risk.",
-        r#"christoffersen(record.pits("ar", 1), 0.7)"#,
-        |pits: Pits, interval: Vec<f64>| {
+        });
+    api.function("christoffersen(pits, interval)")
+        .about(
+            "Tests one-step interval forecasts: that they cover as often as they should (`.coverage`), that misses \
+             do not cluster (`.independence`), and, as the result itself, both. `interval` is the coverage of a \
+             central interval, or two levels: [0.05, 1] tests a 5% value at risk.",
+        )
+        .example(r#"christoffersen(record.pits("ar", 1), 0.7)"#)
+        .body(|pits: Pits, interval: Vec<f64>| {
             let found = match interval[..] {
                 [coverage] => pits.christoffersen(0.5 - 0.5 * coverage, 0.5 + 0.5 * coverage)?,
                 [lower, upper] => pits.christoffersen(lower, upper)?,
@@ -173,20 +171,20 @@ fn independent(api: &mut Api) {
                 ("independence", found.independence.map(|test| part("Independence", test))),
             ];
             Ok(TestResult { parts, ..result("Christoffersen, conditional coverage", found.conditional) })
-        },
-    );
+        });
 }
 
 /// Tests of uniformity that allow for serial correlation.
 fn dependent(api: &mut Api) {
-    api.function(
-        "rossi_sekhposyan(pits, options)",
-        "Tests of uniformity that allow for serial correlation: `.ks` is √n D, and `.cvm`, also the result itself, is W². \
-         The null is simulated from a Newey-West covariance.\n\
-         - `lags`: ⌊0.75 n^(1/3)⌋ by default; h steps ahead, give at least 2 (h - 1)\n\
-         - `simulations`: 10,000 by default",
-        r#"rossi_sekhposyan(record.pits("ar", 4), #{ lags: 6 }).ks.p_value"#,
-        |host: Host, pits: Pits, options: Options| {
+    api.function("rossi_sekhposyan(pits, options)")
+        .about(
+            "Tests of uniformity that allow for serial correlation: `.ks` is √n D, and `.cvm`, also the result \
+             itself, is W². The null is simulated from a Newey-West covariance.\n\
+             - `lags`: ⌊0.75 n^(1/3)⌋ by default; h steps ahead, give at least 2 (h - 1)\n\
+             - `simulations`: 10,000 by default",
+        )
+        .example(r#"rossi_sekhposyan(record.pits("ar", 4), #{ lags: 6 }).ks.p_value"#)
+        .body(|host: Host, pits: Pits, options: Options| {
             options.allow(&["lags", "simulations"])?;
             let lags = options.get("lags")?.unwrap_or(pits.lags_at(1));
             let both = pits.rossi_sekhposyan(lags, options.get("simulations")?.unwrap_or(SIMULATIONS), host.seed())?;
@@ -195,40 +193,42 @@ fn dependent(api: &mut Api) {
                 ("cvm", Ok(part("Cramér-von Mises form", both.cvm))),
             ];
             Ok(TestResult { parts, ..result("Rossi-Sekhposyan", both.cvm) })
-        },
-    );
-    api.function(
-        "knueppel(pits, options)",
-        "Tests the PITs' raw moments against a uniform's, allowing for serial correlation.\n\
-         - `moments`: how many, 4 by default\n\
-         - `lags`: of the Newey-West covariance, ⌊0.75 n^(1/3)⌋ by default; h steps ahead, give at least 2 (h - 1)",
-        r#"knueppel(record.pits("ar", 4), #{ moments: 2, lags: 6 })"#,
-        |pits: Pits, options: Options| {
+        });
+    api.function("knueppel(pits, options)")
+        .about(
+            "Tests the PITs' raw moments against a uniform's, allowing for serial correlation.\n\
+             - `moments`: how many, 4 by default\n\
+             - `lags`: of the Newey-West covariance, ⌊0.75 n^(1/3)⌋ by default; h steps ahead, give at least 2 (h - \
+             1)",
+        )
+        .example(r#"knueppel(record.pits("ar", 4), #{ moments: 2, lags: 6 })"#)
+        .body(|pits: Pits, options: Options| {
             options.allow(&["moments", "lags"])?;
             let lags = options.get("lags")?.unwrap_or(pits.lags_at(1));
             Ok(result("Knüppel", pits.knueppel(options.get("moments")?.unwrap_or(4), lags)?))
-        },
-    );
+        });
 }
 
 fn accuracy(api: &mut Api) {
-    api.function(
-        "diebold_mariano(loss_a, loss_b, horizon)",
-        "Two-sided test of equal mean loss, with Harvey, Leybourne and Newbold's correction. A negative statistic favours a. \
-         Series are paired by date. On negated log scores it is the Amisano-Giacomini test.",
-        r#"diebold_mariano(record.crps("ar", 4), record.crps("var", 4), 4)"#,
-        |host: Host, a: Dynamic, b: Dynamic, horizon: usize| {
+    api.function("diebold_mariano(loss_a, loss_b, horizon)")
+        .about(
+            "Two-sided test of equal mean loss, with Harvey, Leybourne and Newbold's correction. A negative \
+             statistic favours a. Series are paired by date. On negated log scores it is the Amisano-Giacomini test.",
+        )
+        .example(r#"diebold_mariano(record.crps("ar", 4), record.crps("var", 4), 4)"#)
+        .body(|host: Host, a: Dynamic, b: Dynamic, horizon: usize| {
             Ok(result("Diebold-Mariano", paired(a, b, horizon, &host)?.0.diebold_mariano()))
-        },
-    );
-    api.function(
-        "fluctuation_test(loss_a, loss_b, horizon, options)",
-        "Giacomini and Rossi's test that two forecasters were equally accurate at all times. `.path` is the standardised \
-         mean difference in each window, by its last date; negative favours a. It rejects at 5% beyond ± `.critical_value`.\n\
-         - `window`: dates in a window, 30% of them by default\n\
-         - `simulations`: 10,000 by default",
-        r#"fluctuation_test(record.crps("ar", 1), record.crps("var", 1), 1, #{ window: 12 }).path"#,
-        |host: Host, a: Dynamic, b: Dynamic, horizon: usize, options: Options| {
+        });
+    api.function("fluctuation_test(loss_a, loss_b, horizon, options)")
+        .about(
+            "Giacomini and Rossi's test that two forecasters were equally accurate at all times. `.path` is the \
+             standardised mean difference in each window, by its last date; negative favours a. It rejects at 5% \
+             beyond ± `.critical_value`.\n\
+             - `window`: dates in a window, 30% of them by default\n\
+             - `simulations`: 10,000 by default",
+        )
+        .example(r#"fluctuation_test(record.crps("ar", 1), record.crps("var", 1), 1, #{ window: 12 }).path"#)
+        .body(|host: Host, a: Dynamic, b: Dynamic, horizon: usize, options: Options| {
             options.allow(&["window", "simulations"])?;
             let (losses, dates) = paired(a, b, horizon, &host)?;
             let simulations = options.get("simulations")?.unwrap_or(SIMULATIONS);
@@ -243,6 +243,5 @@ fn accuracy(api: &mut Api) {
             };
             let parts = vec![("critical_value", Ok(found.critical_value.into())), ("path", Ok(path))];
             Ok(TestResult { parts, ..result("Fluctuation test", found.test) })
-        },
-    );
+        });
 }

@@ -44,64 +44,59 @@ pub(super) fn register(api: &mut Api) {
 }
 
 fn reading(api: &mut Api) {
-    api.function(
-        "table(columns, rows, options)",
-        "A Table from column names and an array of rows, each an array of numbers and text; `()` is a blank.\n\
-         - `title`, `note`: text to print above and below\n\
-         - `p_values`: columns in which numbers below 0.05 get a star",
-        r#"table(["series", "mean"], core.map(|name| [name, data[name].mean()]), #{ title: "Means" })"#,
-        |columns: Vec<String>, rows: Vec<Vec<Cell>>, options: Options| {
+    api.function("table(columns, rows, options)")
+        .about(
+            "A Table from column names and an array of rows, each an array of numbers and text; `()` is a blank.\n\
+             - `title`, `note`: text to print above and below\n\
+             - `p_values`: columns in which numbers below 0.05 get a star",
+        )
+        .example(r#"table(["series", "mean"], core.map(|name| [name, data[name].mean()]), #{ title: "Means" })"#)
+        .body(|columns: Vec<String>, rows: Vec<Vec<Cell>>, options: Options| {
             options.allow(&["title", "note", "p_values"])?;
             let (title, note) = (options.get("title")?.unwrap_or_default(), options.get::<String>("note")?);
             let table = Table { title, notes: note.into_iter().collect(), ..Table::checked(columns, rows)? };
             with_stars(&table, &options.get::<Vec<String>>("p_values")?.unwrap_or_default())
-        },
-    );
-    api.function(
-        "value(table, name, horizon, column)",
-        "The cell for one forecaster and horizon. A blank one is an error that says why it is blank.",
-        r#"record.scores().value("ar", 4, "crps")"#,
-        |table: Table, name: String, horizon: usize, column: String| match table.cell(&name, horizon, &column)? {
-            Cell::Missing => table.value(&name, horizon, &column).into_value(),
-            cell => Ok(value_of(cell)),
-        },
-    );
-    api.function(
-        "column(table, name)",
-        "One column as an array, with `()` for a blank.",
-        r#"record.scores().column("rmse").min()"#,
-        |table: Table, name: String| {
+        });
+    api.function("value(table, name, horizon, column)")
+        .about("The cell for one forecaster and horizon. A blank one is an error that says why it is blank.")
+        .example(r#"record.scores().value("ar", 4, "crps")"#)
+        .body(|table: Table, name: String, horizon: usize, column: String| {
+            match table.cell(&name, horizon, &column)? {
+                Cell::Missing => table.value(&name, horizon, &column).into_value(),
+                cell => Ok(value_of(cell)),
+            }
+        });
+    api.function("column(table, name)")
+        .about("One column as an array, with `()` for a blank.")
+        .example(r#"record.scores().column("rmse").min()"#)
+        .body(|table: Table, name: String| {
             table
                 .position(&name)
                 .map(|position| table.rows.iter().map(|row| value_of(&row[position])).collect::<Array>())
-        },
-    );
-    api.function(
-        "rows(table)",
-        "An array with a map for each row, from column names to cells.",
-        "record.scores().rows()[0].log_score",
-        |table: Table| table.rows.iter().map(|row| record(&table, row)).collect::<Vec<_>>(),
-    );
-    api.function("names(table)", "The names of a Table's columns.", "record.scores().names()", |table: Table| {
-        table.columns
-    });
-    api.function("len(table)", "The number of rows in a Table.", "record.failures().len()", |table: Table| {
-        table.rows.len()
-    });
+        });
+    api.function("rows(table)")
+        .about("An array with a map for each row, from column names to cells.")
+        .example("record.scores().rows()[0].log_score")
+        .body(|table: Table| table.rows.iter().map(|row| record(&table, row)).collect::<Vec<_>>());
+    api.function("names(table)")
+        .about("The names of a Table's columns.")
+        .example("record.scores().names()")
+        .body(|table: Table| table.columns);
+    api.function("len(table)")
+        .about("The number of rows in a Table.")
+        .example("record.failures().len()")
+        .body(|table: Table| table.rows.len());
 }
 
 fn reshaping(api: &mut Api) {
-    api.function(
-        "select(table, columns)",
-        "These columns of a Table, in this order.",
-        r#"record.scores().select(["name", "h", "crps"])"#,
-        |table: Table, columns: Vec<String>| table.select(&columns),
-    );
-    api.function(
-        "filter(table, keep)",
-        "The rows for which a function of the row, as a map, is true.",
-        "record.scores().filter(|row| row.h == 4)",
-        |table: Table, keep: Callback| {
+    api.function("select(table, columns)")
+        .about("These columns of a Table, in this order.")
+        .example(r#"record.scores().select(["name", "h", "crps"])"#)
+        .body(|table: Table, columns: Vec<String>| table.select(&columns));
+    api.function("filter(table, keep)")
+        .about("The rows for which a function of the row, as a map, is true.")
+        .example("record.scores().filter(|row| row.h == 4)")
+        .body(|table: Table, keep: Callback| {
             let mut rows = Vec::new();
             for row in table.rows.iter() {
                 if keep.call(vec![record(&table, row).into()])? {
@@ -109,40 +104,31 @@ fn reshaping(api: &mut Api) {
                 }
             }
             Ok::<_, Error>(table.with_rows(rows))
-        },
-    );
-    api.function(
-        "sorted(table, column, options)",
-        "The rows in rising order of a column. Blanks come last.\n\
-         - `descending`: true for falling order",
-        r#"record.scores().sorted("log_score", #{ descending: true })"#,
-        |table: Table, column: String, options: Options| {
+        });
+    api.function("sorted(table, column, options)")
+        .about(
+            "The rows in rising order of a column. Blanks come last.\n\
+             - `descending`: true for falling order",
+        )
+        .example(r#"record.scores().sorted("log_score", #{ descending: true })"#)
+        .body(|table: Table, column: String, options: Options| {
             options.allow(&["descending"])?;
             table.sorted(&column, options.get("descending")?.unwrap_or(false))
-        },
-    );
-    api.function(
-        "first(table, rows)",
-        "The first so many rows of a Table.",
-        r#"record.scores().sorted("crps").first(2)"#,
-        |table: Table, rows: usize| table.with_rows(table.rows.iter().take(rows).cloned().collect()),
-    );
-    api.function(
-        "join(a, b)",
-        "The rows of two Tables with the same columns.",
-        "join(record.scores(), pools.scores())",
-        |a: Table, b: Table| a.stacked(&b),
-    );
-    api.function(
-        "titled(table, title)",
-        "The Table under another title.",
-        r#"record.scores().titled("Table 2")"#,
-        |table: Table, title: String| table.relabelled(&|table| table.title.clone_from(&title)),
-    );
-    api.function(
-        "noted(table, note)",
-        "The Table with one more note below it.",
-        r#"record.scores().noted("Source: BEA.")"#,
-        |table: Table, note: String| table.relabelled(&|table| table.notes.push(note.clone())),
-    );
+        });
+    api.function("first(table, rows)")
+        .about("The first so many rows of a Table.")
+        .example(r#"record.scores().sorted("crps").first(2)"#)
+        .body(|table: Table, rows: usize| table.with_rows(table.rows.iter().take(rows).cloned().collect()));
+    api.function("join(a, b)")
+        .about("The rows of two Tables with the same columns.")
+        .example("join(record.scores(), pools.scores())")
+        .body(|a: Table, b: Table| a.stacked(&b));
+    api.function("titled(table, title)")
+        .about("The Table under another title.")
+        .example(r#"record.scores().titled("Table 2")"#)
+        .body(|table: Table, title: String| table.relabelled(&|table| table.title.clone_from(&title)));
+    api.function("noted(table, note)")
+        .about("The Table with one more note below it.")
+        .example(r#"record.scores().noted("Source: BEA.")"#)
+        .body(|table: Table, note: String| table.relabelled(&|table| table.notes.push(note.clone())));
 }

@@ -30,33 +30,33 @@ fn position(index: i64, length: usize) -> Result<usize> {
 }
 
 fn access(api: &mut Api) {
-    api.function(
-        "vector(values)",
-        "A Vector from an array, a range or a Series. Arithmetic on it works entry by entry.",
-        "vector([1, 2]) + vector([10, 20])",
-        |values: Vector| values,
-    );
-    api.function(
-        "filled(length, value)",
-        "A Vector of one value repeated.",
-        "filled(3, 0.5)",
+    api.function("vector(values)")
+        .about("A Vector from an array, a range or a Series. Arithmetic on it works entry by entry.")
+        .example("vector([1, 2]) + vector([10, 20])")
+        .body(|values: Vector| values);
+    api.function("filled(length, value)").about("A Vector of one value repeated.").example("filled(3, 0.5)").body(
         |length: usize, value: f64| {
             ensure!(length <= limits::SAMPLE, "a Vector holds at most {} numbers, not {length}", limits::SAMPLE);
             Ok(Vector::from(vec![value; length]))
         },
     );
-    api.function("to_array(values)", "A Vector's numbers as an array.", "past.means.to_array()", |values: Vector| {
-        values.iter().copied().map(Dynamic::from).collect::<Vec<_>>()
-    });
+    api.function("to_array(values)")
+        .about("A Vector's numbers as an array.")
+        .example("past.means.to_array()")
+        .body(|values: Vector| values.iter().copied().map(Dynamic::from).collect::<Vec<_>>());
     let vector = TypeId::of::<Vector>();
-    api.describe("len(values)", "The number of entries in a Vector or an array.", "past.means.len()");
+    api.function("len(values)")
+        .about("The number of entries in a Vector or an array.")
+        .example("past.means.len()")
+        .without_body();
     api.operator("len", &[vector], |values: Vector| values.len());
     api.operator("get$len", &[vector], |values: Vector| values.len());
-    api.describe(
-        "map(values, function)",
-        "An array or Vector of a function's result for each entry. On an array, `|x, i|` also gets the position.",
-        r#"[1, 2, 4].map(|lags| AR("growth", lags))"#,
-    );
+    api.function("map(values, function)")
+        .about(
+            "An array or Vector of a function's result for each entry. On an array, `|x, i|` also gets the position.",
+        )
+        .example(r#"[1, 2, 4].map(|lags| AR("growth", lags))"#)
+        .without_body();
     api.operator("map", &[vector, TypeId::of::<Dynamic>()], |values: Vector, function: Callback| {
         values.iter().map(|&value| function.call::<f64>(vec![value.into()])).collect::<Result<Vector>>()
     });
@@ -100,107 +100,83 @@ fn best(values: &[f64], beats: fn(f64, f64) -> bool) -> Result<usize> {
 }
 
 fn summaries(api: &mut Api) {
-    api.function("sum(values)", "The sum of a Vector, an array or a Series.", "[1, 2, 3].sum()", |values: Numbers| {
-        values.iter().fold(0.0, |sum, value| sum + value)
-    });
-    api.function(
-        "mean(values)",
-        "The mean of a Vector, an array or a Series, whose missing values are skipped.",
-        "data.growth.mean()",
-        |values: Numbers| some(&values, 1).map(numeric::mean),
-    );
-    api.function(
-        "sd(values)",
-        "The standard deviation of a Vector, an array or a Series, with divisor n - 1.",
-        "data.growth.sd()",
-        |values: Numbers| Ok(numeric::variance(some(&values, 2)?).sqrt()),
-    );
-    api.function(
-        "max(values)",
-        "The largest value. With two arguments, `max(a, b)` is the larger, entry by entry.",
-        "max([1, 5, 3])",
-        |values: Numbers| Ok(values[best(&values, |a, b| a > b)?]),
-    );
-    api.function(
-        "min(values)",
-        "The smallest value. With two arguments, `min(a, b)` is the smaller, entry by entry.",
-        "min(data.rate, 2).max()",
-        |values: Numbers| Ok(values[best(&values, |a, b| a < b)?]),
-    );
-    api.function(
-        "argmax(values)",
-        "The position of the largest value, counted from 0; the first, if several tie.",
-        "argmax([1, 5, 3])",
-        |values: Numbers| best(&values, |a, b| a > b),
-    );
-    api.function(
-        "argmin(values)",
-        "The position of the smallest value, counted from 0; the first, if several tie.",
-        "argmin([1, 5, 3])",
-        |values: Numbers| best(&values, |a, b| a < b),
-    );
-    api.function(
-        "ranking(values)",
-        "An array of positions, from that of the largest value to that of the smallest. Ties go to the earlier.",
-        "ranking([1, 5, 3])",
-        |values: Numbers| descending(&values),
-    );
-    api.function(
-        "ranks(values)",
-        "Each value's place: 1 for the largest, 2 for the next. Ties go to the earlier.",
-        "ranks([1, 5, 3]) <= 2",
-        |values: Numbers| {
+    api.function("sum(values)")
+        .about("The sum of a Vector, an array or a Series.")
+        .example("[1, 2, 3].sum()")
+        .body(|values: Numbers| values.iter().fold(0.0, |sum, value| sum + value));
+    api.function("mean(values)")
+        .about("The mean of a Vector, an array or a Series, whose missing values are skipped.")
+        .example("data.growth.mean()")
+        .body(|values: Numbers| some(&values, 1).map(numeric::mean));
+    api.function("sd(values)")
+        .about("The standard deviation of a Vector, an array or a Series, with divisor n - 1.")
+        .example("data.growth.sd()")
+        .body(|values: Numbers| Ok(numeric::variance(some(&values, 2)?).sqrt()));
+    api.function("max(values)")
+        .about("The largest value. With two arguments, `max(a, b)` is the larger, entry by entry.")
+        .example("max([1, 5, 3])")
+        .body(|values: Numbers| Ok(values[best(&values, |a, b| a > b)?]));
+    api.function("min(values)")
+        .about("The smallest value. With two arguments, `min(a, b)` is the smaller, entry by entry.")
+        .example("min(data.rate, 2).max()")
+        .body(|values: Numbers| Ok(values[best(&values, |a, b| a < b)?]));
+    api.function("argmax(values)")
+        .about("The position of the largest value, counted from 0; the first, if several tie.")
+        .example("argmax([1, 5, 3])")
+        .body(|values: Numbers| best(&values, |a, b| a > b));
+    api.function("argmin(values)")
+        .about("The position of the smallest value, counted from 0; the first, if several tie.")
+        .example("argmin([1, 5, 3])")
+        .body(|values: Numbers| best(&values, |a, b| a < b));
+    api.function("ranking(values)")
+        .about("An array of positions, from that of the largest value to that of the smallest. Ties go to the earlier.")
+        .example("ranking([1, 5, 3])")
+        .body(|values: Numbers| descending(&values));
+    api.function("ranks(values)")
+        .about("Each value's place: 1 for the largest, 2 for the next. Ties go to the earlier.")
+        .example("ranks([1, 5, 3]) <= 2")
+        .body(|values: Numbers| {
             let mut ranks = vec![0.0; values.len()];
             descending(&values)
                 .into_iter()
                 .enumerate()
                 .for_each(|(place, position)| ranks[position] = place as f64 + 1.0);
             Vector::from(ranks)
-        },
-    );
-    api.function(
-        "quantile(values, level)",
-        "The sample quantile, interpolated between sorted values as R and NumPy do by default.",
-        "data.growth.quantile(0.5)",
-        |values: Numbers, level: f64| {
+        });
+    api.function("quantile(values, level)")
+        .about("The sample quantile, interpolated between sorted values as R and NumPy do by default.")
+        .example("data.growth.quantile(0.5)")
+        .body(|values: Numbers, level: f64| {
             ensure!((0.0..=1.0).contains(&level), "a quantile's level must be from 0 to 1, not {level}");
             let mut sorted = some(&values, 1)?.to_vec();
             sorted.sort_by(f64::total_cmp);
             let place = level * (sorted.len() - 1) as f64;
             let (below, above) = (sorted[place.floor() as usize], sorted[place.ceil() as usize]);
             Ok(if below == above { below } else { below + place.fract() * (above - below) })
-        },
-    );
-    api.function(
-        "cumulative_sum(values)",
-        "The running totals of a Vector, an array or a Series.",
-        "cumulative_sum([1, 2, 3])",
-        |values: Numbers| Vector::from(numeric::running_sums(&values)),
-    );
-    api.function(
-        "softmax(values)",
-        "Weights proportional to exp of each value, safe for values of any size.",
-        "softmax([-5000, -5001])",
-        |values: Numbers| Ok(Vector::from(numeric::softmax(some(&values, 1)?))),
-    );
-    api.function(
-        "dot(a, b)",
-        "The sum of products of two Vectors. For a Matrix and a Vector, that of each row.",
-        "past.pits.dot([0.5, 0.5])",
-        |a: Numbers, b: Numbers| {
+        });
+    api.function("cumulative_sum(values)")
+        .about("The running totals of a Vector, an array or a Series.")
+        .example("cumulative_sum([1, 2, 3])")
+        .body(|values: Numbers| Vector::from(numeric::running_sums(&values)));
+    api.function("softmax(values)")
+        .about("Weights proportional to exp of each value, safe for values of any size.")
+        .example("softmax([-5000, -5001])")
+        .body(|values: Numbers| Ok(Vector::from(numeric::softmax(some(&values, 1)?))));
+    api.function("dot(a, b)")
+        .about("The sum of products of two Vectors. For a Matrix and a Vector, that of each row.")
+        .example("past.pits.dot([0.5, 0.5])")
+        .body(|a: Numbers, b: Numbers| {
             ensure!(a.len() == b.len(), "`dot` needs Vectors of one length, not {} and {}", a.len(), b.len());
             Ok(numeric::linear::dot(&a, &b))
-        },
-    );
+        });
     api.overload("dot(matrix, weights)", |matrix: Matrix, weights: Numbers| matrix.dot(&weights).map(Vector::from));
 }
 
 fn matrices(api: &mut Api) {
-    api.function(
-        "matrix(rows)",
-        "A Matrix from an array of rows. `m[i]` is a row, counted from 0.",
-        "matrix([[1, 2], [3, 4]]).column_sums()",
-        |rows: Vec<Numbers>| {
+    api.function("matrix(rows)")
+        .about("A Matrix from an array of rows. `m[i]` is a row, counted from 0.")
+        .example("matrix([[1, 2], [3, 4]]).column_sums()")
+        .body(|rows: Vec<Numbers>| {
             let Some(width) = rows.first().map(|row| row.len()).filter(|width| *width > 0) else {
                 bail!("a Matrix needs at least one row and one column")
             };
@@ -209,44 +185,42 @@ fn matrices(api: &mut Api) {
                 "the rows must all have {width} numbers, as the first does"
             );
             Ok(Matrix::new(rows.into_iter().flat_map(|row| row.0).collect(), width))
-        },
-    );
+        });
     api.index("matrix[row]", |matrix: Matrix, row: i64| {
         let row = position(row, matrix.shape().0)?;
         Ok(Vector::from(matrix.slice(row..row + 1).values().to_vec()))
     });
-    api.property("matrix.rows", "The number of rows.", "past.log_scores.rows", |matrix: Matrix| matrix.shape().0);
-    api.property("matrix.columns", "The number of columns.", "past.log_scores.columns", |matrix: Matrix| {
-        matrix.shape().1
-    });
-    api.function(
-        "column(matrix, position)",
-        "One column of a Matrix, counted from 0.",
-        "past.errors.column(0)",
-        |matrix: Matrix, index: i64| {
+    api.property("matrix.rows")
+        .about("The number of rows.")
+        .example("past.log_scores.rows")
+        .body(|matrix: Matrix| matrix.shape().0);
+    api.property("matrix.columns")
+        .about("The number of columns.")
+        .example("past.log_scores.columns")
+        .body(|matrix: Matrix| matrix.shape().1);
+    api.function("column(matrix, position)")
+        .about("One column of a Matrix, counted from 0.")
+        .example("past.errors.column(0)")
+        .body(|matrix: Matrix, index: i64| {
             let column = position(index, matrix.shape().1)?;
             Ok(matrix.rows().map(|row| row[column]).collect::<Vector>())
-        },
-    );
-    api.function(
-        "column_sums(matrix)",
-        "Each column's sum; zeros if there are no rows.",
-        "past.log_scores.column_sums()",
-        |matrix: Matrix| Vector::from(matrix.column_sums()),
-    );
-    api.function(
-        "column_means(matrix)",
-        "Each column's mean; zeros if there are no rows.",
-        "past.crps.column_means()",
-        |matrix: Matrix| Vector::from(matrix.column_means()),
-    );
-    api.function("row_sums(matrix)", "Each row's sum.", "past.present.row_sums()", |matrix: Matrix| {
-        matrix.rows().map(|row| row.iter().sum()).collect::<Vector>()
-    });
-    api.function(
-        "discounted(matrix, factor)",
-        "Multiplies the last row by 1, the one before by the factor, the one before that by its square, and so on.",
-        "past.log_scores.discounted(0.9).column_sums()",
-        |matrix: Matrix, factor: f64| matrix.discounted(factor),
-    );
+        });
+    api.function("column_sums(matrix)")
+        .about("Each column's sum; zeros if there are no rows.")
+        .example("past.log_scores.column_sums()")
+        .body(|matrix: Matrix| Vector::from(matrix.column_sums()));
+    api.function("column_means(matrix)")
+        .about("Each column's mean; zeros if there are no rows.")
+        .example("past.crps.column_means()")
+        .body(|matrix: Matrix| Vector::from(matrix.column_means()));
+    api.function("row_sums(matrix)")
+        .about("Each row's sum.")
+        .example("past.present.row_sums()")
+        .body(|matrix: Matrix| matrix.rows().map(|row| row.iter().sum()).collect::<Vector>());
+    api.function("discounted(matrix, factor)")
+        .about(
+            "Multiplies the last row by 1, the one before by the factor, the one before that by its square, and so on.",
+        )
+        .example("past.log_scores.discounted(0.9).column_sums()")
+        .body(|matrix: Matrix, factor: f64| matrix.discounted(factor));
 }

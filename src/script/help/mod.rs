@@ -14,17 +14,17 @@ use super::screen::Screen;
 use crate::Result;
 
 pub(super) fn register(api: &mut Api) {
-    api.function(
-        "help(topic)",
-        "Help on a function by name, on a group such as \"models\", or on what can be done with a value. \
-         \"functions\", \"language\" and \"datasets\" give overviews, and no topic gives a start.",
-        r#"help("rolling")"#,
-        |host: Host, topic: Option<Dynamic>| -> Result<()> {
+    api.function("help(topic)")
+        .about(
+            "Help on a function by name, on a group such as \"models\", or on what can be done with a value. \
+             \"functions\", \"language\" and \"datasets\" give overviews, and no topic gives a start.",
+        )
+        .example(r#"help("rolling")"#)
+        .body(|host: Host, topic: Option<Dynamic>| -> Result<()> {
             let name = topic.map(|topic| name_of(&topic, &host)).transpose()?;
             host.print(&pages::page(name.as_deref().unwrap_or_default(), &host, Screen::stdout())?);
             Ok(())
-        },
-    );
+        });
 }
 
 fn name_of(topic: &Dynamic, host: &Host) -> Result<String> {
