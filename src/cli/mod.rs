@@ -92,7 +92,7 @@ fn dispatch(arguments: &Arguments) -> Result<(), Failure> {
         (Some(Command::Copy { name, to }), None) => {
             print(&|host| bundle::copy(name, to.as_deref(), &host.setup().out).map_err(Failure::usage))
         }
-        (Some(Command::Reference), None) => print(&|host| Ok(help::reference(host))),
+        (Some(Command::Reference), None) => print(&|host| Ok(help::reference(&host.catalogue()))),
         (Some(Command::Completions { shell }), None) => print(&|_| {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "fancast", &mut script);

@@ -7,23 +7,22 @@ use rhai::{Dynamic, Map};
 
 use crate::backtest::Backtest;
 use crate::data::{DATASETS, Frame};
+use crate::script::catalogue::{Catalogue, Topic};
 use crate::script::code::{Code, KEYWORDS};
-use crate::script::help::catalogue::{self, Topic};
+use crate::script::convert::type_of;
 use crate::script::lexer::Kind;
-use crate::script::{Host, Session, help};
+use crate::script::{Host, Session};
 
 /// The variables and functions at the start of an entry.
 pub(super) struct Names {
     variables: BTreeMap<String, Dynamic>,
-    topics: Vec<Topic>,
+    catalogue: Catalogue,
     host: Host,
 }
 
 impl Names {
     pub(super) fn of(session: &Session) -> Self {
-        let mut topics = catalogue::topics(&session.host);
-        topics.extend(catalogue::own(&session.host));
-        Self { variables: session.variables(), topics, host: session.host.clone() }
+        Self { variables: session.variables(), catalogue: session.host.catalogue(), host: session.host.clone() }
     }
 
     /// How many bytes at the end of the text are to be replaced, and by what.
@@ -47,7 +46,7 @@ impl Names {
     pub(super) fn parameters(&self, text: &str) -> Option<String> {
         let code = Code::new(text);
         let at = code.len().checked_sub(2)?;
-        let named = self.topics.iter().filter(|topic| topic.name == code.text(at) && !topic.is_property());
+        let named = self.catalogue.topics().filter(|topic| topic.name == code.text(at) && !topic.is_property());
         let forms = named.flat_map(|topic| &topic.forms);
         let signatures: Vec<String> = if code.before(at) == "." {
             let kind = self.receiver(&code, at).map(|receiver| receiver.0);
@@ -64,22 +63,24 @@ impl Names {
     fn words(&self, code: &Code, at: usize) -> Vec<String> {
         let spelt = |topic: &Topic| format!("{}{}", topic.name, if topic.is_property() { "" } else { "(" });
         if code.before(at) == "." {
-            let Some((kind, value)) = self.receiver(code, at) else { return self.topics.iter().map(spelt).collect() };
+            let Some((kind, value)) = self.receiver(code, at) else {
+                return self.catalogue.topics().map(spelt).collect();
+            };
             let is_word = |name: &String| Code::new(name).len() == 1 && Code::new(name).is_name(0);
             let entries = value.iter().flat_map(entries).filter(is_word);
-            return entries.chain(catalogue::members(&self.topics, &kind).into_iter().map(spelt)).collect();
+            return entries.chain(self.catalogue.members(&kind).into_iter().map(spelt)).collect();
         }
         let starts_key =
             matches!(code.before(at), "#{" | ",") && code.enclosing(at).is_some_and(|open| code.text(open) == "#{");
         if starts_key {
-            let called = self.topics.iter().filter(|topic| Some(&*topic.name) == code.enclosing_call(at));
+            let called = self.catalogue.topics().filter(|topic| Some(&*topic.name) == code.enclosing_call(at));
             return called.flat_map(Topic::options).map(|option| format!("{option}: ")).collect();
         }
         // A rule is more often named than called.
         let function = |topic: &Topic| {
             if code.before(at) == ":" && topic.name.ends_with("_weights") { topic.name.clone() } else { spelt(topic) }
         };
-        let functions = self.topics.iter().filter(|topic| !topic.is_property()).map(function);
+        let functions = self.catalogue.topics().filter(|topic| !topic.is_property()).map(function);
         let words = code.declared(0..at).into_iter().chain(KEYWORDS).chain(["false"]).map(str::to_owned);
         functions.chain(words).chain(self.variables.keys().cloned()).collect()
     }
@@ -90,16 +91,16 @@ impl Names {
         let known = |kind: &str| Some((kind.to_owned(), None));
         if code.text(last) == ")" {
             let name = code.before(code.enclosing(last)?);
-            let mut kinds = self.host.entries().iter().filter(|entry| entry.name == name).map(|entry| entry.returns);
+            let mut kinds =
+                self.catalogue.named(name).into_iter().flat_map(|topic| &topic.forms).map(|form| form.returns);
             return known(kinds.next().filter(|first| !first.is_empty() && kinds.all(|other| other == *first))?);
         }
         let name = code.text(last);
         let value = if code.before(last) == "." {
             let owner = self.receiver(code, last)?;
             let Some(value) = owner.1.and_then(|owner| entry(&owner, name)) else {
-                let property =
-                    self.host.entries().iter().find(|entry| entry.name == name && !entry.signature.contains('('));
-                return known(property.map(|entry| entry.returns).filter(|kind| !kind.is_empty())?);
+                let property = self.catalogue.named(name).into_iter().find(|topic| topic.is_property());
+                return known(property.map(|topic| topic.forms[0].returns).filter(|kind| !kind.is_empty())?);
             };
             value
         } else if let Some(value) = self.variables.get(name) {
@@ -107,7 +108,7 @@ impl Names {
         } else {
             return known("Past").filter(|_| name == "past");
         };
-        Some((help::type_of(&value, &self.host).ok()?, Some(value)))
+        Some((type_of(&value, &self.host).ok()?, Some(value)))
     }
 
     /// The part of the text that is being completed, and the candidates for it.
@@ -116,7 +117,7 @@ impl Names {
         let names: Vec<String> = match code.enclosing_call(last).unwrap_or_default() {
             "help" => {
                 let overviews = ["functions", "language", "datasets"].map(str::to_owned);
-                self.topics.iter().map(|topic| topic.name.clone()).chain(overviews).collect()
+                self.catalogue.topics().map(|topic| topic.name.clone()).chain(overviews).collect()
             }
             "dataset" => DATASETS.iter().map(|dataset| dataset.0.to_owned()).collect(),
             function if code.before(last) == "(" && self.takes_path(function) => return paths(typed),
@@ -133,7 +134,7 @@ impl Names {
     }
 
     fn takes_path(&self, function: &str) -> bool {
-        let mut forms = self.topics.iter().filter(|topic| topic.name == function).flat_map(|topic| &topic.forms);
+        let mut forms = self.catalogue.topics().filter(|topic| topic.name == function).flat_map(|topic| &topic.forms);
         forms.any(|form| form.signature.contains("path"))
     }
 }

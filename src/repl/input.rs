@@ -46,7 +46,7 @@ impl Piped {
         Self(BufReader::with_capacity(1 << 20, std::io::stdin()))
     }
 
-    /// Whether the next line carries on the last. It does not wait for one, since another program may be waiting for us.
+    /// Whether the next line carries on the last. It does not wait for one: another program may be waiting for us.
     fn continues(&self) -> bool {
         let next = String::from_utf8_lossy(&self.0.buffer()[..self.0.buffer().len().min(200)]);
         let code = Code::new(&next);

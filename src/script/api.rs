@@ -9,30 +9,9 @@ use std::sync::Arc;
 use rhai::{Dynamic, Engine, EvalAltResult, FuncRegistration, Module, Position, RhaiFunc};
 
 use super::Host;
+use super::catalogue::{Form, Parameter, Topic};
 use super::convert::{Argument, Returned, named};
 use crate::{Error, Result};
-
-/// One way to call a function or read a property.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Entry {
-    pub(crate) name: &'static str,
-    /// `rolling(model, rows)`, or `past.rows` for a property.
-    pub(crate) signature: &'static str,
-    pub(crate) parameters: Vec<Parameter>,
-    /// The type of the result, or empty if that is not known.
-    pub(crate) returns: &'static str,
-    pub(crate) section: &'static str,
-    /// Empty for an overload, which shares the help of the entry of that name before it.
-    pub(crate) help: &'static str,
-    pub(crate) example: &'static str,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Parameter {
-    pub(crate) kind: &'static str,
-    pub(crate) optional: bool,
-    pub(crate) dispatch: TypeId,
-}
 
 /// The arguments of one call, handed out in order.
 pub(crate) struct Call<'a, 'b> {
@@ -49,6 +28,10 @@ impl Call<'_, '_> {
         // The first argument must survive: after `f.x.dates().len()` Rhai writes it back to where it came from.
         let take = |value: &mut &mut Dynamic| if position == 0 { value.clone() } else { value.take() };
         let value = self.values.get_mut(position).filter(|_| T::VISIBLE).map(take).unwrap_or_default();
+        // A message about an option names the option, which says more than the place of its map.
+        if T::OPTIONS.is_some() && (value.is_map() || value.is_unit()) {
+            return T::convert(value, self.host);
+        }
         named(Place(self.signature, position), value, self.host)
     }
 }
@@ -76,7 +59,7 @@ pub(crate) trait Binding<Types>: Send + Sync + 'static {
 
 /// None for a parameter that scripts do not see.
 fn parameter<T: Argument>() -> Option<Parameter> {
-    T::VISIBLE.then(|| Parameter { kind: T::KIND, optional: T::OPTIONAL, dispatch: T::dispatch() })
+    T::VISIBLE.then(|| Parameter { kind: T::KIND, optional: T::OPTIONAL, dispatch: T::dispatch(), options: T::OPTIONS })
 }
 
 macro_rules! binding {
@@ -116,19 +99,19 @@ pub(crate) struct Api<'a> {
     pub(crate) engine: &'a mut Engine,
     pub(crate) host: Host,
     module: Module,
-    entries: Vec<Entry>,
+    topics: Vec<Topic>,
     section: &'static str,
 }
 
 impl<'a> Api<'a> {
     pub(super) fn new(engine: &'a mut Engine, host: &Host) -> Self {
-        Self { engine, host: host.clone(), module: Module::new(), entries: Vec::new(), section: "" }
+        Self { engine, host: host.clone(), module: Module::new(), topics: Vec::new(), section: "" }
     }
 
-    pub(super) fn finish(mut self) -> Vec<Entry> {
+    pub(super) fn finish(mut self) -> Vec<Topic> {
         self.module.build_index();
         self.engine.register_global_module(self.module.into());
-        self.entries
+        self.topics
     }
 
     /// The heading under which the following functions are listed.
@@ -159,8 +142,8 @@ impl<'a> Api<'a> {
     /// Starts to declare a function, which is also callable as a method of its first argument.
     pub(crate) fn function(&mut self, signature: &'static str) -> Declaration<'_, 'a> {
         let name = signature.split('(').next().and_then(|head| head.rsplit('.').next()).unwrap_or(signature);
-        let entry = Entry { name, signature, section: self.section, ..Entry::default() };
-        Declaration { api: self, entry }
+        let topic = Topic { name: name.to_owned(), section: self.section.to_owned(), ..Topic::default() };
+        Declaration { api: self, name, signature, topic }
     }
 
     /// Starts to declare a property, whose signature is like `past.rows`.
@@ -184,15 +167,12 @@ impl<'a> Api<'a> {
         self.register(name, name, types, Arc::new(move |call| body.call(call)));
     }
 
-    fn add(&mut self, entry: Entry, body: &Body) {
-        let Entry { name, signature, parameters, .. } = &entry;
-        let registered = if signature.contains('(') { name.to_string() } else { format!("get${name}") };
-        let types: Vec<TypeId> = parameters.iter().map(|parameter| parameter.dispatch).collect();
-        let required = parameters.iter().rposition(|parameter| !parameter.optional).map_or(0, |position| position + 1);
-        for count in required..=types.len() {
-            self.register(&registered, signature, &types[..count], body.clone());
+    /// A form without help of its own joins the last topic of its name.
+    fn describe(&mut self, topic: Topic, form: Form) {
+        match self.topics.iter_mut().rfind(|known| topic.about.is_empty() && known.name == topic.name) {
+            Some(known) => known.forms.push(form),
+            None => self.topics.push(Topic { forms: vec![form], ..topic }),
         }
-        self.entries.push(entry);
     }
 
     fn register(&mut self, name: &str, signature: &'static str, types: &[TypeId], body: Body) {
@@ -212,36 +192,41 @@ impl<'a> Api<'a> {
 #[must_use = "a declaration ends with `body` or `without_body`"]
 pub(crate) struct Declaration<'a, 'engine> {
     api: &'a mut Api<'engine>,
-    entry: Entry,
+    pub(super) name: &'static str,
+    pub(super) signature: &'static str,
+    topic: Topic,
 }
 
 impl<'a, 'engine> Declaration<'a, 'engine> {
-    pub(super) fn name(&self) -> &'static str {
-        self.entry.name
-    }
-
-    /// The definition. Its first sentence stands for it in lists.
+    /// The definition. Its first sentence stands for it in lists. The lines on options are added to it.
     pub(crate) fn about(mut self, text: &'static str) -> Self {
-        self.entry.help = text;
+        self.topic.about = text.to_owned();
         self
     }
 
     /// Code that is run as a test, after `help_prelude.rhai`.
     pub(crate) fn example(mut self, code: &'static str) -> Self {
-        self.entry.example = code;
+        self.topic.example = code.to_owned();
         self
     }
 
     /// Registers the closure that does the work.
     pub(crate) fn body<Types, F: Binding<Types>>(self, body: F) -> &'a mut Api<'engine> {
-        let body: Body = Arc::new(move |call| body.call(call));
-        self.api.add(Entry { parameters: F::parameters(), returns: F::RETURNS, ..self.entry }, &body);
-        self.api
+        let Self { api, name, signature, topic } = self;
+        let (parameters, body): (_, Body) = (F::parameters(), Arc::new(move |call| body.call(call)));
+        let registered = if signature.contains('(') { name.to_owned() } else { format!("get${name}") };
+        let types: Vec<TypeId> = parameters.iter().map(|parameter| parameter.dispatch).collect();
+        let required = parameters.iter().rposition(|parameter| !parameter.optional).map_or(0, |position| position + 1);
+        for count in required..=types.len() {
+            api.register(&registered, signature, &types[..count], body.clone());
+        }
+        api.describe(topic, Form { returns: F::RETURNS, ..Form::new(signature, &parameters) });
+        api
     }
 
     /// Keeps only the help, for something that is registered by other means.
     pub(crate) fn without_body(self) {
-        self.api.entries.push(self.entry);
+        self.api.describe(self.topic, Form::new(self.signature, &[]));
     }
 }
 

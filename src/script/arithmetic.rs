@@ -229,7 +229,7 @@ fn each(name: &str, value: &Dynamic, host: &Host, f: impl Fn(f64) -> f64) -> Res
 impl Declaration<'_, '_> {
     /// Ends the declaration with a function of one number, which is applied to each value.
     fn entry_by_entry(self, f: fn(f64) -> f64) {
-        let name = self.name();
+        let name = self.name;
         let body = move |host: Host, value: Dynamic| each(name, &value, &host, f);
         let api = self.body(body);
         // Exact types come first, so Rhai's own functions on numbers have to be replaced by name.

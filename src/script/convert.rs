@@ -6,6 +6,7 @@ use std::ops::{Range, RangeInclusive};
 use rhai::{Array, Dynamic, Map};
 
 use super::Host;
+use super::catalogue::{OptionList, type_name};
 use super::vector::Vector;
 use crate::data::{Period, Series};
 use crate::{Error, Result, limits};
@@ -18,6 +19,8 @@ pub(crate) trait Argument: Sized + 'static {
     const OPTIONAL: bool = false;
     /// Whether scripts supply it at all.
     const VISIBLE: bool = true;
+    /// What it holds, if it is a map of options.
+    const OPTIONS: Option<OptionList> = None;
 
     /// The type by which Rhai picks among functions of one name. `Dynamic` matches anything, after exact types.
     fn dispatch() -> TypeId {
@@ -47,7 +50,8 @@ macro_rules! script_type {
             }
 
             fn convert(value: rhai::Dynamic, host: &$crate::script::Host) -> $crate::Result<Self> {
-                value.flatten().try_cast_result().map_err(|value| $crate::script::convert::mismatch(concat!("a ", $name), &value, host))
+                let wrong = |value| $crate::script::convert::mismatch(concat!("a ", $name), &value, host);
+                value.flatten().try_cast_result().map_err(wrong)
             }
         }
 
@@ -81,13 +85,20 @@ pub(crate) fn describe(value: &Dynamic, host: &Host) -> String {
     }
 }
 
+/// The name that help gives a value's type.
+pub(crate) fn type_of(value: &Dynamic, host: &Host) -> Result<String> {
+    Ok(type_name(host.engine()?.map_type_name(value.type_name())).to_owned())
+}
+
 pub(crate) fn mismatch(wanted: &str, value: &Dynamic, host: &Host) -> Error {
     Error::new(format!("must be {wanted}, not {}", describe(value, host)))
 }
 
 /// Converts a value, naming it in any error.
 pub(crate) fn named<T: Argument>(name: impl std::fmt::Display, value: Dynamic, host: &Host) -> Result<T> {
-    T::convert(value, host).map_err(|error| Error::new(format!("{name} {error}")))
+    // A message about an option in a map is a sentence of its own.
+    let joint = if T::OPTIONS.is_some() && value.is_map() { ":" } else { "" };
+    T::convert(value, host).map_err(|error| Error::new(format!("{name}{joint} {error}")))
 }
 
 pub(crate) fn number(value: &Dynamic) -> Option<f64> {
@@ -204,6 +215,7 @@ impl<T: Argument> Argument for Vec<T> {
 
 impl<T: Argument> Argument for Option<T> {
     const KIND: &'static str = T::KIND;
+    const OPTIONS: Option<OptionList> = T::OPTIONS;
     const OPTIONAL: bool = true;
 
     fn convert(value: Dynamic, host: &Host) -> Result<Self> {
@@ -217,47 +229,6 @@ impl Argument for Host {
 
     fn convert(_: Dynamic, host: &Host) -> Result<Self> {
         Ok(host.clone())
-    }
-}
-
-/// A last map of options, which a call may leave out.
-pub(crate) struct Options {
-    map: Map,
-    host: Host,
-}
-
-impl Argument for Options {
-    const KIND: &'static str = "map";
-    const OPTIONAL: bool = true;
-
-    fn convert(value: Dynamic, host: &Host) -> Result<Self> {
-        Ok(Self { map: Option::<Map>::convert(value, host)?.unwrap_or_default(), host: host.clone() })
-    }
-}
-
-impl Options {
-    /// Refuses any option not in this list, offering the nearest. Call it before reading any.
-    pub(crate) fn allow(&self, known: &[&str]) -> Result<()> {
-        self.map
-            .keys()
-            .find(|name| !known.contains(&name.as_str()))
-            .map_or(Ok(()), |name| Err(Error::unknown("option", name, known)))
-    }
-
-    /// An option's value; one set to `()` counts as not given.
-    pub(crate) fn get<T: Argument>(&self, name: &str) -> Result<Option<T>> {
-        named(format_args!("the option `{name}`"), self.map.get(name).cloned().unwrap_or_default(), &self.host)
-    }
-
-    pub(crate) fn require<T: Argument>(&self, name: &str) -> Result<T> {
-        self.get(name)?.ok_or_else(|| Error::new(format!("the option `{name}` is needed, as in #{{ {name}: ... }}")))
-    }
-
-    /// An option that is itself a map, such as one from variables to numbers.
-    pub(crate) fn pairs<T: Argument>(&self, name: &str) -> Result<Option<Vec<(String, T)>>> {
-        self.get::<Map>(name)?
-            .map(|map| pairs(map, &self.host).map_err(|error| error.context(format!("the option `{name}`"))))
-            .transpose()
     }
 }
 

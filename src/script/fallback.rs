@@ -6,7 +6,6 @@ use rhai::{Array, Dynamic, Engine, EvalAltResult, FnPtr, NativeCallContext};
 
 use super::Host;
 use super::convert::number;
-use super::help::catalogue;
 
 /// Functions that Rhai has only for decimals.
 const DECIMAL: [&str; 14] = [
@@ -55,8 +54,9 @@ pub(super) fn retry_calls(engine: &mut Engine, host: &Host, library: HashSet<(St
                 || functions.iter_functions().any(|known| known.name == name && known.params.len() == count)
         };
         let natives = || {
-            let stock = catalogue::stock(&host).into_iter().map(|topic| topic.name);
-            stock.chain(host.entries().iter().map(|entry| entry.name.to_owned())).collect()
+            let catalogue = host.catalogue();
+            let natives = catalogue.stock.iter().chain(&*catalogue.built_in).filter(|topic| topic.source.is_none());
+            natives.map(|topic| topic.name.clone()).collect()
         };
         let mut values: Vec<Dynamic> = if DECIMAL.contains(&name) && arguments.iter().any(|value| value.is_int()) {
             let Some(decimals) = arguments.iter().map(|value| number(value).map(Dynamic::from)).collect() else {
@@ -85,11 +85,17 @@ fn keep_order_in_reduce(engine: &mut Engine) {
             if backward {
                 items.reverse();
             }
-            items.into_iter().try_fold(start, |total, (position, item)| match function.call_raw(&context, None, [total.clone(), item.clone()]) {
-                Err(error) if matches!(&*error, EvalAltResult::ErrorFunctionNotFound(call, _) if call.starts_with(function.fn_name())) => {
-                    function.call_raw(&context, None, [total, item, (position as i64).into()])
+            let is_other_shape = |error: &EvalAltResult| match error {
+                EvalAltResult::ErrorFunctionNotFound(call, _) => call.starts_with(function.fn_name()),
+                _ => false,
+            };
+            items.into_iter().try_fold(start, |total, (position, item)| {
+                match function.call_raw(&context, None, [total.clone(), item.clone()]) {
+                    Err(error) if is_other_shape(&error) => {
+                        function.call_raw(&context, None, [total, item, (position as i64).into()])
+                    }
+                    result => result,
                 }
-                result => result,
             })
         };
         engine.register_fn(name, fold);

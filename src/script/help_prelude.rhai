@@ -1,5 +1,6 @@
 let us = dataset("us_quarterly");
-let data = frame(#{ growth: us.gdp.growth(), inflation: us.deflator.growth(), rate: us.tbill }).between("1985Q1", "2019Q4");
+let data = frame(#{ growth: us.gdp.growth(), inflation: us.deflator.growth(), rate: us.tbill })
+    .between("1985Q1", "2019Q4");
 let core = ["growth", "inflation", "rate"];
 let models = [AR("inflation", 2).rolling(60).direct().named("ar"), VAR(core, 2).rolling(60).direct().named("var")];
 let record = backtest(models, data, #{ target: "inflation", from: "2010Q1", horizons: [1, 4] });

@@ -5,10 +5,10 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, Weak};
 
-use rhai::{AST, Dynamic, Engine, FnPtr};
+use rhai::{AST, Dynamic, Engine, EvalAltResult, FnPtr};
 use sha2::{Digest, Sha256};
 
-use super::api::Entry;
+use super::catalogue::{self, Catalogue, Topic};
 use super::sources::Sources;
 use super::{Script, built_in};
 use crate::backtest::Cache;
@@ -52,7 +52,8 @@ pub(crate) struct Host(Arc<Shared>);
 struct Shared {
     setup: Setup,
     engine: OnceLock<Weak<Engine>>,
-    entries: OnceLock<Vec<Entry>>,
+    built_in: OnceLock<Arc<[Topic]>>,
+    stock: OnceLock<Arc<[Topic]>>,
     state: Mutex<State>,
 }
 
@@ -78,6 +79,15 @@ impl State {
     pub(super) fn column_names(&self) -> Vec<String> {
         self.data.iter().flat_map(|(_, data)| data.names()).map(str::to_owned).collect()
     }
+
+    fn own_topics(&self) -> Vec<Topic> {
+        let signature = |function: rhai::ScriptFnMetadata| format!("{}({})", function.name, function.params.join(", "));
+        let mut defined: HashSet<String> = self.functions.iter_functions().map(signature).collect();
+        let texts = self.sources.texts();
+        let all = texts.iter().rev().filter(|text| text.contains("fn")).flat_map(|text| catalogue::documented(text));
+        let latest = all.filter(|topic| defined.remove(&topic.forms[0].signature));
+        latest.map(|topic| Topic { section: "Your functions".to_owned(), ..topic }).collect()
+    }
 }
 
 impl Host {
@@ -94,24 +104,40 @@ impl Host {
             globals: BTreeSet::new(),
             data: Vec::new(),
         };
-        Self(Arc::new(Shared { setup, engine: OnceLock::new(), entries: OnceLock::new(), state: Mutex::new(state) }))
+        Self(Arc::new(Shared {
+            setup,
+            engine: OnceLock::new(),
+            built_in: OnceLock::new(),
+            stock: OnceLock::new(),
+            state: Mutex::new(state),
+        }))
     }
 
     pub(super) fn attach(&self, engine: &Arc<Engine>) {
         self.0.engine.get_or_init(|| Arc::downgrade(engine));
     }
 
-    pub(super) fn attach_entries(&self, entries: Vec<Entry>) {
-        self.0.entries.get_or_init(|| entries);
+    pub(super) fn attach_topics(&self, topics: Vec<Topic>) {
+        self.0.built_in.get_or_init(|| topics.into());
     }
 
     pub(super) fn engine(&self) -> Result<Arc<Engine>> {
         self.0.engine.get().and_then(Weak::upgrade).ok_or_else(|| Error::new("the script has ended"))
     }
 
-    /// Every native function and property, with its help.
-    pub(crate) fn entries(&self) -> &[Entry] {
-        self.0.entries.get().map_or(&[], Vec::as_slice)
+    /// The native functions and properties, and the standard library.
+    pub(super) fn built_in(&self) -> &[Topic] {
+        self.0.built_in.get().map_or(&[], |topics| topics)
+    }
+
+    /// Every function that scripts can call now.
+    pub(crate) fn catalogue(&self) -> Catalogue {
+        let stock = self.engine().map(|engine| self.0.stock.get_or_init(|| catalogue::stock(&engine).into()).clone());
+        Catalogue {
+            built_in: self.0.built_in.get().cloned().unwrap_or_default(),
+            own: self.state().own_topics(),
+            stock: stock.unwrap_or_default(),
+        }
     }
 
     /// Hold this only briefly: never while running script code.
@@ -146,11 +172,15 @@ impl Host {
         self.describe_by("to_string", value)
     }
 
-    /// The text that a script function gives for a value.
+    /// The text that a native function gives for a value.
     pub(super) fn describe_by(&self, function: &str, value: Dynamic) -> Result<String> {
         let engine = self.engine()?;
         let text = FnPtr::new(function).and_then(|function| function.call::<String>(&engine, &AST::empty(), (value,)));
-        text.map_err(|error| super::diagnostic::explain(*error, self))
+        text.map_err(|error| match error.unwrap_inner() {
+            EvalAltResult::ErrorTerminated(..) => Error::interrupted(),
+            EvalAltResult::ErrorRuntime(message, _) => Error::new(message.to_string()),
+            other => Error::new(other.to_string()),
+        })
     }
 
     /// Writes a line of results. If the reader has gone, as `head` does, the program ends quietly.

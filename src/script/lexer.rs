@@ -26,7 +26,7 @@ const SYMBOLS: [&str; 26] = [
     "|=", "&=", "=>", "::", "??", "?.", "#{", "<-",
 ];
 
-/// The tokens of `source`, in order. Inside a backtick string, `${` and its `}` are Symbols around the tokens of the code.
+/// The tokens of `source`, in order. Inside a backtick string, `${` and its `}` are Symbols around the code.
 pub(crate) fn tokens(source: &str) -> Vec<Token<'_>> {
     let mut tokens = Vec::new();
     // For each open brace, whether it returns to a backtick string.

@@ -96,14 +96,16 @@ impl<'a> Code<'a> {
                 Some("a minus sign before a number's method is ambiguous; write `-exp(2)` or `exp(-2)`")
             }
             "<-" => Some(
-                "there is no `<-`; write `let x = ...` for a new variable and `x = ...` to change one, or `x < -1` to compare",
+                "there is no `<-`; write `let x = ...` for a new variable and `x = ...` to change one, \
+                 or `x < -1` to compare",
             ),
             number if self.is(at, Kind::Number) && matches!(self.text(at + 1), "=>" | "|") && self.is_case(at) => {
                 let is_whole = number.parse::<i64>().is_err() && number.parse::<f64>().is_ok_and(|x| x.fract() == 0.0);
                 is_whole.then_some("write a whole number's case without a point; `2 =>` also matches 2.0")
             }
             "import" if self.before(at) != "." && self.text(at + 1) != ":" => Some(
-                "there is no `import`; write `include(\"file.rhai\")`, which keeps that script's functions and variables",
+                "there is no `import`; write `include(\"file.rhai\")`, which keeps that script's \
+                 functions and variables",
             ),
             _ => None,
         }
@@ -125,7 +127,7 @@ impl<'a> Code<'a> {
         captures.then(|| (self.0[body].span.end, names.map(|name| format!("let {name} = {name};")).collect()))
     }
 
-    /// Rhai locks a variable for the whole of `data.names().map(|name| data[name])`, and the closure then cannot read it.
+    /// Rhai locks a variable for the whole of `data.names().map(|name| data[name])`, so the closure cannot read it.
     /// Where nothing in the chain could change the variable, the chain can start from a copy.
     fn locks_while_calling(&self, at: usize, is_native: impl Fn(&str) -> bool) -> bool {
         if !self.is_name(at) || matches!(self.before(at), "." | "?." | "::") || !matches!(self.text(at + 1), "." | "[")

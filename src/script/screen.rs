@@ -79,7 +79,7 @@ impl Screen {
         self.paint(Ink::Bold, heading) + items.map(line).collect::<String>().as_str()
     }
 
-    /// Breaks lines between words to fit a terminal. What is carried over keeps its indentation, or that of its list item.
+    /// Breaks lines between words to fit a terminal. What is carried over keeps the indentation of its text.
     pub(crate) fn wrap(self, text: &str) -> String {
         let Some(width) = self.width else { return text.to_owned() };
         let mut lines = Vec::new();
@@ -98,6 +98,11 @@ impl Screen {
         }
         lines.join("\n")
     }
+}
+
+/// "1 row", "2 rows".
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 #[cfg(test)]

@@ -8,7 +8,9 @@ use rhai::{AST, Dynamic, Engine, EvalAltResult, Module, OptimizationLevel, Scope
 use super::api::{Api, raise, without_panic};
 use super::code::Code;
 use super::convert::named;
-use super::{Host, Script, Setup, arithmetic, bindings, built_in, diagnostic, fallback, prepare, transcript};
+use super::{
+    Host, Script, Setup, arithmetic, bindings, built_in, catalogue, diagnostic, fallback, prepare, transcript,
+};
 use crate::error::ensure;
 use crate::{Error, Result, runtime};
 
@@ -46,11 +48,11 @@ impl Session {
         let mut api = Api::new(&mut engine, &host);
         arithmetic::register(&mut api);
         bindings::register(&mut api);
-        let entries = api.finish();
+        let mut topics = api.finish();
         let mut names: HashSet<String> =
-            entries.iter().filter(|entry| entry.signature.contains('(')).map(|entry| entry.name.to_owned()).collect();
-
-        host.attach_entries(entries);
+            topics.iter().filter(|topic| !topic.is_property()).map(|topic| topic.name.clone()).collect();
+        topics.extend(built_in::library().flat_map(|script| catalogue::documented(&script.text)));
+        host.attach_topics(topics);
 
         let mut library = AST::empty();
         for script in built_in::library() {
@@ -120,7 +122,7 @@ impl Session {
             .collect()
     }
 
-    /// Refuses a `name=value` argument that the script does not read: before it runs if its text tells, else afterwards.
+    /// Refuses a `name=value` argument that the script does not read: before it runs if its text tells, else after.
     pub(crate) fn check_arguments(&self, script: &Script, has_run: bool) -> Result<()> {
         let state = self.host.state();
         let known = prepare::argument_names(&script.text)
@@ -138,7 +140,7 @@ impl Session {
 }
 
 fn compile(engine: &Engine, host: &Host, script: &Script) -> Result<AST> {
-    let is_native = |name: &str| host.entries().iter().any(|entry| entry.name == name && !entry.parameters.is_empty());
+    let is_native = |name: &str| host.built_in().iter().any(|topic| topic.name == name && topic.is_native());
     let prepared = prepare::prepare(&script.text, is_native);
     let text = host.state().sources.add(script, prepared.clone().unwrap_or_default());
     if let Err((offset, advice)) = prepared {
@@ -190,7 +192,46 @@ fn register_include(engine: &mut Engine, host: &Host) -> Result<()> {
 
 #[cfg(test)]
 mod tests {
+    use std::any::TypeId;
+
     use super::*;
+    use crate::script::catalogue::Topic;
+
+    #[test]
+    fn every_function_has_help_and_an_example_and_every_option_has_help() {
+        let session = Session::new(Setup::default()).unwrap();
+        let topics = session.host.built_in();
+        assert!(topics.iter().any(|topic| topic.name == "equal_weights" && topic.source.is_some()));
+        let is_lacking = |topic: &&Topic| {
+            [&topic.about, &topic.example, &topic.section].iter().any(|part| part.is_empty())
+                || topic.help().lines().any(|line| line.ends_with("`:"))
+        };
+        assert_eq!(topics.iter().filter(is_lacking).map(|topic| &topic.name).collect::<Vec<_>>(), [""; 0]);
+    }
+
+    #[test]
+    fn no_function_hides_another() {
+        let session = Session::new(Setup::default()).unwrap();
+        let topics = session.host.built_in();
+        let mut seen = std::collections::HashMap::new();
+        for (topic, form) in topics.iter().flat_map(|topic| topic.forms.iter().map(move |form| (topic, form))) {
+            let parameters: Vec<_> = form.parameters.iter().map(|(_, parameter)| parameter).collect();
+            let required = parameters.iter().rposition(|parameter| !parameter.optional).map_or(0, |last| last + 1);
+            for count in (required..=parameters.len()).filter(|_| !parameters.is_empty()) {
+                let types: Vec<TypeId> = parameters[..count].iter().map(|parameter| parameter.dispatch).collect();
+                let hidden = seen.insert((&topic.name, topic.is_property(), types), &form.signature);
+                assert_eq!(hidden, None, "`{}` takes the same types", form.signature);
+            }
+        }
+        // A function in script takes every call with its number of arguments, whatever their types.
+        for topic in topics.iter().filter(|topic| topic.source.is_some()) {
+            let count = Code::new(topic.source.as_deref().unwrap()).definition(0).unwrap().1.len();
+            let takes_as_many = |(name, is_property, types): &(&String, bool, Vec<TypeId>)| {
+                **name == topic.name && !is_property && types.len() == count
+            };
+            assert!(!seen.keys().any(takes_as_many), "{}", topic.name);
+        }
+    }
 
     #[test]
     fn a_panic_is_an_error_and_the_variables_stay() {

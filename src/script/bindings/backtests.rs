@@ -2,7 +2,6 @@
 
 use rhai::{Dynamic, Map};
 
-use super::JointDensity;
 use crate::Result;
 use crate::backtest::{self, Backtest, Release, backtest};
 use crate::combine::{self, Past, Rule};
@@ -12,34 +11,62 @@ use crate::model::Model;
 use crate::script::Host;
 use crate::script::api::Api;
 use crate::script::callback::Callback;
-use crate::script::convert::{Options, named, pairs};
+use crate::script::convert::{Argument, pairs};
+use crate::script::joint_density::JointDensity;
+use crate::script::options::options;
 use crate::script::vector::Vector;
 
-/// The `release` option: a count from 1, or "latest".
-pub(crate) fn release(options: &Options, host: &Host) -> Result<Release> {
-    match options.get::<Dynamic>("release")? {
-        None => Ok(Release::Nth(1)),
-        Some(value) if value.is_string() && value.to_string() == "latest" => Ok(Release::Latest),
-        Some(value) if value.is_string() => {
-            bail!("the option `release` must be a whole number from 1, or \"latest\", not \"{value}\"")
+/// A count from 1, or "latest".
+impl Argument for Release {
+    const KIND: &'static str = "whole number or text";
+
+    fn convert(value: Dynamic, host: &Host) -> Result<Self> {
+        match value.is_string().then(|| value.to_string()).as_deref() {
+            Some("latest") => Ok(Self::Latest),
+            Some(other) => bail!("must be a whole number from 1, or \"latest\", not \"{other}\""),
+            None => usize::convert(value, host).map(Self::Nth),
         }
-        Some(value) => named("the option `release`", value, host).map(Release::Nth),
     }
 }
 
-fn backtest_options(options: &Options, host: &Host) -> Result<backtest::Options> {
-    options.allow(&["target", "horizons", "from", "to", "first_origin", "release", "ragged"])?;
-    Ok(backtest::Options {
-        horizons: options.get("horizons")?.unwrap_or_else(|| vec![1]),
-        from: options.get("from")?,
-        to: options.get("to")?,
-        first_origin: options.get("first_origin")?,
-        release: release(options, host)?,
-        ragged: options.get("ragged")?.unwrap_or(false),
+options! {
+    struct BacktestOptions {
+        /// a column, or several to score jointly
+        target: Vec<String>,
+        /// [1] by default
+        horizons: Vec<usize> = vec![1],
+        /// the dates forecast, the same at every horizon. Without `to` it runs on to the latest origin, which
+        /// forecasts every horizon up to the largest
+        from: Option<Period>,
+        to: Option<Period>,
+        /// in place of `from`. With neither, the first fit has half of the data
+        first_origin: Option<Period>,
+        /// which vintage is the outcome: 1 (the default), 2, ... or "latest"
+        release: Release = Release::Nth(1),
+        /// true lets models that can do so condition on later periods that were already out
+        ragged: bool = false,
+    }
+
+    struct CombineOptions {
+        /// "linear" (the default), "log" or "quantile"
+        pool: Option<String>,
+        /// the first so many dates at each horizon train the rules but get no pooled forecast
+        training: usize = 0,
+    }
+}
+
+fn backtest_options(options: BacktestOptions, host: &Host) -> backtest::Options {
+    backtest::Options {
+        horizons: options.horizons,
+        from: options.from,
+        to: options.to,
+        first_origin: options.first_origin,
+        release: options.release,
+        ragged: options.ragged,
         seed: host.seed(),
         cache: host.setup().cache.clone(),
-        ..backtest::Options::new(&options.require::<Vec<String>>("target")?)
-    })
+        ..backtest::Options::new(&options.target)
+    }
 }
 
 pub(super) fn register(api: &mut Api) {
@@ -47,18 +74,11 @@ pub(super) fn register(api: &mut Api) {
     api.function("backtest(models, data, options)")
         .about(
             "Refits every model at every origin, on the data as known there. The origin is the last period \
-             observed; horizon h forecasts origin + h.\n\
-             - `target`: a column, or several to score jointly\n\
-             - `horizons`: [1] by default\n\
-             - `from`, `to`: the dates forecast, the same at every horizon. Without `to` it runs on to the latest \
-             origin, which forecasts every horizon up to the largest\n\
-             - `first_origin`: in place of `from`. With neither, the first fit has half of the data\n\
-             - `release`: which vintage is the outcome: 1 (the default), 2, ... or \"latest\"\n\
-             - `ragged`: true lets models that can do so condition on later periods that were already out",
+             observed; horizon h forecasts origin + h.",
         )
         .example(r#"backtest([AR("growth", 1), RW("growth")], data, #{ target: "growth", from: "2000Q1" })"#)
-        .body(|host: Host, models: Vec<Model>, data: Frame, options: Options| {
-            backtest(&models, &data, &backtest_options(&options, &host)?)
+        .body(|host: Host, models: Vec<Model>, data: Frame, options: BacktestOptions| {
+            backtest(&models, &data, &backtest_options(options, &host))
         });
     parts(api);
     measures(api);
@@ -164,17 +184,14 @@ fn pooling(api: &mut Api) {
     api.function("combine(record, rules, options)")
         .about(
             "A Backtest with one pool for each rule in #{ name: rule }. A rule is a function of `past` that returns \
-             a non-negative number for each member.\n\
-             - `pool`: \"linear\" (the default), \"log\" or \"quantile\"\n\
-             - `training`: the first so many dates at each horizon train the rules but get no pooled forecast",
+             a non-negative number for each member.",
         )
         .example(
             "record.combine(#{ forgetful: |past| softmax(past.log_scores.discounted(0.9).column_sums()) }, #{ \
              training: 8 })",
         )
-        .body(|host: Host, record: Backtest, rules: Map, options: Options| {
-            options.allow(&["pool", "training"])?;
-            let pool = options.get::<String>("pool")?.map(|name| name.parse()).transpose()?.unwrap_or_default();
+        .body(|host: Host, record: Backtest, rules: Map, options: CombineOptions| {
+            let pool = options.pool.map(|name| name.parse()).transpose()?.unwrap_or_default();
             let callbacks = pairs::<Callback>(rules, &host)?;
             let closures: Vec<_> = callbacks
                 .iter()
@@ -182,7 +199,7 @@ fn pooling(api: &mut Api) {
                 .collect();
             let rules: Vec<(&str, Rule)> =
                 callbacks.iter().zip(&closures).map(|((name, _), rule)| (name.as_str(), rule as Rule)).collect();
-            record.combine(&rules, &combine::Options { pool, training: options.get("training")?.unwrap_or(0) })
+            record.combine(&rules, &combine::Options { pool, training: options.training })
         });
     api.function("recalibrated(record)")
         .about(

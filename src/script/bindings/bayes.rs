@@ -1,56 +1,93 @@
 //! Bayesian VARs, factor models, stochastic volatility and quantile regression.
 
-use rhai::Dynamic;
+use rhai::{Dynamic, Map};
 
 use crate::Result;
+use crate::error::Context;
 use crate::model::{BvarOptions, Fit, Model};
+use crate::script::Host;
 use crate::script::api::Api;
-use crate::script::convert::{Numbers, Options};
+use crate::script::convert::{Argument, Numbers, pairs};
+use crate::script::options::options;
+
+options! {
+    struct MinnesotaOptions {
+        /// "conjugate" (the default, in closed form) or "normal_diffuse" (by Gibbs sampling)
+        prior: Option<String>,
+        /// a map of prior means for own first lags; by default each variable's persistence
+        first_lag: Option<Map>,
+        /// by default chosen by the marginal likelihood, or 0.2 under "normal_diffuse"
+        tightness: Option<f64>,
+        /// how fast the prior tightens with the lag; 1 by default
+        decay: Option<f64>,
+        /// conjugate only; a looseness, or true for 1
+        sum_of_coefficients: Looseness,
+        initial_observation: Looseness,
+        /// normal-diffuse only; the relative spread of other variables' lags, 0.5 by default
+        cross: Option<f64>,
+        /// normal-diffuse only; variables that take no lags of the rest
+        foreign: Vec<String> = Vec::new(),
+        /// normal-diffuse only; 10000 in all by default, the first 500 dropped
+        iterations: Option<usize>,
+        burn_in: Option<usize>,
+    }
+
+    struct FavarOptions {
+        /// the names of stationary columns, which may start late or have gaps
+        panel: Vec<String>,
+        /// how many
+        factors: usize,
+        /// lags of the panel that join it; 0 by default
+        panel_lags: usize = 0,
+    }
+
+    struct UcsvOptions {
+        /// the standard deviation of a step in either log variance; 0.2 a quarter by default
+        volatility_step: Option<f64>,
+        /// 4500 and 500 by default
+        iterations: Option<usize>,
+        burn_in: Option<usize>,
+    }
+
+    struct VolatilityOptions {
+        /// 3500 and 500 by default
+        iterations: Option<usize>,
+        burn_in: Option<usize>,
+    }
+
+    struct StudentOptions {
+        /// the degrees of freedom; estimated by default
+        df: Option<f64>,
+        /// as for `stochastic_volatility`
+        iterations: Option<usize>,
+        burn_in: Option<usize>,
+    }
+}
 
 pub(super) fn register(api: &mut Api) {
     api.section("Models");
     api.function("BVAR(variables, lags, options)")
-        .about(
-            "A Bayesian VAR with a Minnesota prior.\n\
-             - `prior`: \"conjugate\" (the default, in closed form) or \"normal_diffuse\" (by Gibbs sampling)\n\
-             - `first_lag`: a map of prior means for own first lags; by default each variable's persistence\n\
-             - `tightness`: by default chosen by the marginal likelihood, or 0.2 under \"normal_diffuse\"\n\
-             - `decay`: how fast the prior tightens with the lag; 1 by default\n\
-             - `sum_of_coefficients`, `initial_observation`: conjugate only; a looseness, or true for 1\n\
-             - `cross`: normal-diffuse only; the relative spread of other variables' lags, 0.5 by default\n\
-             - `foreign`: normal-diffuse only; variables that take no lags of the rest\n\
-             - `iterations`, `burn_in`: normal-diffuse only; 10000 in all by default, the first 500 dropped",
-        )
+        .about("A Bayesian VAR with a Minnesota prior.")
         .example("BVAR(core, 4, #{ first_lag: #{ rate: 0.9 } }).fit(data)")
-        .body(|variables: Vec<String>, lags: usize, options: Options| {
-            Model::bvar(&variables, lags, &bvar_options(&options)?)
+        .body(|host: Host, variables: Vec<String>, lags: usize, options: MinnesotaOptions| {
+            Model::bvar(&variables, lags, &bvar_options(options, &host)?)
         });
     api.function("FAVAR(variables, lags, options)")
-        .about(
-            "A VAR in the variables and the leading principal components of a panel, estimated again at each fit.\n\
-             - `panel`: the names of stationary columns, which may start late or have gaps\n\
-             - `factors`: how many\n\
-             - `panel_lags`: lags of the panel that join it; 0 by default",
-        )
+        .about("A VAR in the variables and the leading principal components of a panel, estimated again at each fit.")
         .example(concat!(
             r#"let panel = dataset("us_panel").transformed(); "#,
             r#"FAVAR(core, 2, #{ panel: panel.names(), factors: 2 }).fit(join(data, panel))"#
         ))
-        .body(|variables: Vec<String>, lags: usize, options: Options| {
-            options.allow(&["panel", "factors", "panel_lags"])?;
-            let (panel, factors): (Vec<String>, _) = (options.require("panel")?, options.require("factors")?);
-            Model::favar(&variables, lags, &panel, factors, options.get("panel_lags")?.unwrap_or(0))
+        .body(|variables: Vec<String>, lags: usize, options: FavarOptions| {
+            Model::favar(&variables, lags, &options.panel, options.factors, options.panel_lags)
         });
     api.function("UCSV(variable, options)")
         .about(
-            "Stock and Watson's model of inflation: a random-walk trend plus noise, each with stochastic volatility.\n\
-             - `volatility_step`: the standard deviation of a step in either log variance; 0.2 a quarter by default\n\
-             - `iterations`, `burn_in`: 4500 and 500 by default",
+            "Stock and Watson's model of inflation: a random-walk trend plus noise, each with stochastic volatility.",
         )
         .example(r#"UCSV("inflation").fit(data).forecast(4)"#)
-        .body(|variable: String, options: Options| {
-            options.allow(&["volatility_step", "iterations", "burn_in"])?;
-            with_chain(&Model::ucsv(&variable, options.get("volatility_step")?)?, &options)
+        .body(|variable: String, options: UcsvOptions| {
+            Model::ucsv(&variable, options.volatility_step)?.with_chain(options.iterations, options.burn_in)
         });
     modifiers(api);
     api.section("Fits and forecasts");
@@ -70,26 +107,19 @@ pub(super) fn register(api: &mut Api) {
 fn modifiers(api: &mut Api) {
     api.section("Model modifiers");
     api.function("stochastic_volatility(model, options)")
-        .about(
-            "Lets the log variance of each equation's shocks follow an AR(1), in an AR, VAR or BVAR.\n\
-             - `iterations`, `burn_in`: 3500 and 500 by default",
-        )
+        .about("Lets the log variance of each equation's shocks follow an AR(1), in an AR, VAR or BVAR.")
         .example(r#"AR("growth", 2).stochastic_volatility().fit(data)"#)
-        .body(|model: Model, options: Options| {
-            options.allow(&["iterations", "burn_in"])?;
-            with_chain(&model.stochastic_volatility()?, &options)
+        .body(|model: Model, options: VolatilityOptions| {
+            model.stochastic_volatility()?.with_chain(options.iterations, options.burn_in)
         });
     api.function("student_errors(model, options)")
         .about(
             "Gives shocks the tails of a t, so that outliers count for little in the estimates, in an AR, VAR, BVAR \
-             or UCSV. It can be combined with `stochastic_volatility`.\n\
-             - `df`: the degrees of freedom; estimated by default\n\
-             - `iterations`, `burn_in`: as for `stochastic_volatility`",
+             or UCSV. It can be combined with `stochastic_volatility`.",
         )
         .example(r#"AR("growth", 2).student_errors(#{ df: 5 }).fit(data)"#)
-        .body(|model: Model, options: Options| {
-            options.allow(&["df", "iterations", "burn_in"])?;
-            with_chain(&model.student_errors(options.get("df")?)?, &options)
+        .body(|model: Model, options: StudentOptions| {
+            model.student_errors(options.df)?.with_chain(options.iterations, options.burn_in)
         });
     api.function("quantile_regression(model, levels)")
         .about(
@@ -104,37 +134,30 @@ fn modifiers(api: &mut Api) {
         .body(|model: Model, levels: Option<Numbers>| model.quantile_regression(levels.as_deref()));
 }
 
-fn with_chain(model: &Model, options: &Options) -> Result<Model> {
-    model.with_chain(options.get("iterations")?, options.get("burn_in")?)
+/// The looseness of a prior that is optional: a number, or true for 1.
+struct Looseness(Option<f64>);
+
+impl Argument for Looseness {
+    const KIND: &'static str = "number";
+    const OPTIONAL: bool = true;
+
+    fn convert(value: Dynamic, host: &Host) -> Result<Self> {
+        value.as_bool().map_or_else(|_| Option::convert(value, host), |wanted| Ok(wanted.then_some(1.0))).map(Self)
+    }
 }
 
-fn bvar_options(options: &Options) -> Result<BvarOptions> {
-    options.allow(&[
-        "prior",
-        "first_lag",
-        "tightness",
-        "decay",
-        "sum_of_coefficients",
-        "initial_observation",
-        "cross",
-        "foreign",
-        "iterations",
-        "burn_in",
-    ])?;
-    let looseness = |name: &str| match options.get::<Dynamic>(name)?.and_then(|value| value.as_bool().ok()) {
-        Some(wanted) => Ok(wanted.then_some(1.0)),
-        None => options.get(name),
-    };
+fn bvar_options(options: MinnesotaOptions, host: &Host) -> Result<BvarOptions> {
+    let first_lag = options.first_lag.map(|means| pairs(means, host)).transpose();
     Ok(BvarOptions {
-        prior: options.get::<String>("prior")?.map(|name| name.parse()).transpose()?.unwrap_or_default(),
-        first_lag: options.pairs("first_lag")?,
-        tightness: options.get("tightness")?,
-        decay: options.get("decay")?,
-        sum_of_coefficients: looseness("sum_of_coefficients")?,
-        initial_observation: looseness("initial_observation")?,
-        cross: options.get("cross")?,
-        foreign: options.get("foreign")?.unwrap_or_default(),
-        iterations: options.get("iterations")?,
-        burn_in: options.get("burn_in")?,
+        prior: options.prior.map(|name| name.parse()).transpose()?.unwrap_or_default(),
+        first_lag: first_lag.context(|| "the option `first_lag`")?,
+        tightness: options.tightness,
+        decay: options.decay,
+        sum_of_coefficients: options.sum_of_coefficients.0,
+        initial_observation: options.initial_observation.0,
+        cross: options.cross,
+        foreign: options.foreign,
+        iterations: options.iterations,
+        burn_in: options.burn_in,
     })
 }

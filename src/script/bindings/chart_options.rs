@@ -4,75 +4,93 @@ use rhai::{Array, Dynamic, Map};
 
 use crate::Result;
 use crate::chart::ChartOptions;
+use crate::data::Period;
 use crate::error::{bail, ensure};
 use crate::script::Host;
-use crate::script::convert::{Argument, Numbers, Options, named, pairs};
+use crate::script::convert::{Argument, Numbers, named, pairs};
+use crate::script::options::options;
 
-const COMMON: [&str; 17] = [
-    "title",
-    "subtitle",
-    "x_label",
-    "y_label",
-    "note",
-    "width",
-    "height",
-    "size",
-    "from",
-    "to",
-    "x_range",
-    "y_range",
-    "target",
-    "target_label",
-    "clip",
-    "legend",
-    "colors",
-];
+options! {
+    /// What every kind of chart takes.
+    pub(super) struct Style of "chart" {
+        /// its words
+        title: Option<String>,
+        subtitle: Option<String>,
+        x_label: Option<String>,
+        y_label: Option<String>,
+        note: Option<String>,
+        /// pixels; `size` is [width, height]
+        width: Option<f64>,
+        height: Option<f64>,
+        size: Option<Numbers>,
+        /// the dates shown
+        from: Option<Period>,
+        to: Option<Period>,
+        /// [low, high]
+        x_range: Option<Numbers>,
+        y_range: Option<Numbers>,
+        /// a dashed line at that value, and its name
+        target: Option<f64>,
+        target_label: Option<String>,
+        /// false keeps extreme values such as 2020's on the scale, instead of marking them at its edge
+        clip: Option<bool>,
+        /// false hides it
+        legend: Option<bool>,
+        /// such as ["#12273F"], in place of the palette
+        colors: Vec<String> = Vec::new(),
+    }
 
-/// Reads the common options, and refuses any that is neither one of them nor in `own`.
-pub(super) fn chart_options(options: &Options, own: &[&str]) -> Result<ChartOptions> {
-    options.allow(&[own, &COMMON].concat())?;
-    let two = |name: &str, form: &str| match options.get::<Numbers>(name)?.as_deref() {
-        None => Ok(None),
-        Some(&[first, second]) => Ok(Some((first, second))),
-        Some(_) => bail!("the option `{name}` must be two numbers, {form}"),
-    };
-    let (width, height) = two("size", "[width, height]")?.unzip();
-    let mut chosen = ChartOptions {
-        title: options.get("title")?,
-        subtitle: options.get("subtitle")?,
-        x_label: options.get("x_label")?,
-        y_label: options.get("y_label")?,
-        note: options.get("note")?,
-        width: options.get("width")?.or(width),
-        height: options.get("height")?.or(height),
-        from: options.get("from")?,
-        to: options.get("to")?,
-        x_range: two("x_range", "[low, high]")?,
-        y_range: two("y_range", "[low, high]")?,
-        target: options.get("target")?,
-        target_label: options.get("target_label")?,
-        clip: options.get("clip")?,
-        legend: options.get("legend")?,
-        colors: Vec::new(),
-    };
-    chosen.set_colors(&options.get::<Vec<String>>("colors")?.unwrap_or_default())?;
-    Ok(chosen)
+    pub(super) struct PanelOptions {
+        /// panels in a row
+        columns: Option<usize>,
+    } + style: Style
+}
+
+impl Style {
+    pub(super) fn chosen(self) -> Result<ChartOptions> {
+        let two = |name: &str, numbers: Option<Numbers>, form: &str| match numbers.as_deref() {
+            None => Ok(None),
+            Some(&[first, second]) => Ok(Some((first, second))),
+            Some(_) => bail!("the option `{name}` must be two numbers, {form}"),
+        };
+        let (width, height) = two("size", self.size, "[width, height]")?.unzip();
+        let mut chosen = ChartOptions {
+            title: self.title,
+            subtitle: self.subtitle,
+            x_label: self.x_label,
+            y_label: self.y_label,
+            note: self.note,
+            width: self.width.or(width),
+            height: self.height.or(height),
+            from: self.from,
+            to: self.to,
+            x_range: two("x_range", self.x_range, "[low, high]")?,
+            y_range: two("y_range", self.y_range, "[low, high]")?,
+            target: self.target,
+            target_label: self.target_label,
+            clip: self.clip,
+            legend: self.legend,
+            colors: Vec::new(),
+        };
+        chosen.set_colors(&self.colors)?;
+        Ok(chosen)
+    }
 }
 
 /// An argument that may be left out even when options follow it.
-pub(super) fn before_options<T: Argument>(
+pub(super) fn before_options<T: Argument, Options: Argument>(
     name: &str,
     value: Option<Dynamic>,
-    options: Options,
+    options: Option<Options>,
     host: &Host,
 ) -> Result<(Option<T>, Options)> {
-    match value {
-        Some(map) if map.is_map() => {
-            ensure!(options.allow(&[]).is_ok(), "put all the options in one map");
-            Ok((None, Options::convert(map, host)?))
-        }
-        value => Ok((named(format_args!("`{name}`"), value.unwrap_or_default(), host)?, options)),
+    let value = value.unwrap_or_default();
+    if value.is_map() {
+        ensure!(options.is_none(), "put all the options in one map");
+        return Ok((None, Options::convert(value, host)?));
     }
+    let options = options.map_or_else(|| Options::convert(Dynamic::UNIT, host), Ok)?;
+    Ok((named(format_args!("`{name}`"), value, host)?, options))
 }
 
 /// The things in a map, in an array of `[name, value]` pairs or in a plain array. Anything else, an array of numbers

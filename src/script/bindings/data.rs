@@ -4,7 +4,8 @@ use rhai::{Dynamic, Map};
 
 use crate::data::{Frame, Frequency, Period, Series, dataset};
 use crate::error::{bail, ensure};
-use crate::script::api::{Api, Entry, raise};
+use crate::script::api::{Api, raise};
+use crate::script::catalogue::Form;
 use crate::script::convert::{named, number, pairs};
 use crate::script::vector::Vector;
 use crate::script::{Host, diagnostic};
@@ -31,10 +32,8 @@ fn frames(api: &mut Api) {
         .body(|host: Host, columns: Map| Frame::new(pairs::<Series>(columns, &host)?));
     api.index("frame[name]", |host: Host, frame: Frame, name: String| {
         frame.get(&name).cloned().map_err(|error| {
-            let is_method = |entry: &Entry| {
-                entry.name == name && entry.parameters.first().is_some_and(|first| first.kind == "Frame")
-            };
-            if host.entries().iter().any(is_method) {
+            let is_method = |form: &Form| form.parameters.first().is_some_and(|(_, first)| first.kind == "Frame");
+            if host.built_in().iter().any(|topic| topic.name == name && topic.forms.iter().any(is_method)) {
                 Error::new(format!("{error}. A method needs brackets, as in `.{name}()`"))
             } else {
                 error
@@ -122,7 +121,7 @@ fn series(api: &mut Api) {
             .filter(|text| text.starts_with(char::is_alphabetic))
             .map(|text| text.to_string());
         if let Some(word) = word {
-            bail!("{}", diagnostic::property(&word, "Series", &host));
+            bail!("{}", diagnostic::property(&word, "Series", &host.catalogue()));
         }
         let date = named::<Period>("the index of a Series", date, &host)?.exactly_at(series.frequency())?;
         let (first, last) = span(&series)?;
@@ -236,34 +235,22 @@ fn transformations(api: &mut Api) {
         .example("data.inflation.moving_average(4)")
         .body(|series: Series, n: usize| series.moving_average(n));
     api.overload("cumulative_sum(series)", |series: Series| series.cumulative_sum());
-    let conversions = [
-        (
-            "monthly(series)",
-            "monthly(frame)",
-            "Monthly means of daily or weekly data. A month that the data cover only in part, at either end, is left out.",
-            r#"series("2024-01-01", filled(60, 1)).monthly()"#,
-            Frequency::Monthly,
-        ),
-        (
-            "quarterly(series)",
-            "quarterly(frame)",
-            "Quarterly means. A quarter needs all of its months.",
-            r#"dataset("us_monthly").cpi.quarterly()"#,
-            Frequency::Quarterly,
-        ),
-        (
-            "annual(series)",
-            "annual(frame)",
-            "Annual means. A year needs all of its quarters or months.",
-            "us.gdp.annual()",
-            Frequency::Annual,
-        ),
-    ];
-    for (for_series, for_frame, help, example, frequency) in conversions {
-        api.function(for_series)
-            .about(help)
-            .example(example)
-            .body(move |series: Series| series.at_frequency(frequency));
-        api.overload(for_frame, move |frame: Frame| frame.try_map(|series| series.at_frequency(frequency)));
-    }
+    api.function("monthly(series)")
+        .about(
+            "Monthly means of daily or weekly data. A month that the data cover only in part, at either end, is \
+             left out.",
+        )
+        .example(r#"series("2024-01-01", filled(60, 1)).monthly()"#)
+        .body(|series: Series| series.at_frequency(Frequency::Monthly));
+    api.overload("monthly(frame)", |frame: Frame| frame.try_map(|series| series.at_frequency(Frequency::Monthly)));
+    api.function("quarterly(series)")
+        .about("Quarterly means. A quarter needs all of its months.")
+        .example(r#"dataset("us_monthly").cpi.quarterly()"#)
+        .body(|series: Series| series.at_frequency(Frequency::Quarterly));
+    api.overload("quarterly(frame)", |frame: Frame| frame.try_map(|series| series.at_frequency(Frequency::Quarterly)));
+    api.function("annual(series)")
+        .about("Annual means. A year needs all of its quarters or months.")
+        .example("us.gdp.annual()")
+        .body(|series: Series| series.at_frequency(Frequency::Annual));
+    api.overload("annual(frame)", |frame: Frame| frame.try_map(|series| series.at_frequency(Frequency::Annual)));
 }

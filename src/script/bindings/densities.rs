@@ -1,55 +1,53 @@
 //! Densities, their pools, and joint densities.
 
-use std::sync::Arc;
-
 use rhai::{Dynamic, Map};
 
 use crate::combine::Matrix;
 use crate::density::{Density, FEW_DRAWS, Joint};
 use crate::error::ensure;
 use crate::script::Host;
-use crate::script::api::Api;
-use crate::script::convert::{Numbers, Options, Returned, named, number, pairs};
+use crate::script::api::{Api, Declaration};
+use crate::script::convert::{Numbers, Returned, named, number, pairs};
+use crate::script::joint_density::JointDensity;
+use crate::script::options::options;
 use crate::script::vector::Vector;
-use crate::{Error, Result, Stream, runtime};
+use crate::{Result, Stream, runtime};
 
-/// A joint density whose variables have names.
-#[derive(Clone)]
-pub(crate) struct JointDensity {
-    pub(crate) variables: Arc<[String]>,
-    pub(crate) joint: Joint,
-}
-
-impl JointDensity {
-    /// A Density if there is one variable, else a JointDensity.
-    pub(crate) fn value(variables: &Arc<[String]>, joint: &Joint) -> Dynamic {
-        joint.single().map_or_else(
-            || Dynamic::from(Self { variables: variables.clone(), joint: joint.clone() }),
-            |density| Dynamic::from(density.clone()),
-        )
-    }
-
-    fn position(&self, name: &str) -> Result<usize> {
-        self.variables
-            .iter()
-            .position(|variable| variable == name)
-            .ok_or_else(|| Error::unknown("variable", name, &*self.variables))
+options! {
+    /// An event.
+    pub(super) struct Bounds {
+        /// the event's ends, one of which may be left out
+        above: Option<f64>,
+        below: Option<f64>,
     }
 }
 
-/// The ends of an interval written as `#{ above: a, below: b }`, either of which may be left out.
-pub(crate) fn interval(bounds: &Options) -> Result<(f64, f64)> {
-    bounds.allow(&["above", "below"])?;
-    interval_among(bounds)
+impl Bounds {
+    pub(super) fn interval(&self) -> Result<(f64, f64)> {
+        let Self { above, below } = *self;
+        ensure!(above.is_some() || below.is_some(), "an event needs `above`, `below` or both, as in #{{ below: 0 }}");
+        let (low, high) = (above.unwrap_or(f64::NEG_INFINITY), below.unwrap_or(f64::INFINITY));
+        ensure!(low < high, "nothing is both above {low} and below {high}");
+        Ok((low, high))
+    }
 }
 
-/// The same from a map that may hold other options too.
-pub(super) fn interval_among(bounds: &Options) -> Result<(f64, f64)> {
-    let (above, below) = (bounds.get("above")?, bounds.get("below")?);
-    ensure!(above.is_some() || below.is_some(), "an event needs `above`, `below` or both, as in #{{ below: 0 }}");
-    let (low, high) = (above.unwrap_or(f64::NEG_INFINITY), below.unwrap_or(f64::INFINITY));
-    ensure!(low < high, "nothing is both above {low} and below {high}");
-    Ok((low, high))
+impl Declaration<'_, '_> {
+    /// Ends the declaration with a function of a Density and a number, which is applied to each number of a Vector.
+    fn pointwise(self, f: fn(&Density, f64) -> Result<f64>) {
+        let signature = self.signature;
+        self.body(move |host: Host, density: Density, x: Dynamic| {
+            let name = format_args!("in `{signature}`, the second argument");
+            if number(&x).is_some() || x.is_string() {
+                return f(&density, named(name, x, &host)?).into_value();
+            }
+            named::<Numbers>(name, x, &host)?
+                .iter()
+                .map(|&x| runtime::check_interrupt().and_then(|()| f(&density, x)))
+                .collect::<Result<Vector>>()
+                .into_value()
+        });
+    }
 }
 
 fn log_pdf(joint: &Joint, values: &[f64]) -> Result<f64> {
@@ -92,52 +90,26 @@ pub(super) fn register(api: &mut Api) {
         .about("The standard deviation of a Density; infinite for a t with two degrees of freedom or fewer.")
         .example("student(2, 1, 5).sd()")
         .body(|density: Density| density.sd());
-    type Pointwise = (&'static str, &'static str, &'static str, fn(&Density, f64) -> Result<f64>);
-    let pointwise: [Pointwise; 5] = [
-        (
-            "pdf(density, x)",
-            "The density at a number, or at each number of a Vector.",
-            "normal(0, 1).pdf(0)",
-            |density, x| Ok(density.pdf(x)),
-        ),
-        (
-            "log_pdf(density, x)",
-            "The log of the density, exact far into the tails. At an outcome it is the log score.",
-            "normal(0, 1).log_pdf(40)",
-            |density, x| log_pdf(&density.clone().into(), &[x]),
-        ),
-        (
-            "cdf(density, x)",
-            "The probability of x or less. At an outcome it is the PIT.",
-            "normal(0, 1).cdf([-1, 0, 1])",
-            |density, x| Ok(density.cdf(x)),
-        ),
-        (
-            "quantile(density, level)",
-            "The value with this probability below it.",
-            "normal(0, 1).quantile(0.95)",
-            Density::quantile,
-        ),
-        (
-            "crps(density, outcome)",
-            "The continuous ranked probability score, ∫ (F(x) - 1(x ≥ outcome))² dx. Lower is better.",
-            "normal(0, 1).crps(0.5)",
-            |density, x| Ok(density.crps(x)),
-        ),
-    ];
-    for (signature, help, example, f) in pointwise {
-        api.function(signature).about(help).example(example).body(move |host: Host, density: Density, x: Dynamic| {
-            let name = format_args!("in `{signature}`, the second argument");
-            if number(&x).is_some() || x.is_string() {
-                return f(&density, named(name, x, &host)?).into_value();
-            }
-            named::<Numbers>(name, x, &host)?
-                .iter()
-                .map(|&x| runtime::check_interrupt().and_then(|()| f(&density, x)))
-                .collect::<Result<Vector>>()
-                .into_value()
-        });
-    }
+    api.function("pdf(density, x)")
+        .about("The density at a number, or at each number of a Vector.")
+        .example("normal(0, 1).pdf(0)")
+        .pointwise(|density, x| Ok(density.pdf(x)));
+    api.function("log_pdf(density, x)")
+        .about("The log of the density, exact far into the tails. At an outcome it is the log score.")
+        .example("normal(0, 1).log_pdf(40)")
+        .pointwise(|density, x| log_pdf(&density.clone().into(), &[x]));
+    api.function("cdf(density, x)")
+        .about("The probability of x or less. At an outcome it is the PIT.")
+        .example("normal(0, 1).cdf([-1, 0, 1])")
+        .pointwise(|density, x| Ok(density.cdf(x)));
+    api.function("quantile(density, level)")
+        .about("The value with this probability below it.")
+        .example("normal(0, 1).quantile(0.95)")
+        .pointwise(Density::quantile);
+    api.function("crps(density, outcome)")
+        .about("The continuous ranked probability score, ∫ (F(x) - 1(x ≥ outcome))² dx. Lower is better.")
+        .example("normal(0, 1).crps(0.5)")
+        .pointwise(|density, x| Ok(density.crps(x)));
     api.function("sample(density, count)")
         .about(
             "A Vector of independent draws, from the script's seeded stream. A joint density gives a Matrix with a \
@@ -161,12 +133,14 @@ pub(super) fn register(api: &mut Api) {
         )
         .example("forecast.joint(4).probability(#{ inflation: #{ above: 3 }, growth: #{ below: 0 } })")
         .body(|host: Host, density: Density, event: Map| {
-            interval(&named("the event", event.into(), &host)?).map(|(low, high)| density.probability(low, high))
+            named::<Bounds>("the event", event.into(), &host)?
+                .interval()
+                .map(|(low, high)| density.probability(low, high))
         });
     api.overload("probability(joint, event)", |host: Host, density: JointDensity, event: Map| {
-        let bounds = pairs::<Options>(event, &host)?
+        let bounds = pairs::<Bounds>(event, &host)?
             .iter()
-            .map(|(name, bounds)| Ok((density.position(name)?, interval(bounds)?)))
+            .map(|(name, bounds)| Ok((density.position(name)?, bounds.interval()?)))
             .collect::<Result<Vec<_>>>()?;
         density.joint.probability(&bounds, &mut Stream::new(host.seed(), "probability"))
     });

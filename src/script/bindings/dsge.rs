@@ -4,13 +4,14 @@ use std::path::Path;
 
 use rhai::{Dynamic, Map};
 
-use super::chart_options::chart_options;
+use super::chart_options::PanelOptions;
 use crate::chart::{Chart, Paths};
 use crate::data::Frame;
 use crate::model::dsge::{Dsge, DsgeFit, DsgeOptions};
 use crate::model::{Fit, Model};
 use crate::script::api::Api;
-use crate::script::convert::{Options, pairs};
+use crate::script::convert::pairs;
+use crate::script::options::options;
 use crate::script::vector::Vector;
 use crate::script::{Host, built_in};
 use crate::{Error, Result};
@@ -22,27 +23,36 @@ macro_rules! example {
     };
 }
 
-fn load(host: Host, path: String, options: Options) -> Result<Model> {
-    options.allow(&[
-        "estimate",
-        "iterations",
-        "burn_in",
-        "chains",
-        "starts",
-        "every",
-        "demean",
-        "measurement_error",
-    ])?;
+options! {
+    struct EstimationOptions {
+        /// "mode" (the default), "metropolis" or "none"
+        estimate: Option<String>,
+        /// the mode is searched for from the file's starting values and from n - 1 random points; 4 by default
+        starts: Option<usize>,
+        /// by default 20,000 a chain, burn-in included; a quarter of them; and 1
+        iterations: Option<usize>,
+        burn_in: Option<usize>,
+        chains: Option<usize>,
+        /// a backtest estimates at every n-th origin, and filters at all
+        every: Option<usize>,
+        /// each series' sample mean replaces its steady state
+        demean: Option<bool>,
+        /// a share of each series' variance, such as 0.05, where the file gives it no error
+        measurement_error: Option<f64>,
+    }
+}
+
+fn load(host: Host, path: String, options: EstimationOptions) -> Result<Model> {
     let usual = DsgeOptions::default();
     let options = DsgeOptions {
-        estimate: options.get::<String>("estimate")?.map_or(Ok(usual.estimate), |method| method.parse())?,
-        iterations: options.get("iterations")?.unwrap_or(usual.iterations),
-        burn_in: options.get("burn_in")?,
-        chains: options.get("chains")?.unwrap_or(usual.chains),
-        starts: options.get("starts")?.unwrap_or(usual.starts),
-        every: options.get("every")?.unwrap_or(usual.every),
-        demean: options.get("demean")?,
-        measurement_error: options.get("measurement_error")?.unwrap_or(usual.measurement_error),
+        estimate: options.estimate.map_or(Ok(usual.estimate), |method| method.parse())?,
+        iterations: options.iterations.unwrap_or(usual.iterations),
+        burn_in: options.burn_in,
+        chains: options.chains.unwrap_or(usual.chains),
+        starts: options.starts.unwrap_or(usual.starts),
+        every: options.every.unwrap_or(usual.every),
+        demean: options.demean,
+        measurement_error: options.measurement_error.unwrap_or(usual.measurement_error),
     };
     let dsge = match (host.input_path(&path), built_in::file(&path)) {
         (Err(_), Some(text)) => Dsge::parse(text, Path::new(&path), options),
@@ -68,9 +78,9 @@ fn impulse_chart(
     shocks: Vec<String>,
     variables: Vec<String>,
     periods: usize,
-    options: Options,
+    options: PanelOptions,
 ) -> Result<Chart> {
-    let mut chosen = chart_options(&options, &["columns"])?;
+    let mut chosen = options.style.chosen()?;
     let mut panels: Vec<(String, Paths)> = variables.iter().map(|name| (name.clone(), Vec::new())).collect();
     for shock in &shocks {
         for (panel, path) in panels.iter_mut().zip(dsge(&model)?.impulse_responses(shock, &variables, periods)?) {
@@ -78,7 +88,7 @@ fn impulse_chart(
         }
     }
     chosen.subtitle.get_or_insert_with(|| "Responses to a shock of one standard deviation".into());
-    Chart::impulse_responses(&panels, options.get("columns")?, &chosen)
+    Chart::impulse_responses(&panels, options.columns, &chosen)
 }
 
 fn map<Name: AsRef<str>>(entries: Vec<(Name, f64)>) -> Map {
@@ -90,13 +100,7 @@ pub(super) fn register(api: &mut Api) {
     api.function("DSGE(path, options)")
         .about(
             "A model from a Dynare .mod file, solved at first order; its `varobs` name columns of the data. Built \
-             in are models/new_keynesian.mod, models/nemo.mod and models/open_economy.mod.\n\
-             - `estimate`: \"mode\" (the default), \"metropolis\" or \"none\"\n\
-             - `starts` (4): the mode is searched for from the file's starting values and from n - 1 random points\n\
-             - `iterations` (20,000 a chain, burn-in included), `burn_in` (a quarter of them) and `chains` (1)\n\
-             - `every`: a backtest estimates at every n-th origin, and filters at all\n\
-             - `demean`: each series' sample mean replaces its steady state\n\
-             - `measurement_error`: a share of each series' variance, such as 0.05, where the file gives it no error",
+             in are models/new_keynesian.mod, models/nemo.mod and models/open_economy.mod.",
         )
         .example(r#"DSGE("models/new_keynesian.mod", #{ every: 4 }).fit(data)"#)
         .body(load);

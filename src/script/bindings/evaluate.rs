@@ -2,7 +2,7 @@
 
 use rhai::Dynamic;
 
-use super::densities::interval;
+use super::densities::Bounds;
 use crate::Result;
 use crate::backtest::Backtest;
 use crate::data::Frame;
@@ -10,32 +10,68 @@ use crate::evaluate::{self, Bootstrap, Event, Score, confidence_set_of};
 use crate::script::Host;
 use crate::script::api::Api;
 use crate::script::callback::Callback;
-use crate::script::convert::Options;
+use crate::script::options::options;
 
-fn event(bounds: &Options) -> Result<Event> {
-    interval(bounds).map(|(above, below)| Event { above, below })
+options! {
+    struct DateOptions {
+        /// false keeps each forecaster's own dates
+        common: bool = true,
+    }
+
+    struct ScoreOptions of "scores" {
+        /// levels for quantile scores; 0.05 adds the column `quantile_5`
+        quantiles: Vec<f64> = Vec::new(),
+        /// coverages for interval scores; 0.9 adds `interval_90`
+        intervals: Vec<f64> = Vec::new(),
+        /// any of "lower", "upper", "tails" and "centre"; adds `crps_lower` and so on
+        weighted_crps: Vec<String> = Vec::new(),
+        /// such as #{ below: 0 }; adds `brier`
+        event: Option<Bounds>,
+    } + dates: DateOptions
+
+    struct BootstrapOptions {
+        /// 0.9 by default
+        confidence: f64 = 0.9,
+        /// dates resampled together; by default the larger of ⌊n^(1/3)⌋ and 2h - 1
+        block: Option<usize>,
+        /// 2,000 by default
+        simulations: Option<usize>,
+    }
+
+    struct RecordSetOptions {
+        /// "log_score" (the default), "crps", "rmse", "energy_score", or a weighted CRPS such as "crps_lower"
+        score: Option<String>,
+    } + set: BootstrapOptions
+
+    struct LossSetOptions {
+        /// for a Frame of losses, how far ahead its forecasts were; 1 by default
+        horizon: usize = 1,
+    } + set: BootstrapOptions
 }
 
-const SCORE_OPTIONS: [&str; 5] = ["common", "quantiles", "intervals", "weighted_crps", "event"];
+fn event(bounds: &Bounds) -> Result<Event> {
+    bounds.interval().map(|(above, below)| Event { above, below })
+}
 
-fn table_options(options: &Options, known: &[&str], host: &Host) -> Result<evaluate::Options> {
-    options.allow(known)?;
-    let numbers = |name: &str| options.get::<Vec<f64>>(name).map(|numbers| numbers.into_iter().flatten());
-    let mut extra: Vec<Score> = numbers("quantiles")?.map(Score::Quantile).collect();
-    extra.extend(numbers("intervals")?.map(Score::Interval));
-    for region in options.get::<Vec<String>>("weighted_crps")?.unwrap_or_default() {
+impl DateOptions {
+    fn with(&self, extra: Vec<Score>, host: &Host) -> evaluate::Options {
+        evaluate::Options { common: self.common, seed: host.seed(), extra }
+    }
+}
+
+fn table_options(options: ScoreOptions, host: &Host) -> Result<evaluate::Options> {
+    let mut extra: Vec<Score> = options.quantiles.into_iter().map(Score::Quantile).collect();
+    extra.extend(options.intervals.into_iter().map(Score::Interval));
+    for region in options.weighted_crps {
         extra.push(Score::WeightedCrps(region.parse()?));
     }
-    extra.extend(options.get("event")?.as_ref().map(event).transpose()?.map(Score::Brier));
-    Ok(evaluate::Options { common: options.get("common")?.unwrap_or(true), seed: host.seed(), extra })
+    extra.extend(options.event.as_ref().map(event).transpose()?.map(Score::Brier));
+    Ok(options.dates.with(extra, host))
 }
 
-/// The confidence and the bootstrap of a model confidence set, which takes one more option of its own.
-fn set_options(options: &Options, own: &str, host: &Host) -> Result<(f64, Bootstrap)> {
-    options.allow(&[own, "confidence", "block", "simulations"])?;
+fn bootstrap(options: &BootstrapOptions, host: &Host) -> Bootstrap {
     let usual = Bootstrap::new(host.seed());
-    let simulations = options.get("simulations")?.unwrap_or(usual.simulations);
-    Ok((options.get("confidence")?.unwrap_or(0.9), Bootstrap { block: options.get("block")?, simulations, ..usual }))
+    Bootstrap { block: options.block, simulations: options.simulations.unwrap_or(usual.simulations), ..usual }
 }
 
 fn score(name: Option<String>, host: &Host) -> Result<Score> {
@@ -53,56 +89,39 @@ fn tables(api: &mut Api) {
         .about(
             "A Table of each forecaster's mean `log_score` (higher is better), `crps`, `rmse` and `coverage_90` at \
              each horizon, on the `n` dates that all share. Several targets get a joint `log_score`, an \
-             `energy_score` and an RMSE each.\n\
-             - `common`: false keeps each forecaster's own dates\n\
-             - `quantiles`: levels for quantile scores; 0.05 adds the column `quantile_5`\n\
-             - `intervals`: coverages for interval scores; 0.9 adds `interval_90`\n\
-             - `weighted_crps`: any of \"lower\", \"upper\", \"tails\" and \"centre\"; adds `crps_lower` and so on\n\
-             - `event`: such as #{ below: 0 }; adds `brier`",
+             `energy_score` and an RMSE each.",
         )
         .example(r#"join(record, pools).scores(#{ intervals: 0.9, event: #{ below: 1 } })"#)
-        .body(|host: Host, record: Backtest, options: Options| {
-            record.scores(&table_options(&options, &SCORE_OPTIONS, &host)?)
-        });
+        .body(|host: Host, record: Backtest, options: ScoreOptions| record.scores(&table_options(options, &host)?));
     api.function("pit_tests(record, options)")
         .about(
             "A Table of p-values for the calibration of each forecaster at each horizon, with a verdict. Beyond one \
-             step only the Rossi-Sekhposyan and Knüppel tests, which allow for overlap, are starred or count.\n\
-             - `common`: false keeps each forecaster's own dates",
+             step only the Rossi-Sekhposyan and Knüppel tests, which allow for overlap, are starred or count.",
         )
         .example("pools.pit_tests()")
-        .body(|host: Host, record: Backtest, options: Options| {
-            record.pit_tests(&table_options(&options, &["common"], &host)?)
-        });
+        .body(|host: Host, record: Backtest, options: DateOptions| record.pit_tests(&options.with(Vec::new(), &host)));
     api.function("compare(record, benchmark, options)")
         .about(
             "A Table of each forecaster's gain in log score over the benchmark and its ratios of the other scores, \
-             each with the p-value of a Diebold-Mariano test (for the log score, Amisano-Giacomini). It takes the \
-             options of `scores`; with `common: false` each is compared on the dates it shares with the benchmark.",
+             each with the p-value of a Diebold-Mariano test (for the log score, Amisano-Giacomini). With `common: \
+             false` each is compared on the dates it shares with the benchmark.",
         )
         .example(r#"join(record, pools).compare("ar")"#)
-        .body(|host: Host, record: Backtest, benchmark: String, options: Options| {
-            record.compare(&benchmark, &table_options(&options, &SCORE_OPTIONS, &host)?)
+        .body(|host: Host, record: Backtest, benchmark: String, options: ScoreOptions| {
+            record.compare(&benchmark, &table_options(options, &host)?)
         });
     api.function("model_confidence_set(record, options)")
         .about(
             "A Table of the forecasters that cannot be told from the best (Hansen, Lunde and Nason), on the dates \
              that all share. A Frame of losses will do for the Backtest, with the option `horizon` in place of \
-             `score`.\n\
-             - `score`: \"log_score\" (the default), \"crps\", \"rmse\", \"energy_score\", or a weighted CRPS such \
-             as \"crps_lower\"\n\
-             - `confidence`: 0.9 by default\n\
-             - `block`: dates resampled together; by default the larger of ⌊n^(1/3)⌋ and 2h - 1\n\
-             - `simulations`: 2,000 by default",
+             `score`.",
         )
         .example(r#"join(record, pools).model_confidence_set(#{ score: "crps" })"#)
-        .body(|host: Host, record: Backtest, options: Options| {
-            let (confidence, bootstrap) = set_options(&options, "score", &host)?;
-            record.confidence_set(score(options.get("score")?, &host)?, confidence, bootstrap)
+        .body(|host: Host, record: Backtest, options: RecordSetOptions| {
+            record.confidence_set(score(options.score, &host)?, options.set.confidence, bootstrap(&options.set, &host))
         });
-    api.overload("model_confidence_set(losses, options)", |host: Host, losses: Frame, options: Options| {
-        let (confidence, bootstrap) = set_options(&options, "horizon", &host)?;
-        confidence_set_of(&losses, options.get("horizon")?.unwrap_or(1), confidence, bootstrap)
+    api.overload("model_confidence_set(losses, options)", |host: Host, losses: Frame, options: LossSetOptions| {
+        confidence_set_of(&losses, options.horizon, options.set.confidence, bootstrap(&options.set, &host))
     });
 }
 
@@ -145,7 +164,7 @@ fn series(api: &mut Api) {
              above: 1, below: 3 }.",
         )
         .example(r#"pools.probabilities("equal", 4, #{ below: 1 })"#)
-        .body(|record: Backtest, name: String, horizon: usize, bounds: Options| {
+        .body(|record: Backtest, name: String, horizon: usize, bounds: Bounds| {
             record.probabilities(&name, horizon, event(&bounds)?)
         });
     api.function("brier_scores(record, name, horizon, event)")
@@ -153,7 +172,7 @@ fn series(api: &mut Api) {
             "A Series of (p - 1)² where the event happened and p² where it did not, p being its forecast probability.",
         )
         .example(r#"pools.brier_scores("equal", 4, #{ below: 1 }).mean()"#)
-        .body(|record: Backtest, name: String, horizon: usize, bounds: Options| {
+        .body(|record: Backtest, name: String, horizon: usize, bounds: Bounds| {
             record.scored(&name, horizon, Score::Brier(event(&bounds)?))
         });
     api.function("cumulative_gain(record, name, horizon, benchmark, score)")

@@ -4,8 +4,7 @@ use std::path::Path;
 
 use rhai::{Array, Dynamic, Map};
 
-use super::backtests::release;
-use crate::backtest::{Backtest, OutsideOptions, Summary, read_forecasts};
+use crate::backtest::{Backtest, OutsideOptions, Release, Summary, read_forecasts};
 use crate::data::{
     DECIMALS, Duplicates, Entry, Format, Frame, Frequency, ReadOptions, Records, Series, Table, read_data,
     read_vintages,
@@ -15,14 +14,70 @@ use crate::error::{bail, ensure};
 use crate::model::Forecast;
 use crate::script::Host;
 use crate::script::api::Api;
-use crate::script::convert::{Numbers, Options, describe, named, number};
+use crate::script::convert::{Numbers, describe, named, number};
+use crate::script::options::options;
 use crate::script::vector::Vector;
 use crate::{Error, Result, limits};
 
-/// The options that every reader takes, and those about time series.
-const FILE: [&str; 8] =
-    ["sheet", "date_format", "decimal", "separator", "encoding", "missing", "first_line", "last_line"];
-const SERIES: [&str; 5] = ["frequency", "date_column", "columns", "keys", "duplicates"];
+options! {
+    /// What every reader takes.
+    struct FileOptions {
+        /// a name, or a number from 1. By default, all sheets whose series have different names
+        sheet: Option<Dynamic>,
+        /// such as "%d/%m/%Y", from %Y, %y, %m, %b, %q (quarter) and %d
+        date_format: Option<String>,
+        /// such as ",", ";" and "windows-1250"
+        decimal: Option<String>,
+        separator: Option<String>,
+        encoding: Option<String>,
+        /// further marks for a missing value, such as -999
+        missing: Vec<Dynamic> = Vec::new(),
+        /// the part of the file to read
+        first_line: Option<usize>,
+        last_line: Option<usize>,
+    }
+
+    struct DataOptions of "read_data" {
+        /// "annual", "half-yearly", "quarterly", "monthly", "weekly" or "daily", to choose among the file's or to
+        /// average to
+        frequency: Option<String>,
+        /// the headers of the dates, of the values, and of what tells a long table's series apart
+        date_column: Option<String>,
+        columns: Vec<String> = Vec::new(),
+        keys: Vec<String> = Vec::new(),
+        /// "first", "last" or "mean", where a date has two values
+        duplicates: Option<String>,
+    } + file: FileOptions
+
+    struct VintageOptions {
+        /// the one to read, where the file has several
+        series: Option<String>,
+    } + data: DataOptions
+
+    struct ForecastFileOptions {
+        /// which vintage is the outcome: 1 (the default), 2, ... or "latest"
+        release: Release = Release::Nth(1),
+        /// the rows to take, where a column `variable` names several
+        variable: Option<String>,
+    } + file: FileOptions
+
+    struct Rounding {
+        /// for .md and .tex; 3 by default
+        decimals: Option<usize>,
+    }
+
+    struct SavedSeries {
+        /// true saves every vintage of a Series, and not just the latest
+        vintages: bool = false,
+    } + rounding: Rounding
+
+    struct SavedForecasts {
+        /// the quantiles that stand for each forecast; 13 from 0.01 to 0.99 by default
+        levels: Option<Vec<f64>>,
+        /// so many draws in place of quantiles
+        draws: Option<usize>,
+    } + rounding: Rounding
+}
 
 pub(super) fn register(api: &mut Api) {
     api.section("Files");
@@ -36,33 +91,21 @@ fn reading(api: &mut Api) {
     api.function("read_data(path, options)")
         .about(
             "A Frame from a CSV, TSV, xlsx, xls or ods file: wide, long or transposed, as its publisher wrote it. \
-             Most files need no option, and an error names the one it needs.\n\
-             - `sheet`: a name, or a number from 1. By default, all sheets whose series have different names\n\
-             - `frequency`: \"annual\", \"half-yearly\", \"quarterly\", \"monthly\", \"weekly\" or \"daily\", to \
-             choose among the file's or to average to\n\
-             - `date_format`: such as \"%d/%m/%Y\", from %Y, %y, %m, %b, %q (quarter) and %d\n\
-             - `date_column`, `columns`, `keys`: the headers of the dates, of the values, and of what tells a long \
-             table's series apart\n\
-             - `decimal`, `separator`, `encoding`: such as \",\", \";\" and \"windows-1250\"\n\
-             - `missing`: further marks for a missing value, such as -999\n\
-             - `duplicates`: \"first\", \"last\" or \"mean\", where a date has two values\n\
-             - `first_line`, `last_line`: the part of the file to read",
+             Most files need no option, and an error names the one it needs.",
         )
         .example(r#"read_data(data.save("data.csv"), #{ frequency: "annual" })"#)
-        .body(|host: Host, path: String, options: Options| {
-            options.allow(&[&FILE[..], &SERIES].concat())?;
-            read_data(host.input_path(&path)?, &read_options(&options)?).inspect(|data| host.note_data(&path, data))
+        .body(|host: Host, path: String, options: DataOptions| {
+            read_data(host.input_path(&path)?, &data_options(options)?).inspect(|data| host.note_data(&path, data))
         });
     api.function("read_vintages(path, options)")
         .about(
             "A Series with vintages, from a file with a column for each (`ROUTPUT65Q4`, `GDPC1_19911204`) or with a \
-             column `vintage` or `realtime_start`, as the Philadelphia Fed and ALFRED give them. It takes the \
-             options of `read_data`, and `series` to choose among several.",
+             column `vintage` or `realtime_start`, as the Philadelphia Fed and ALFRED give them.",
         )
         .example(r#"read_vintages(dataset("uk_vintages").gdp.save("gdp.csv", #{ vintages: true })).release(1)"#)
-        .body(|host: Host, path: String, options: Options| {
-            options.allow(&[&FILE[..], &SERIES, &["series"]].concat())?;
-            let series = read_vintages(host.input_path(&path)?, &read_options(&options)?)?;
+        .body(|host: Host, path: String, options: VintageOptions| {
+            let options = ReadOptions { series: options.series, ..data_options(options.data)? };
+            let series = read_vintages(host.input_path(&path)?, &options)?;
             host.note_data(&path, &Frame::new([("vintages", series.clone())])?);
             Ok(series)
         });
@@ -75,12 +118,26 @@ fn reading(api: &mut Api) {
         .body(|host: Host, path: String| Backtest::load(host.input_path(&path)?));
 }
 
-fn read_options(options: &Options) -> Result<ReadOptions> {
-    let mark = |name: &str| match options.get::<String>(name)?.as_deref() {
+fn file_options(options: FileOptions) -> Result<ReadOptions> {
+    let mark = |name: &str, text: Option<String>| match text.as_deref() {
         Some("tab" | "\\t") => Ok(Some('\t')),
         Some(text) if text.chars().count() != 1 => bail!("the option `{name}` must be one character, not \"{text}\""),
         text => Ok(text.and_then(|text| text.chars().next())),
     };
+    Ok(ReadOptions {
+        sheet: options.sheet.map(|sheet| sheet.to_string()),
+        date_format: options.date_format,
+        decimal: mark("decimal", options.decimal)?,
+        separator: mark("separator", options.separator)?,
+        encoding: options.encoding,
+        missing: options.missing.iter().map(ToString::to_string).collect(),
+        first_line: options.first_line,
+        last_line: options.last_line,
+        ..ReadOptions::default()
+    })
+}
+
+fn data_options(options: DataOptions) -> Result<ReadOptions> {
     let frequencies = [
         ("annual", Frequency::Annual),
         ("half-yearly", Frequency::HalfYearly),
@@ -91,29 +148,21 @@ fn read_options(options: &Options) -> Result<ReadOptions> {
     ];
     let duplicates = [("first", Duplicates::First), ("last", Duplicates::Last), ("mean", Duplicates::Mean)];
     Ok(ReadOptions {
-        sheet: options.get::<Dynamic>("sheet")?.map(|sheet| sheet.to_string()),
-        frequency: choice(options, "frequency", &frequencies)?,
-        date_format: options.get("date_format")?,
-        date_column: options.get("date_column")?,
-        columns: options.get("columns")?.unwrap_or_default(),
-        keys: options.get("keys")?.unwrap_or_default(),
-        series: options.get("series")?,
-        decimal: mark("decimal")?,
-        separator: mark("separator")?,
-        encoding: options.get("encoding")?,
-        missing: options.get::<Vec<Dynamic>>("missing")?.iter().flatten().map(ToString::to_string).collect(),
-        duplicates: choice(options, "duplicates", &duplicates)?.unwrap_or_default(),
-        first_line: options.get("first_line")?,
-        last_line: options.get("last_line")?,
+        frequency: choice("frequency", options.frequency, &frequencies)?,
+        date_column: options.date_column,
+        columns: options.columns,
+        keys: options.keys,
+        duplicates: choice("duplicates", options.duplicates, &duplicates)?.unwrap_or_default(),
+        ..file_options(options.file)?
     })
 }
 
-fn choice<T: Copy>(options: &Options, name: &str, choices: &[(&str, T)]) -> Result<Option<T>> {
+fn choice<T: Copy>(name: &str, given: Option<String>, choices: &[(&str, T)]) -> Result<Option<T>> {
     let chosen = |given: String| match choices.iter().find(|choice| choice.0.eq_ignore_ascii_case(&given)) {
         Some(choice) => Ok(choice.1),
         None => Err(Error::unknown(&format!("`{name}` called"), &given, choices.iter().map(|choice| choice.0))),
     };
-    options.get(name)?.map(chosen).transpose()
+    given.map(chosen).transpose()
 }
 
 fn saving(api: &mut Api) {
@@ -121,49 +170,47 @@ fn saving(api: &mut Api) {
         .about(
             "Writes a Table, Frame, Series, Forecast or Backtest under --out, whole or not at all, and returns the \
              path. The ending chooses the format: .csv, .tsv and .json keep every digit; .md and .tex are rounded. \
-             A Backtest with any other ending, such as .fancast, is kept exactly, for `load_backtest`.\n\
-             - `decimals`: for .md and .tex; 3 by default\n\
-             - `levels`: the quantiles that stand for each forecast; 13 from 0.01 to 0.99 by default\n\
-             - `draws`: so many draws in place of quantiles\n\
-             - `vintages`: true saves every vintage of a Series, and not just the latest",
+             A Backtest with any other ending, such as .fancast, is kept exactly, for `load_backtest`.",
         )
         .example(r#"record.forecast(record.names()[0]).save("forecast.csv", #{ levels: [0.05, 0.5, 0.95] })"#)
-        .body(|host: Host, table: Table, path: String, options: Options| {
-            save(&host, &path, &options, &[], || Ok(table))
-        });
-    api.overload("save(frame, path, options)", |host: Host, frame: Frame, path: String, options: Options| {
-        save(&host, &path, &options, &[], || frame.dated_table())
+        .body(|host: Host, table: Table, path: String, options: Rounding| save(&host, &path, &options, || Ok(table)));
+    api.overload("save(frame, path, options)", |host: Host, frame: Frame, path: String, options: Rounding| {
+        save(&host, &path, &options, || frame.dated_table())
     });
-    api.overload("save(series, path, options)", |host: Host, series: Series, path: String, options: Options| {
-        let table =
-            || if options.get("vintages")? == Some(true) { series.vintage_table() } else { series.dated_table() };
-        save(&host, &path, &options, &["vintages"], table)
+    api.overload("save(series, path, options)", |host: Host, series: Series, path: String, options: SavedSeries| {
+        let table = || if options.vintages { series.vintage_table() } else { series.dated_table() };
+        save(&host, &path, &options.rounding, table)
     });
-    api.overload("save(forecast, path, options)", |host: Host, forecast: Forecast, path: String, options: Options| {
-        save(&host, &path, &options, &["levels", "draws"], || forecast.tidy(&summary(&options, &host)?))
-    });
-    api.overload("save(record, path, options)", |host: Host, record: Backtest, path: String, options: Options| {
-        if Format::of(Path::new(&path)).is_ok() {
-            return save(&host, &path, &options, &["levels", "draws"], || record.tidy(&summary(&options, &host)?));
-        }
-        let is_document = ["xlsx", "xls", "ods", "html", "svg", "png", "pdf"]
-            .iter()
-            .any(|ending| path.to_lowercase().ends_with(&format!(".{ending}")));
-        ensure!(!is_document, "a Backtest saves exactly as .fancast, or as a table in .csv, .tsv, .json, .md or .tex");
-        options.allow(&[])?;
-        host.save_with(&path, |path| record.save(path))
-    });
+    api.overload(
+        "save(forecast, path, options)",
+        |host: Host, forecast: Forecast, path: String, options: SavedForecasts| {
+            save(&host, &path, &options.rounding, || forecast.tidy(&summary(&options, &host)?))
+        },
+    );
+    api.overload(
+        "save(record, path, options)",
+        |host: Host, record: Backtest, path: String, options: SavedForecasts| {
+            if Format::of(Path::new(&path)).is_ok() {
+                return save(&host, &path, &options.rounding, || record.tidy(&summary(&options, &host)?));
+            }
+            let is_document = ["xlsx", "xls", "ods", "html", "svg", "png", "pdf"]
+                .iter()
+                .any(|ending| path.to_lowercase().ends_with(&format!(".{ending}")));
+            ensure!(
+                !is_document,
+                "a Backtest saves exactly as .fancast, or as a table in .csv, .tsv, .json, .md or .tex"
+            );
+            ensure!(
+                options.levels.is_none() && options.draws.is_none() && options.rounding.decimals.is_none(),
+                "a Backtest that is saved exactly takes no options"
+            );
+            host.save_with(&path, |path| record.save(path))
+        },
+    );
 }
 
-fn save(
-    host: &Host,
-    path: &str,
-    options: &Options,
-    own: &[&str],
-    table: impl FnOnce() -> Result<Table>,
-) -> Result<String> {
-    options.allow(&[own, &["decimals"]].concat())?;
-    let (format, decimals) = (Format::of(Path::new(path))?, options.get("decimals")?);
+fn save(host: &Host, path: &str, rounding: &Rounding, table: impl FnOnce() -> Result<Table>) -> Result<String> {
+    let (format, decimals) = (Format::of(Path::new(path))?, rounding.decimals);
     ensure!(
         decimals.is_none() || matches!(format, Format::Markdown | Format::Latex),
         "`decimals` is for .md and .tex; the other formats keep every digit"
@@ -171,8 +218,8 @@ fn save(
     host.save_with(path, |path| table()?.save_rounded(path, decimals.unwrap_or(DECIMALS)))
 }
 
-fn summary(options: &Options, host: &Host) -> Result<Summary> {
-    match (options.get("levels")?, options.get("draws")?) {
+fn summary(options: &SavedForecasts, host: &Host) -> Result<Summary> {
+    match (options.levels.clone(), options.draws) {
         (Some(_), Some(_)) => bail!("give `levels` or `draws`, not both"),
         (Some(levels), None) => Ok(Summary::Quantiles(levels)),
         (None, Some(count)) => {
@@ -188,21 +235,15 @@ fn outside(api: &mut Api) {
             "A Backtest of forecasts made elsewhere, scored against a Series. The source is a file, an array of \
              maps or a map of arrays, with the columns `model`, `origin` (the last period observed), `date` and one \
              of: `mean, sd`; `location, scale, df`; `mode, sd_below, sd_above`; `level, value`; `lower, upper, \
-             probability`; `draw`; or, in a script, `density`.\n\
-             - `release`: which vintage is the outcome: 1 (the default), 2, ... or \"latest\"\n\
-             - `variable`: the rows to take, where a column `variable` names several\n\
-             - `sheet`, `date_format`, `decimal`, `separator`, `encoding`, `missing`, `first_line`, `last_line`: as \
-             in `read_data`",
+             probability`; `draw`; or, in a script, `density`.",
         )
         .example(concat!(
             r#"read_forecasts([#{ model: "staff", origin: "2009Q4", date: "2010Q1", mean: 1.2, sd: 0.8 }], "#,
             r#"data.inflation)"#
         ))
-        .body(|host: Host, source: Dynamic, outcomes: Series, options: Options| {
-            options.allow(&[&FILE[..], &["release", "variable"]].concat())?;
-            let (release, variable, file) =
-                (release(&options, &host)?, options.get("variable")?, read_options(&options)?);
-            let options = OutsideOptions { release, variable, file };
+        .body(|host: Host, source: Dynamic, outcomes: Series, options: ForecastFileOptions| {
+            let ForecastFileOptions { release, variable, file } = options;
+            let options = OutsideOptions { release, variable, file: file_options(file)? };
             if source.is_string() {
                 return read_forecasts(host.input_path(&source.to_string())?, &outcomes, &options);
             }

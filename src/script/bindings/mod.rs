@@ -21,10 +21,9 @@ mod statistical_tests;
 mod tables;
 mod vectors;
 
-pub(crate) use densities::JointDensity;
-
 use super::api::Api;
 use super::convert::script_type;
+use super::joint_density::JointDensity;
 use crate::backtest::Backtest;
 use crate::combine::{Matrix, Past};
 use crate::data::{Frame, Series, Table};

@@ -2,14 +2,34 @@
 
 use rhai::{Dynamic, Map};
 
-use super::JointDensity;
 use crate::data::{Frame, Period};
 use crate::model::discounted::Discounting;
 use crate::model::{Fit, Forecast, Model};
 use crate::script::Host;
 use crate::script::api::Api;
 use crate::script::callback::Callback;
-use crate::script::convert::{Numbers, Options, pairs};
+use crate::script::convert::{Numbers, pairs};
+use crate::script::joint_density::JointDensity;
+use crate::script::options::options;
+
+options! {
+    struct DiscountOptions {
+        /// the errors' degrees of freedom (4)
+        df: Option<f64>,
+        /// later own lags have prior standard deviation tightness / lag^decay (0.7 and 1)
+        tightness: Option<f64>,
+        decay: Option<f64>,
+        /// false leaves it out, so that changes or gaps settle at zero
+        constant: Option<bool>,
+        /// a regressor this many spreads from its recent median is treated as passing (3; 0 for never)
+        outliers: Option<f64>,
+    }
+
+    struct ForecastOptions {
+        /// true conditions it on any of the model's variables that are already out for periods after the origin
+        ragged: bool = false,
+    }
+}
 
 pub(super) fn register(api: &mut Api) {
     api.section("Models");
@@ -111,24 +131,18 @@ fn modifiers(api: &mut Api) {
         .about(
             "Gives an AR, VAR, ARDL or BVAR t errors whose scale is a discounted mean of past absolute errors, and \
              a Minnesota prior. It is cheap to refit and always direct. A predictor of an ARDL may be missing at \
-             any date.\n\
-             - `df`: the errors' degrees of freedom (4)\n\
-             - `tightness`, `decay`: later own lags have prior standard deviation tightness / lag^decay (0.7 and 1)\n\
-             - `constant`: false leaves it out, so that changes or gaps settle at zero\n\
-             - `outliers`: a regressor this many spreads from its recent median is treated as passing (3; 0 for \
-             never)",
+             any date.",
         )
         .example(r#"AR("growth", 2).discounted(0.9).fit(data).forecast(4)"#)
-        .body(|model: Model, factor: f64, options: Options| {
-            options.allow(&["df", "tightness", "decay", "constant", "outliers"])?;
+        .body(|model: Model, factor: f64, options: DiscountOptions| {
             let usual = model.discounting(factor);
             model.discounted(Discounting {
                 factor,
-                df: options.get("df")?.unwrap_or(usual.df),
-                tightness: options.get("tightness")?.unwrap_or(usual.tightness),
-                decay: options.get("decay")?.unwrap_or(usual.decay),
-                constant: options.get("constant")?.unwrap_or(usual.constant),
-                outliers: options.get("outliers")?.unwrap_or(usual.outliers),
+                df: options.df.unwrap_or(usual.df),
+                tightness: options.tightness.unwrap_or(usual.tightness),
+                decay: options.decay.unwrap_or(usual.decay),
+                constant: options.constant.unwrap_or(usual.constant),
+                outliers: options.outliers.unwrap_or(usual.outliers),
             })
         });
     api.function("draws(model, count)")
@@ -152,15 +166,13 @@ fn fits(api: &mut Api) {
         .example("BVAR(core, 2).fit(data).log_evidence()")
         .body(|fit: Fit| fit.log_evidence());
     api.function("forecast(fit, horizon, options)")
-        .about(
-            "A Forecast for horizons 1 to `horizon`. With `ragged: true` it is conditioned on any of the model's \
-             variables that are already out for periods after the origin.",
-        )
+        .about("A Forecast for horizons 1 to `horizon`.")
         .example("fit.forecast(4)")
-        .body(|fit: Fit, horizon: usize, options: Options| {
-            options.allow(&["ragged"])?;
-            if options.get("ragged")? == Some(true) { fit.ragged_forecast(horizon) } else { fit.forecast(horizon) }
-        });
+        .body(
+            |fit: Fit, horizon: usize, options: ForecastOptions| {
+                if options.ragged { fit.ragged_forecast(horizon) } else { fit.forecast(horizon) }
+            },
+        );
     api.function("origin(forecast)")
         .about("The last period observed by a Forecast or a Fit.")
         .example("forecast.origin()")

@@ -2,12 +2,12 @@
 
 use rhai::Dynamic;
 
-use super::JointDensity;
 use crate::Result;
 use crate::combine::{Measure, Past};
 use crate::script::Host;
 use crate::script::api::Api;
 use crate::script::convert::named;
+use crate::script::joint_density::JointDensity;
 use crate::script::vector::Vector;
 
 pub(super) fn register(api: &mut Api) {

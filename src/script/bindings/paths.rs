@@ -2,16 +2,32 @@
 
 use rhai::{Dynamic, Map};
 
-use super::densities::interval_among;
+use super::densities::Bounds;
 use crate::combine::Matrix;
 use crate::data::{Frame, Period, Series};
 use crate::error::ensure;
 use crate::model::{Fit, Forecast, PathEvent};
 use crate::script::Host;
 use crate::script::api::Api;
-use crate::script::convert::{Options, named, pairs};
+use crate::script::convert::{named, pairs};
+use crate::script::options::options;
 use crate::script::vector::Vector;
 use crate::{Result, Stream};
+
+options! {
+    /// What is to hold for one variable.
+    struct PathBounds {
+        /// horizons or dates; by default all
+        at: Option<Vec<Dynamic>>,
+        /// the event need hold only for so many consecutive periods
+        in_a_row: Option<usize>,
+    } + bounds: Bounds
+
+    struct ResponseOptions {
+        /// the posterior quantile; 0.5, the median, by default
+        level: f64 = 0.5,
+    }
+}
 
 pub(super) fn register(api: &mut Api) {
     api.section("Paths and scenarios");
@@ -59,9 +75,9 @@ pub(super) fn register(api: &mut Api) {
         .example("forecast.probability(#{ growth: #{ below: 0, in_a_row: 2 }, inflation: #{ above: 2, at: 4 } })")
         .body(|host: Host, forecast: Forecast, event: Map| {
             let mut events = Vec::new();
-            for (variable, parts) in pairs::<Vec<Options>>(event, &host)? {
+            for (variable, parts) in pairs::<Vec<PathBounds>>(event, &host)? {
                 for part in parts {
-                    events.push(path_event(&forecast, &variable, &part, &host)?);
+                    events.push(path_event(&forecast, &variable, part, &host)?);
                 }
             }
             forecast.probability(&events, &mut Stream::new(host.seed(), "probability"))
@@ -80,13 +96,11 @@ pub(super) fn register(api: &mut Api) {
     api.function("impulse_response(fit, shock, variable, periods, options)")
         .about(
             "A Vector of a VAR's response to a shock of one standard deviation in the variable `shock`, impact \
-             first. On impact a shock moves only its own variable and those listed after it. It is the posterior \
-             median, or the quantile that the option `level` gives.",
+             first. On impact a shock moves only its own variable and those listed after it.",
         )
         .example(r#"fit.impulse_response("rate", "growth", 12, #{ level: 0.16 })"#)
-        .body(|fit: Fit, shock: String, variable: String, periods: usize, options: Options| {
-            options.allow(&["level"])?;
-            fit.impulse_response(&shock, &variable, periods, options.get("level")?.unwrap_or(0.5)).map(Vector::from)
+        .body(|fit: Fit, shock: String, variable: String, periods: usize, options: ResponseOptions| {
+            fit.impulse_response(&shock, &variable, periods, options.level).map(Vector::from)
         });
 }
 
@@ -114,8 +128,7 @@ fn assumed(forecast: &Forecast, conditions: Dynamic, host: &Host) -> Result<Vec<
     pairs(conditions, host)?.into_iter().map(dated).collect()
 }
 
-fn path_event(forecast: &Forecast, variable: &str, options: &Options, host: &Host) -> Result<PathEvent> {
-    options.allow(&["above", "below", "at", "in_a_row"])?;
+fn path_event(forecast: &Forecast, variable: &str, event: PathBounds, host: &Host) -> Result<PathEvent> {
     let origin = forecast.origin();
     // A date coarser than the forecast, such as a year, stands for all its periods.
     let horizons = |when: Dynamic| {
@@ -127,11 +140,11 @@ fn path_event(forecast: &Forecast, variable: &str, options: &Options, host: &Hos
         ensure!(first > origin, "`at` has {date}, but the forecast starts at {}", origin + 1);
         Ok(first.through(last).map(|period| (period - origin) as usize).collect())
     };
-    let at = options.get::<Vec<Dynamic>>("at")?.map(|all| all.into_iter().map(horizons).collect::<Result<Vec<_>>>());
+    let at = event.at.map(|all| all.into_iter().map(horizons).collect::<Result<Vec<_>>>());
     Ok(PathEvent {
         variable: variable.to_owned(),
-        bounds: interval_among(options)?,
+        bounds: event.bounds.interval()?,
         horizons: at.transpose()?.map(|horizons| horizons.concat()),
-        in_a_row: options.get("in_a_row")?,
+        in_a_row: event.in_a_row,
     })
 }

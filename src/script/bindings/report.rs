@@ -26,10 +26,10 @@ pub(super) fn register(api: &mut Api) {
         )
         .example(
             "report(\"US inflation\")\n\
-                 .add(forecast.fan_chart(\"inflation\"))\n\
-                 .heading(\"Track record\")\n\
-                 .add(record.scores())\n\
-                 .save(\"report.html\")",
+                 \x20   .add(forecast.fan_chart(\"inflation\"))\n\
+                 \x20   .heading(\"Track record\")\n\
+                 \x20   .add(record.scores())\n\
+                 \x20   .save(\"report.html\")",
         )
         .body(|title: String| Report::new(&title));
     api.function("heading(report, text)")

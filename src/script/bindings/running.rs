@@ -1,9 +1,10 @@
 //! Arguments, seeds and warnings.
 
-use rhai::Dynamic;
+use rhai::{Dynamic, FnPtr};
 
 use crate::script::api::Api;
-use crate::script::convert::describe;
+use crate::script::convert::{describe, type_of};
+use crate::script::screen::Screen;
 use crate::script::{Host, help, transcript};
 use crate::{Error, Result, runtime};
 
@@ -36,11 +37,32 @@ pub(super) fn register(api: &mut Api) {
         .about("Saves the entries that have succeeded at the prompt as a script, which prints what they showed.")
         .example(r#"save_session("session.rhai")"#)
         .body(|host: Host, path: String| host.save(&path, transcript::script(&host).as_bytes()));
-    help::register(api);
+    api.function("help(topic)")
+        .about(
+            "Help on a function by name, on a group such as \"models\", or on what can be done with a value. \
+             \"functions\", \"language\" and \"datasets\" give overviews, and no topic gives a start.",
+        )
+        .example(r#"help("rolling")"#)
+        .body(|host: Host, topic: Option<Dynamic>| -> Result<()> {
+            let name = topic.map(|topic| name_of(&topic, &host)).transpose()?;
+            host.print(&help::page(name.as_deref().unwrap_or_default(), &host.catalogue(), Screen::stdout())?);
+            Ok(())
+        });
     api.function("warn(text)")
         .about("Shows a warning on the error stream, and goes on.")
         .example(r#"warn("the sample is short")"#)
         .body(|text: String| runtime::warn(text));
+}
+
+fn name_of(topic: &Dynamic, host: &Host) -> Result<String> {
+    if topic.is_string() || topic.is_char() {
+        return Ok(topic.to_string());
+    }
+    match topic.read_lock::<FnPtr>() {
+        Some(function) if function.is_anonymous() => Ok("call".to_owned()),
+        Some(function) => Ok(function.fn_name().to_owned()),
+        None => type_of(topic, host),
+    }
 }
 
 fn parse(text: &str, default: &Dynamic, host: &Host) -> Result<Dynamic> {

@@ -7,7 +7,8 @@ use crate::error::{bail, ensure};
 use crate::evaluate::{LossDifferences, Pits, SIMULATIONS, Tail, Test};
 use crate::script::Host;
 use crate::script::api::Api;
-use crate::script::convert::{Argument, Numbers, Options, named, script_type};
+use crate::script::convert::{Argument, Numbers, named, script_type};
+use crate::script::options::options;
 use crate::script::vector::Vector;
 use crate::{Error, Result};
 
@@ -68,6 +69,38 @@ fn paired(a: Dynamic, b: Dynamic, horizon: usize, host: &Host) -> Result<(LossDi
         left.observations().filter_map(|(date, a)| Some((date, (a, right.get(date)?)))).unzip();
     ensure!(!dates.is_empty(), "the test is undefined: the two Series of losses share no date");
     Ok((LossDifferences::new(&a, &b, horizon)?, dates))
+}
+
+options! {
+    struct LjungBoxOptions {
+        /// the last lag, 4 by default
+        lags: usize = 4,
+        /// 1 by default; the horizon gives the modified test
+        first_lag: usize = 1,
+        /// 1 by default; 2 looks for changing volatility
+        moment: usize = 1,
+    }
+
+    struct RossiSekhposyanOptions {
+        /// ⌊0.75 n^(1/3)⌋ by default; h steps ahead, give at least 2 (h - 1)
+        lags: Option<usize>,
+        /// 10,000 by default
+        simulations: usize = SIMULATIONS,
+    }
+
+    struct KnueppelOptions {
+        /// how many, 4 by default
+        moments: usize = 4,
+        /// of the Newey-West covariance, ⌊0.75 n^(1/3)⌋ by default; h steps ahead, give at least 2 (h - 1)
+        lags: Option<usize>,
+    }
+
+    struct FluctuationOptions {
+        /// dates in a window, 30% of them by default
+        window: Option<usize>,
+        /// 10,000 by default
+        simulations: usize = SIMULATIONS,
+    }
 }
 
 pub(super) fn register(api: &mut Api) {
@@ -141,17 +174,10 @@ fn independent(api: &mut Api) {
         .example(r#"pearson(record.pits("ar", 1), 5)"#)
         .body(|pits: Pits, bins: Option<usize>| Ok(result("Pearson", pits.pearson(bins.unwrap_or(8))?)));
     api.function("ljung_box(pits, options)")
-        .about(
-            "Tests for autocorrelation in (u - mean)^moment, with one df for each lag.\n\
-             - `lags`: the last lag, 4 by default\n\
-             - `first_lag`: 1 by default; the horizon gives the modified test\n\
-             - `moment`: 1 by default; 2 looks for changing volatility",
-        )
+        .about("Tests for autocorrelation in (u - mean)^moment, with one df for each lag.")
         .example(r#"ljung_box(record.pits("ar", 1), #{ moment: 2 })"#)
-        .body(|pits: Pits, options: Options| {
-            options.allow(&["lags", "first_lag", "moment"])?;
-            let option = |name: &str, default: usize| options.get(name).map(|value| value.unwrap_or(default));
-            Ok(result("Ljung-Box", pits.ljung_box(option("first_lag", 1)?, option("lags", 4)?, option("moment", 1)?)?))
+        .body(|pits: Pits, options: LjungBoxOptions| {
+            Ok(result("Ljung-Box", pits.ljung_box(options.first_lag, options.lags, options.moment)?))
         });
     api.function("christoffersen(pits, interval)")
         .about(
@@ -179,15 +205,12 @@ fn dependent(api: &mut Api) {
     api.function("rossi_sekhposyan(pits, options)")
         .about(
             "Tests of uniformity that allow for serial correlation: `.ks` is √n D, and `.cvm`, also the result \
-             itself, is W². The null is simulated from a Newey-West covariance.\n\
-             - `lags`: ⌊0.75 n^(1/3)⌋ by default; h steps ahead, give at least 2 (h - 1)\n\
-             - `simulations`: 10,000 by default",
+             itself, is W². The null is simulated from a Newey-West covariance.",
         )
         .example(r#"rossi_sekhposyan(record.pits("ar", 4), #{ lags: 6 }).ks.p_value"#)
-        .body(|host: Host, pits: Pits, options: Options| {
-            options.allow(&["lags", "simulations"])?;
-            let lags = options.get("lags")?.unwrap_or(pits.lags_at(1));
-            let both = pits.rossi_sekhposyan(lags, options.get("simulations")?.unwrap_or(SIMULATIONS), host.seed())?;
+        .body(|host: Host, pits: Pits, options: RossiSekhposyanOptions| {
+            let lags = options.lags.unwrap_or(pits.lags_at(1));
+            let both = pits.rossi_sekhposyan(lags, options.simulations, host.seed())?;
             let parts = vec![
                 ("ks", Ok(part("Kolmogorov-Smirnov form", both.ks))),
                 ("cvm", Ok(part("Cramér-von Mises form", both.cvm))),
@@ -195,17 +218,11 @@ fn dependent(api: &mut Api) {
             Ok(TestResult { parts, ..result("Rossi-Sekhposyan", both.cvm) })
         });
     api.function("knueppel(pits, options)")
-        .about(
-            "Tests the PITs' raw moments against a uniform's, allowing for serial correlation.\n\
-             - `moments`: how many, 4 by default\n\
-             - `lags`: of the Newey-West covariance, ⌊0.75 n^(1/3)⌋ by default; h steps ahead, give at least 2 (h - \
-             1)",
-        )
+        .about("Tests the PITs' raw moments against a uniform's, allowing for serial correlation.")
         .example(r#"knueppel(record.pits("ar", 4), #{ moments: 2, lags: 6 })"#)
-        .body(|pits: Pits, options: Options| {
-            options.allow(&["moments", "lags"])?;
-            let lags = options.get("lags")?.unwrap_or(pits.lags_at(1));
-            Ok(result("Knüppel", pits.knueppel(options.get("moments")?.unwrap_or(4), lags)?))
+        .body(|pits: Pits, options: KnueppelOptions| {
+            let lags = options.lags.unwrap_or(pits.lags_at(1));
+            Ok(result("Knüppel", pits.knueppel(options.moments, lags)?))
         });
 }
 
@@ -223,16 +240,12 @@ fn accuracy(api: &mut Api) {
         .about(
             "Giacomini and Rossi's test that two forecasters were equally accurate at all times. `.path` is the \
              standardised mean difference in each window, by its last date; negative favours a. It rejects at 5% \
-             beyond ± `.critical_value`.\n\
-             - `window`: dates in a window, 30% of them by default\n\
-             - `simulations`: 10,000 by default",
+             beyond ± `.critical_value`.",
         )
         .example(r#"fluctuation_test(record.crps("ar", 1), record.crps("var", 1), 1, #{ window: 12 }).path"#)
-        .body(|host: Host, a: Dynamic, b: Dynamic, horizon: usize, options: Options| {
-            options.allow(&["window", "simulations"])?;
+        .body(|host: Host, a: Dynamic, b: Dynamic, horizon: usize, options: FluctuationOptions| {
             let (losses, dates) = paired(a, b, horizon, &host)?;
-            let simulations = options.get("simulations")?.unwrap_or(SIMULATIONS);
-            let found = losses.fluctuation(options.get("window")?, simulations, host.seed())?;
+            let found = losses.fluctuation(options.window, options.simulations, host.seed())?;
             let ends = &dates[dates.len().saturating_sub(found.path.len())..];
             let path = match ends.first().zip(ends.last()) {
                 Some((&first, &last)) => {

@@ -7,7 +7,8 @@ use crate::evaluate::with_stars;
 use crate::script::Host;
 use crate::script::api::Api;
 use crate::script::callback::Callback;
-use crate::script::convert::{Argument, Options, Returned, mismatch};
+use crate::script::convert::{Argument, Returned, mismatch};
+use crate::script::options::options;
 use crate::{Error, Result};
 
 impl Argument for Cell {
@@ -37,6 +38,21 @@ fn record(table: &Table, row: &[Cell]) -> Map {
     table.columns.iter().zip(row).map(|(column, cell)| (column.into(), value_of(cell))).collect()
 }
 
+options! {
+    struct TableOptions {
+        /// text to print above and below
+        title: String = String::new(),
+        note: Option<String>,
+        /// columns in which numbers below 0.05 get a star
+        p_values: Vec<String> = Vec::new(),
+    }
+
+    struct SortOptions {
+        /// true for falling order
+        descending: bool = false,
+    }
+}
+
 pub(super) fn register(api: &mut Api) {
     api.section("Tables");
     reading(api);
@@ -45,17 +61,12 @@ pub(super) fn register(api: &mut Api) {
 
 fn reading(api: &mut Api) {
     api.function("table(columns, rows, options)")
-        .about(
-            "A Table from column names and an array of rows, each an array of numbers and text; `()` is a blank.\n\
-             - `title`, `note`: text to print above and below\n\
-             - `p_values`: columns in which numbers below 0.05 get a star",
-        )
+        .about("A Table from column names and an array of rows, each an array of numbers and text; `()` is a blank.")
         .example(r#"table(["series", "mean"], core.map(|name| [name, data[name].mean()]), #{ title: "Means" })"#)
-        .body(|columns: Vec<String>, rows: Vec<Vec<Cell>>, options: Options| {
-            options.allow(&["title", "note", "p_values"])?;
-            let (title, note) = (options.get("title")?.unwrap_or_default(), options.get::<String>("note")?);
+        .body(|columns: Vec<String>, rows: Vec<Vec<Cell>>, options: TableOptions| {
+            let TableOptions { title, note, p_values } = options;
             let table = Table { title, notes: note.into_iter().collect(), ..Table::checked(columns, rows)? };
-            with_stars(&table, &options.get::<Vec<String>>("p_values")?.unwrap_or_default())
+            with_stars(&table, &p_values)
         });
     api.function("value(table, name, horizon, column)")
         .about("The cell for one forecaster and horizon. A blank one is an error that says why it is blank.")
@@ -106,15 +117,9 @@ fn reshaping(api: &mut Api) {
             Ok::<_, Error>(table.with_rows(rows))
         });
     api.function("sorted(table, column, options)")
-        .about(
-            "The rows in rising order of a column. Blanks come last.\n\
-             - `descending`: true for falling order",
-        )
+        .about("The rows in rising order of a column. Blanks come last.")
         .example(r#"record.scores().sorted("log_score", #{ descending: true })"#)
-        .body(|table: Table, column: String, options: Options| {
-            options.allow(&["descending"])?;
-            table.sorted(&column, options.get("descending")?.unwrap_or(false))
-        });
+        .body(|table: Table, column: String, options: SortOptions| table.sorted(&column, options.descending));
     api.function("first(table, rows)")
         .about("The first so many rows of a Table.")
         .example(r#"record.scores().sorted("crps").first(2)"#)

@@ -1,9 +1,11 @@
 //! Calls that match no function: a wrong name, or the wrong arguments.
 
+use super::habits;
 use super::names::{NOTHING, function_as_value, see_members, suggestion};
-use super::{Site, a, habits};
-use crate::script::help::catalogue::{self, Form, Topic, type_name};
-use crate::script::show::counted;
+use super::site::Site;
+use super::wording::{a, lower_first};
+use crate::script::catalogue::{Form, Topic, type_name};
+use crate::script::screen::counted;
 
 /// Rhai reports the call as `name (type, type)`.
 pub(super) fn not_found(signature: &str, site: &Site) -> String {
@@ -15,24 +17,23 @@ pub(super) fn not_found(signature: &str, site: &Site) -> String {
         return closure(name, kinds.len(), site);
     }
     if name.contains(' ') {
-        return super::lower_first(name);
+        return lower_first(name);
     }
     if !name.starts_with(|c: char| c.is_alphabetic() || c == '_') || site.code.text(site.at) == "in" {
         return operator(name, &kinds) + cause.as_str();
     }
 
-    let mut topics = catalogue::topics(site.host);
-    topics.extend(catalogue::own(site.host));
-    let mut stock = catalogue::stock(site.host);
-    stock.retain(|topic| topic.name == name && !topics.iter().any(|own| own.name == name));
-    let named = topics.iter().chain(&stock).filter(|topic| topic.name == name);
-    let (properties, functions): (Vec<&Topic>, Vec<&Topic>) = named.partition(|topic| topic.is_property());
+    let mut named = site.catalogue.named(name);
+    if named.is_empty() {
+        named.extend(site.catalogue.stock.iter().filter(|topic| topic.name == name));
+    }
+    let (properties, functions): (Vec<&Topic>, Vec<&Topic>) = named.into_iter().partition(|topic| topic.is_property());
     let receiver = kinds.first().map_or("", |kind| type_name(kind));
     if kinds.len() == 1 && properties.iter().any(|property| property.forms[0].is_method_of(receiver)) {
         return format!("`{name}` is a property and takes no brackets: write `.{name}`");
     }
     if functions.is_empty() {
-        return unknown(name, &kinds, &topics, site);
+        return unknown(name, &kinds, site);
     }
 
     let mut forms: Vec<&Form> = functions.iter().flat_map(|topic| &topic.forms).collect();
@@ -71,8 +72,8 @@ fn missing_step(name: &str, receiver: &str) -> Option<&'static str> {
     })
 }
 
-fn unknown(name: &str, kinds: &[&str], topics: &[Topic], site: &Site) -> String {
-    let Site { code, at, host, .. } = site;
+fn unknown(name: &str, kinds: &[&str], site: &Site) -> String {
+    let Site { code, at, host, catalogue, .. } = site;
     let is_method = code.before(*at) == ".";
     let is_variable = host.state().globals.contains(name) || code.declared(0..*at).contains(&name);
     if is_variable && !is_method {
@@ -81,15 +82,15 @@ fn unknown(name: &str, kinds: &[&str], topics: &[Topic], site: &Site) -> String 
         );
     }
     let receiver = kinds.first().filter(|_| is_method);
-    let members = catalogue::members(topics, receiver.map_or("", |kind| type_name(kind)));
+    let members = catalogue.members(receiver.map_or("", |kind| type_name(kind)));
     let members: Vec<&String> = members.iter().map(|topic| &topic.name).collect();
-    let all: Vec<&String> = topics.iter().filter(|topic| !topic.is_property()).map(|topic| &topic.name).collect();
-    let stock: Vec<String> = catalogue::stock(host).into_iter().map(|topic| topic.name).collect();
+    let all: Vec<&String> = catalogue.topics().filter(|topic| !topic.is_property()).map(|topic| &topic.name).collect();
+    let stock: Vec<&String> = catalogue.stock.iter().map(|topic| &topic.name).collect();
     let advice = (habits::function(name).map(|fix| format!("; {fix}")))
         .or_else(|| suggestion(name, &members))
         .or_else(|| suggestion(name, &all))
         .or_else(|| suggestion(name, &stock).filter(|_| name.len() > 4))
-        .or_else(|| receiver.map(|kind| see_members(kind, host)))
+        .or_else(|| receiver.map(|kind| see_members(kind, catalogue)))
         .unwrap_or_else(|| "; help(\"functions\") lists them".to_owned());
     format!("there is no function `{name}`{advice}")
 }

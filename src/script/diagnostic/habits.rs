@@ -1,6 +1,6 @@
 //! What people write when they think in R, MATLAB, EViews, Stata or Python, and what to write here.
 
-use super::Site;
+use super::site::Site;
 use crate::script::code::is_reserved;
 use crate::script::lexer::Kind;
 

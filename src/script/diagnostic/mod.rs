@@ -4,33 +4,20 @@ mod calls;
 mod habits;
 mod names;
 mod render;
+mod site;
 mod syntax;
+mod wording;
 
 use rhai::EvalAltResult;
 
 pub(super) use self::habits::function as habit;
 pub(super) use self::names::{property, suggestion};
 pub(super) use self::render::render;
-use super::code::Code;
-use super::help::catalogue::type_name;
+use self::site::Site;
+use self::wording::{a, lower_first};
+use super::catalogue::type_name;
 use super::{Host, Script};
 use crate::Error;
-
-/// The code around an error.
-struct Site<'a> {
-    source: &'a str,
-    code: Code<'a>,
-    /// The token that Rhai points to.
-    at: usize,
-    host: &'a Host,
-}
-
-impl<'a> Site<'a> {
-    fn new(script: &'a Script, offset: usize, host: &'a Host) -> Self {
-        let code = Code::new(&script.text);
-        Self { source: &script.text, at: code.at_offset(offset), code, host }
-    }
-}
 
 /// The message, with the positions that the error passed through.
 pub(super) fn explain(mut error: EvalAltResult, host: &Host) -> Error {
@@ -69,17 +56,6 @@ pub(super) fn explain(mut error: EvalAltResult, host: &Host) -> Error {
     explained
 }
 
-/// A type as Rhai names it, in a sentence.
-fn a(rhai_name: &str) -> String {
-    match type_name(rhai_name) {
-        "()" => "nothing".to_owned(),
-        "text" => "text".to_owned(),
-        "bool" => "a truth value".to_owned(),
-        "array" => "an array".to_owned(),
-        name => format!("a {name}"),
-    }
-}
-
 fn message(error: EvalAltResult, site: &Site) -> String {
     match error {
         EvalAltResult::ErrorVariableNotFound(name, _) => names::variable(&name, site),
@@ -96,7 +72,8 @@ fn message(error: EvalAltResult, site: &Site) -> String {
             if types.contains("] = ") {
                 return format!("the entries of {} cannot be assigned to; make a new one instead", a(name));
             }
-            let advice = names::function_as_value(name, site).unwrap_or_else(|| names::see_members(name, site.host));
+            let advice =
+                names::function_as_value(name, site).unwrap_or_else(|| names::see_members(name, &site.catalogue));
             format!("{} has no entries to take with `[...]`{advice}", a(name))
         }
         EvalAltResult::ErrorArrayBounds(length, index, _) | EvalAltResult::ErrorStringBounds(length, index, _) => {
@@ -142,9 +119,4 @@ fn mismatch(wanted: &str, found: &str, site: &Site) -> String {
         ("string", _) if is_index => format!("a map's entries are taken by name in quotes, not by {}", a(found)),
         _ => format!("this must be {}, not {}", a(wanted), a(found)),
     }
-}
-
-fn lower_first(text: &str) -> String {
-    let mut characters = text.chars();
-    characters.next().into_iter().flat_map(char::to_lowercase).chain(characters).collect()
 }

@@ -1,10 +1,11 @@
 //! Variables, map keys and properties that do not exist.
 
-use super::{Site, a, habits};
+use super::habits;
+use super::site::Site;
+use super::wording::{a, lower_first};
 use crate::error::{list, nearest};
-use crate::script::Host;
+use crate::script::catalogue::{Catalogue, Topic, type_name};
 use crate::script::code::Code;
-use crate::script::help::catalogue::{self, type_name};
 
 /// "; did you mean `a` or `b`?", if any of the names is near.
 pub(in crate::script) fn suggestion<S: AsRef<str>>(name: &str, known: &[S]) -> Option<String> {
@@ -17,7 +18,7 @@ pub(in crate::script) fn suggestion<S: AsRef<str>>(name: &str, known: &[S]) -> O
 }
 
 pub(super) fn variable(name: &str, site: &Site) -> String {
-    let Site { code, at, host, .. } = site;
+    let Site { code, at, host, catalogue, .. } = site;
     if code.text(*at) == "_" {
         return "`_` is the last value shown at the prompt, and there is none yet".to_owned();
     }
@@ -39,8 +40,8 @@ pub(super) fn variable(name: &str, site: &Site) -> String {
     let mut known = code.declared(statement.start..*at);
     known.extend(globals.iter().map(String::as_str));
     known.retain(|known| *known != name);
-    let topics = catalogue::topics(host);
-    let rules: Vec<&str> = topics.iter().map(|topic| topic.name.as_str()).filter(|name| name.contains('_')).collect();
+    let rules: Vec<&str> =
+        catalogue.built_in.iter().map(|topic| topic.name.as_str()).filter(|name| name.contains('_')).collect();
     let dotted = format!("{name}{}{}", code.text(at + 1), code.text(at + 2));
 
     let advice = if code.text(at + 1) == "=" {
@@ -82,36 +83,34 @@ pub(super) fn key(name: &str, site: &Site) -> String {
 /// Rhai's message quotes the property and then the type.
 pub(super) fn property_from(text: &str, site: &Site) -> String {
     let [name, kind, ..] = text.split('\'').skip(1).step_by(2).collect::<Vec<_>>()[..] else {
-        return super::lower_first(text);
+        return lower_first(text);
     };
     if text.starts_with("No writable") {
         return format!("`.{name}` of {} cannot be assigned to; functions return new values instead", a(kind));
     }
     match function_as_value(kind, site) {
         Some(advice) => format!("a function has no property `{name}`{advice}"),
-        None => property(name, kind, site.host),
+        None => property(name, kind, &site.catalogue),
     }
 }
 
 /// The message for `value.name`, where values of that kind have no such property.
-pub(in crate::script) fn property(name: &str, kind: &str, host: &Host) -> String {
-    let topics = catalogue::topics(host);
-    let members = catalogue::members(&topics, type_name(kind));
+pub(in crate::script) fn property(name: &str, kind: &str, catalogue: &Catalogue) -> String {
+    let members = catalogue.members(type_name(kind));
     if let Some(method) = members.iter().find(|member| member.name == name) {
         let form = method.forms.iter().find(|form| form.is_method_of(type_name(kind))).unwrap_or(&method.forms[0]);
         let rest = form.signature.split(" [").next().and_then(|required| required.split_once(", "));
         let rest = rest.map_or("", |(_, rest)| rest.trim_end_matches(')'));
         return format!("`{name}` of {} is a method and needs brackets: write `.{name}({rest})`", a(kind));
     }
-    let spelt = |member: &&catalogue::Topic| format!("{}{}", member.name, if member.is_property() { "" } else { "()" });
+    let spelt = |member: &&Topic| format!("{}{}", member.name, if member.is_property() { "" } else { "()" });
     let known: Vec<String> = members.iter().map(spelt).collect();
-    let advice = suggestion(name, &known).unwrap_or_else(|| see_members(kind, host));
+    let advice = suggestion(name, &known).unwrap_or_else(|| see_members(kind, catalogue));
     format!("{} has no property `{name}`{advice}", a(kind))
 }
 
-pub(super) fn see_members(kind: &str, host: &Host) -> String {
-    let topics = catalogue::topics(host);
-    let members: Vec<&String> = catalogue::members(&topics, type_name(kind)).iter().map(|topic| &topic.name).collect();
+pub(super) fn see_members(kind: &str, catalogue: &Catalogue) -> String {
+    let members: Vec<&String> = catalogue.members(type_name(kind)).iter().map(|topic| &topic.name).collect();
     match members.len() {
         _ if kind == "()" => NOTHING.to_owned(),
         0 => String::new(),
@@ -125,12 +124,12 @@ pub(super) const NOTHING: &str =
 
 /// Where a variable was never declared, a function of the same name is taken for it.
 pub(super) fn function_as_value(kind: &str, site: &Site) -> Option<String> {
-    let Site { code, at, host, .. } = site;
+    let Site { code, at, catalogue, .. } = site;
     let is_bare = |&near: &usize| {
         let name = code.text(near);
         code.before(near) != "."
             && !matches!(code.text(near + 1), "(" | ":" | "=")
-            && host.entries().iter().any(|entry| entry.name == name)
+            && catalogue.built_in.iter().any(|topic| topic.name == name && topic.source.is_none())
     };
     let near = [at.wrapping_sub(2), at.wrapping_sub(1), at + 1, at + 2].into_iter().filter(|&near| near < code.len());
     let name = code.text(near.filter(|_| type_name(kind) == "function").find(is_bare)?);

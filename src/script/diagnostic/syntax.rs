@@ -2,7 +2,9 @@
 
 use rhai::{LexError, ParseErrorType};
 
-use super::{Site, habits, lower_first};
+use super::habits;
+use super::site::Site;
+use super::wording::lower_first;
 use crate::script::lexer::Kind;
 
 pub(super) fn constant(name: &str) -> String {

@@ -1,24 +1,23 @@
 //! The pages that `help` shows.
 
-use super::catalogue::{self, Topic};
 use crate::data::{DATASETS, dataset};
+use crate::script::built_in;
+use crate::script::catalogue::{self, Catalogue, Topic};
 use crate::script::code::Code;
 use crate::script::diagnostic::{habit, suggestion};
 use crate::script::screen::{Ink, Screen};
-use crate::script::{Host, built_in};
 use crate::{Error, Result};
 
 /// The page for a topic; an empty one is the start.
-pub(super) fn page(topic: &str, host: &Host, screen: Screen) -> Result<String> {
+pub(crate) fn page(topic: &str, catalogue: &Catalogue, screen: Screen) -> Result<String> {
     let name = topic.trim().trim_end_matches("()");
-    let mut topics = catalogue::topics(host);
-    topics.extend(catalogue::own(host));
+    let topics = catalogue.topics();
     // Help is prose, and is wrapped even in a pipe.
     let screen = Screen { width: Some(screen.width.unwrap_or(100).min(100)), ..screen };
     match name {
         "" => return Ok(card(include_str!("start.txt"), screen)),
         "language" | "syntax" => return Ok(card(include_str!("language.txt"), screen)),
-        "functions" | "all" => return Ok(index(&topics, screen)),
+        "functions" | "all" => return Ok(index(catalogue, screen)),
         "datasets" => return Ok(datasets(screen)),
         _ => (),
     }
@@ -29,32 +28,31 @@ pub(super) fn page(topic: &str, host: &Host, screen: Screen) -> Result<String> {
     let called = |topic: &&Topic| name.rsplit('.').next() == Some(&topic.name);
     let is_section = |section: &str| section.to_lowercase().split(' ').any(|word| word == name.to_lowercase());
     let pages = [
-        functions(&topics.iter().filter(called).collect::<Vec<_>>(), screen),
-        summaries(&catalogue::members(&topics, name), Some(name), screen),
+        functions(&topics.clone().filter(called).collect::<Vec<_>>(), screen),
+        summaries(&catalogue.members(name), Some(name), screen),
     ];
     let pages: Vec<String> = pages.into_iter().filter(|page| !page.is_empty()).collect();
     if !pages.is_empty() {
         return Ok(pages.join("\n\n"));
     }
     let mut in_section: Vec<&Topic> =
-        topics.iter().filter(|topic| name.len() > 3 && is_section(&topic.section)).collect();
+        topics.clone().filter(|topic| name.len() > 3 && is_section(&topic.section)).collect();
     if in_section.is_empty() {
-        in_section.extend(topics.iter().filter(|topic| topic.section.eq_ignore_ascii_case(name)));
+        in_section.extend(topics.filter(|topic| topic.section.eq_ignore_ascii_case(name)));
     }
     if !in_section.is_empty() {
         return Ok(summaries(&in_section, None, screen));
     }
-    let stock = catalogue::stock(host);
-    match stock.iter().filter(called).collect::<Vec<_>>() {
-        found if found.is_empty() => Err(near_miss(name, &topics)),
+    match catalogue.stock.iter().filter(called).collect::<Vec<_>>() {
+        found if found.is_empty() => Err(near_miss(name, catalogue)),
         found => Ok(functions(&found, screen)),
     }
 }
 
-fn near_miss(name: &str, topics: &[Topic]) -> Error {
-    let names: Vec<&String> = topics.iter().map(|topic| &topic.name).collect();
-    let mentions = |topic: &&Topic| name.len() > 2 && topic.help.to_lowercase().contains(&name.to_lowercase());
-    let mut mentioning: Vec<&String> = topics.iter().filter(mentions).map(|topic| &topic.name).collect();
+fn near_miss(name: &str, catalogue: &Catalogue) -> Error {
+    let names: Vec<&String> = catalogue.topics().map(|topic| &topic.name).collect();
+    let mentions = |topic: &&Topic| name.len() > 2 && topic.help().to_lowercase().contains(&name.to_lowercase());
+    let mut mentioning: Vec<&String> = catalogue.topics().filter(mentions).map(|topic| &topic.name).collect();
     mentioning.dedup();
     let advice = (habit(name).map(|fix| format!("; {fix}")))
         .or_else(|| suggestion(name, &names).filter(|_| mentioning.is_empty() || name.contains('_')))
@@ -86,7 +84,7 @@ fn functions(topics: &[&Topic], screen: Screen) -> String {
         }
         let kinds = topic.forms[0].kinds();
         lines.extend((!kinds.is_empty()).then(|| screen.paint(Ink::Faint, &screen.wrap(&indented(&kinds, "  ")))));
-        lines.extend((!topic.help.is_empty()).then(|| screen.wrap(&indented(&topic.help, "  "))));
+        lines.extend((!topic.about.is_empty()).then(|| screen.wrap(&indented(&topic.help(), "  "))));
         for (heading, code) in
             [("Defined as", topic.source.as_deref().unwrap_or_default()), ("Example", &topic.example)]
         {
@@ -119,7 +117,7 @@ fn summaries(topics: &[&Topic], receiver: Option<&str>, screen: Screen) -> Strin
             long if long.len() > width => format!("{long}\n{:width$}  ", ""),
             short => format!("{short:width$}  "),
         };
-        let sentence = topic.help.lines().next().and_then(|line| line.split(". ").next()).unwrap_or_default();
+        let sentence = topic.about.lines().next().and_then(|line| line.split(". ").next()).unwrap_or_default();
         let room = available.saturating_sub(width + 2);
         let mut text: String = sentence.trim_end_matches('.').chars().take(room).collect();
         if sentence.chars().count() > room + 1 {
@@ -131,14 +129,14 @@ fn summaries(topics: &[&Topic], receiver: Option<&str>, screen: Screen) -> Strin
     topics.iter().map(line).collect::<Vec<_>>().join("\n")
 }
 
-fn index(topics: &[Topic], screen: Screen) -> String {
+fn index(catalogue: &Catalogue, screen: Screen) -> String {
     let section = |(title, topics): (&str, Vec<&Topic>)| {
         let mut names: Vec<&str> = topics.iter().map(|topic| topic.name.as_str()).collect();
         names.sort_unstable();
         names.dedup();
         format!("{}\n{}", screen.paint(Ink::Bold, title), screen.wrap(&format!("  {}", names.join(" "))))
     };
-    let sections: Vec<String> = catalogue::sections(topics).into_iter().map(section).collect();
+    let sections: Vec<String> = catalogue::sections(catalogue.topics()).into_iter().map(section).collect();
     let note = screen.wrap("help(\"name\") explains a function, and help(\"models\") sums up a group.");
     format!("{}\n\n{note}", sections.join("\n"))
 }

@@ -1,12 +1,11 @@
 //! The function reference, in Markdown.
 
-use super::catalogue::{self, Topic};
-use crate::script::{Host, built_in};
+use crate::script::built_in;
+use crate::script::catalogue::{self, Catalogue, Topic};
 
 /// The text of `docs/reference.md`.
-pub(crate) fn reference(host: &Host) -> String {
-    let topics = catalogue::topics(host);
-    let sections = catalogue::sections(&topics);
+pub(crate) fn reference(catalogue: &Catalogue) -> String {
+    let sections = catalogue::sections(catalogue.built_in.iter());
     let link =
         |(title, _): &(&str, _)| format!("- [{title}](#{})\n", title.to_lowercase().replace(',', "").replace(' ', "-"));
     let mut page = format!(
@@ -29,7 +28,7 @@ fn entry(topic: &Topic) -> String {
     let kinds = Some(topic.forms[0].kinds()).filter(|kinds| !kinds.is_empty());
     let mut help = String::new();
     let mut in_list = false;
-    for line in topic.help.lines() {
+    for line in topic.help().lines() {
         let is_item = line.starts_with("- ");
         help += if is_item && in_list { "\n" } else { "\n\n" };
         help += &escaped(line);

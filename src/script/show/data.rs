@@ -1,11 +1,9 @@
 //! Series and Frames.
 
-use super::counted;
-use super::forecasts::BLOCKS;
-use super::layout::{self, Column, PIPED_ROWS, ROWS, ends, grid, printable};
+use super::layout::{self, BLOCKS, Column, PIPED_ROWS, ROWS, ends, grid, printable};
 use crate::data::digits::significant;
 use crate::data::{self, Cell, Frame, Period, Series};
-use crate::script::screen::Screen;
+use crate::script::screen::{Screen, counted};
 
 /// A Frame with more columns than this is described, even in a pipe.
 const PIPED_COLUMNS: usize = 40;

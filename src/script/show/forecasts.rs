@@ -3,15 +3,14 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::data::extremes;
-use super::layout::{self, Column, ROWS, ends, grid, printable};
+use super::layout::{self, BLOCKS, Column, ROWS, ends, grid, printable};
 use crate::data::digits::significant;
 use crate::density::Density;
 use crate::model::Forecast;
-use crate::script::bindings::JointDensity;
+use crate::script::joint_density::JointDensity;
 use crate::script::screen::Screen;
 use crate::{Result, runtime};
 
-pub(super) const BLOCKS: [char; 9] = [' ', '▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
 const LEVELS: [f64; 5] = [0.05, 0.25, 0.5, 0.75, 0.95];
 const HEADINGS: [&str; 7] = ["mean", "sd", "5%", "25%", "50%", "75%", "95%"];
 /// Lines in the picture of a density.

@@ -5,7 +5,10 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::data::digits::Digits;
 use crate::data::{Cell, Table};
-use crate::script::screen::Screen;
+use crate::script::screen::{Screen, counted};
+
+/// Bars from empty to full.
+pub(super) const BLOCKS: [char; 9] = [' ', '▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
 
 const GAP: usize = 2;
 /// Rows shown of a Table on a terminal, and of anything in a pipe.
@@ -93,7 +96,7 @@ pub(super) fn grid(columns: &[Column], keys: usize, screen: Screen) -> String {
     }
     let mut parts: Vec<String> = panels.iter().take(PANELS).map(|columns| panel(columns)).collect();
     let hidden: usize = panels.iter().skip(PANELS).map(|panel| panel.len() - keys.len()).sum();
-    parts.extend((hidden > 0).then(|| format!("... and {}", super::counted(hidden, "more column"))));
+    parts.extend((hidden > 0).then(|| format!("... and {}", counted(hidden, "more column"))));
     parts.join("\n\n")
 }
 

@@ -3,12 +3,11 @@
 use rhai::{Array, Dynamic, FnPtr, Map};
 use unicode_width::UnicodeWidthStr;
 
-use super::counted;
 use super::layout::{Column, PIPED_ROWS, ends, grid};
 use crate::combine::Matrix;
 use crate::data::digits::significant;
 use crate::script::Host;
-use crate::script::screen::Screen;
+use crate::script::screen::{Screen, counted};
 use crate::script::vector::Vector;
 use crate::{Result, runtime};
 
@@ -41,7 +40,7 @@ impl Printer<'_> {
         } else if let Ok(number) = value.as_float() {
             Ok(self.number(number))
         } else if let Some(function) = value.read_lock::<FnPtr>() {
-            Ok(super::function(&function, self.host))
+            Ok(signature(&function, self.host))
         } else if value.is_variant() {
             self.host.describe_by("to_debug", value.clone())
         } else {
@@ -99,4 +98,15 @@ pub(super) fn matrix(matrix: &Matrix, screen: Screen) -> String {
     let labels = Column::of("", &rows, |row| format!("[{row}]"));
     let columns: Vec<Column> = [labels].into_iter().chain((0..width).map(column)).collect();
     format!("{}\n{}", matrix_heading(matrix), grid(&columns, 1, screen))
+}
+
+fn signature(function: &FnPtr, host: &Host) -> String {
+    if !function.is_anonymous() {
+        return format!("<function {}>", function.fn_name());
+    }
+    // A closure's first parameters are the variables that it captures.
+    let functions = host.state().functions.clone();
+    let definition = functions.iter_functions().find(|known| known.name == function.fn_name());
+    let parameters = definition.map(|known| known.params).unwrap_or_default();
+    format!("<function |{}|>", parameters.get(function.curry().len()..).unwrap_or_default().join(", "))
 }

@@ -12,8 +12,8 @@ use rhai::{Array, Dynamic, FnPtr, Map};
 
 use super::Host;
 use super::api::Api;
-use super::bindings::JointDensity;
-use super::screen::Screen;
+use super::joint_density::JointDensity;
+use super::screen::{Screen, counted};
 use super::vector::Vector;
 use crate::Result;
 use crate::backtest::Backtest;
@@ -74,20 +74,4 @@ pub(crate) fn in_brief(value: &Dynamic, host: &Host) -> Result<String> {
     let text = lists::list(value, host, Screen { width: Some(usize::MAX), colour: false })?;
     let text = text.strip_prefix('<').and_then(|text| text.strip_suffix('>')).unwrap_or(&text);
     Ok(text.char_indices().nth(100).map_or_else(|| text.to_owned(), |(cut, _)| format!("{} ...", &text[..cut])))
-}
-
-fn function(function: &FnPtr, host: &Host) -> String {
-    if !function.is_anonymous() {
-        return format!("<function {}>", function.fn_name());
-    }
-    // A closure's first parameters are the variables that it captures.
-    let functions = host.state().functions.clone();
-    let definition = functions.iter_functions().find(|known| known.name == function.fn_name());
-    let parameters = definition.map(|known| known.params).unwrap_or_default();
-    format!("<function |{}|>", parameters.get(function.curry().len()..).unwrap_or_default().join(", "))
-}
-
-/// "1 row", "2 rows".
-pub(super) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -1,12 +1,11 @@
 //! Backtests, and the `past` that a rule is given.
 
-use super::counted;
 use super::layout::{Column, ends, grid, printable};
 use crate::Result;
 use crate::backtest::{Backtest, Entry};
 use crate::combine::Past;
 use crate::data::Cell;
-use crate::script::screen::Screen;
+use crate::script::screen::{Screen, counted};
 
 pub(super) fn backtest_heading(record: &Backtest) -> String {
     let horizons: Vec<String> = record.horizons().iter().map(usize::to_string).collect();
