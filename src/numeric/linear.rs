@@ -34,6 +34,37 @@ pub(crate) fn cholesky(matrix: Matrix) -> Option<Matrix> {
     matrix.cholesky().map(nalgebra::Cholesky::unpack).filter(|root| root.iter().all(|value| value.is_finite()))
 }
 
+/// A factor of a positive semidefinite matrix, with a column for each unit of its rank.
+pub(crate) struct SemidefiniteRoot {
+    /// The matrix is `factor` × `factor`ᵀ.
+    pub(crate) factor: Matrix,
+    /// For each column, a row that is zero in all later columns.
+    pub(crate) pivots: Vec<usize>,
+}
+
+/// Cholesky's method, taking next the row with the largest share of its diagonal entry left, until only rounding is.
+pub(crate) fn semidefinite_root(matrix: &Matrix) -> SemidefiniteRoot {
+    let (n, source) = (matrix.nrows(), matrix.as_slice());
+    let diagonal: Vec<f64> = source.iter().step_by(n + 1).copied().collect();
+    let (mut left, mut columns, mut pivots) = (diagonal.clone(), Vec::<f64>::new(), Vec::new());
+    loop {
+        let open = (0..n).filter(|&i| diagonal[i] > 0.0 && left[i] > 1e-12 * diagonal[i]);
+        let Some(pivot) = open.max_by(|&a, &b| (left[a] / diagonal[a]).total_cmp(&(left[b] / diagonal[b]))) else {
+            return SemidefiniteRoot { factor: Matrix::from_vec(n, pivots.len(), columns), pivots };
+        };
+        let (mut column, size) = (source[pivot * n..][..n].to_vec(), left[pivot].sqrt());
+        columns.chunks_exact(n).for_each(|earlier| add_scaled(&mut column, -earlier[pivot], earlier));
+        pivots.iter().for_each(|&earlier| column[earlier] = 0.0);
+        for (entry, left) in column.iter_mut().zip(&mut left) {
+            *entry /= size;
+            *left -= *entry * *entry;
+        }
+        (column[pivot], left[pivot]) = (size, 0.0);
+        columns.extend(column);
+        pivots.push(pivot);
+    }
+}
+
 /// The eigenvalues of a square matrix; none if they cannot be found, or after Ctrl-C.
 pub(crate) fn eigenvalues(matrix: &Matrix) -> Option<Vec<Complex<f64>>> {
     if matrix.nrows() < 150 {

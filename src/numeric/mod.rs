@@ -1,14 +1,16 @@
-//! Special functions, linear algebra helpers, one-dimensional solvers and random streams.
+//! Special functions, linear algebra helpers, solvers, state-space models and random streams.
 
 pub(crate) mod chain;
 pub(crate) mod integrate;
+pub(crate) mod kernels;
 pub(crate) mod linear;
 pub(crate) mod normal;
+pub(crate) mod quasi_newton;
 pub(crate) mod random;
 pub(crate) mod solve;
 pub(crate) mod special;
+pub(crate) mod state_space;
 pub(crate) mod student;
-pub(crate) mod triangular;
 
 pub(crate) type Matrix = nalgebra::DMatrix<f64>;
 pub(crate) type Vector = nalgebra::DVector<f64>;

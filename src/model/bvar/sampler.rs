@@ -7,7 +7,7 @@ use fearless_simd::{Level, dispatch};
 
 use super::rotation::System;
 use crate::numeric::linear::{add_scaled, dot};
-use crate::numeric::{Matrix, Vector, triangular};
+use crate::numeric::{Matrix, Vector};
 use crate::{Error, Result, Stream};
 
 const LANES: usize = 8;
@@ -62,8 +62,8 @@ pub(super) struct Sampler<'a> {
     residuals: Vec<f64>,
     /// Σ⁻¹
     precision: Vec<f64>,
-    /// The Cholesky factor of the residual cross-products, row by row.
-    root: Vec<f64>,
+    /// The Cholesky factor of the residual cross-products.
+    root: Matrix,
     bartlett: Vec<f64>,
     scratch: [Vec<f64>; 3],
     stream: Stream,
@@ -86,7 +86,7 @@ impl<'a> Sampler<'a> {
             blocks: blocks.collect(),
             residuals: system.gaps.as_slice().to_vec(),
             precision,
-            root: vec![0.0; m * m],
+            root: Matrix::zeros(m, m),
             bartlett: vec![0.0; m * m],
             scratch: std::array::from_fn(|_| vec![0.0; k.next_multiple_of(LANES)]),
             stream,
@@ -142,14 +142,17 @@ impl<'a> Sampler<'a> {
         let (rank, m) = gaps.shape();
         for (i, left) in self.residuals.chunks_exact(rank).enumerate() {
             for (j, right) in self.residuals.chunks_exact(rank).enumerate().take(i + 1) {
-                self.root[i * m + j] = unexplained[(i, j)] + dot(left, right);
+                self.root[(i, j)] = unexplained[(i, j)] + dot(left, right);
             }
         }
-        if !triangular::factor(&mut self.root, m) || (0..m).any(|i| self.root[i * m + i] < 1e-5 * scales[i]) {
+        let root = std::mem::take(&mut self.root).cholesky().map(nalgebra::Cholesky::unpack);
+        let Some(root) = root.filter(|root| (0..m).all(|i| (1e-5 * scales[i]..f64::INFINITY).contains(&root[(i, i)])))
+        else {
             return Err(Error::new(
                 "the errors' covariance collapsed: a variable follows exactly from the others and their lags; leave it out, or use more rows, fewer lags or the conjugate prior",
             ));
-        }
+        };
+        self.root = root;
         self.precision.fill(0.0);
         for (j, column) in self.bartlett.chunks_exact_mut(m).enumerate() {
             column[..j].fill(0.0);
@@ -157,12 +160,10 @@ impl<'a> Sampler<'a> {
             column[j + 1..].fill_with(|| self.stream.normal());
         }
         // The columns are solved together, since each one alone is a chain of dependent divisions.
-        for (i, row) in self.root.chunks_exact(m).enumerate().rev() {
-            let inverse = 1.0 / row[i];
+        for (i, below) in self.root.as_slice().chunks_exact(m).enumerate().rev() {
+            let inverse = 1.0 / below[i];
             for column in self.bartlett.chunks_exact_mut(m) {
-                let value = column[i] * inverse;
-                column[i] = value;
-                add_scaled(&mut column[..i], -value, row);
+                column[i] = (column[i] - dot(&below[i + 1..], &column[i + 1..])) * inverse;
             }
         }
         for column in self.bartlett.chunks_exact(m) {
@@ -199,6 +200,6 @@ impl<'a> Sampler<'a> {
 
     /// The lower Cholesky factor of the residual cross-products at `coefficients`.
     pub(super) fn residual_root(&self) -> Matrix {
-        Matrix::from_row_slice(self.blocks.len(), self.blocks.len(), &self.root)
+        self.root.clone()
     }
 }

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::Dsge;
 use super::estimate::{Chains, Curvature, Mode, Posterior};
-use super::filter::{Outlook, Sample};
+use super::filter::{Observables, Outlook};
 use super::options::Method;
 use crate::data::{Cell, Table};
 use crate::density::{Joint, JointDraws};
@@ -20,7 +20,7 @@ const R_HAT: f64 = 1.2;
 /// What estimation leaves, shared by the origins until the next one.
 struct Estimates {
     dsge: Dsge,
-    sample: Sample,
+    sample: Observables,
     mode: Option<Mode>,
     chains: Option<Chains>,
     /// Computed when first wanted: a forecast does not need it.
@@ -30,18 +30,18 @@ struct Estimates {
 pub(crate) struct DsgeFit {
     estimates: Arc<Estimates>,
     /// The rows that forecasts start from.
-    sample: Sample,
+    sample: Observables,
 }
 
 impl DsgeFit {
     pub(super) fn new(dsge: &Dsge, request: &Request) -> Result<Self> {
-        let sample = Sample::new(dsge, request.data, request.origin, request.settings)?;
+        let sample = Observables::new(dsge, request.data, request.origin, request.settings)?;
         let (posterior, mut stream) = (Posterior::new(dsge, &sample), request.stream.clone());
         let mode = dsge.estimates().then(|| posterior.mode(dsge.options.starts, &mut stream)).transpose()?;
         let chains = match (&mode, dsge.options.estimate) {
             (Some(mode), Method::Metropolis) => Some(posterior.sample(mode, request.settings.draws(), &stream)?),
             (Some(_), _) => None,
-            (None, _) => posterior.state_space(&[])?.log_likelihood(&sample).map(|_| None)?,
+            (None, _) => posterior.reduced_form(&[])?.log_likelihood(&sample).map(|_| None)?,
         };
         if mode.as_ref().is_some_and(|mode| !mode.converged) {
             runtime::warn("the search for the mode stopped before it converged; check the priors, or raise `starts`");
@@ -59,7 +59,8 @@ impl DsgeFit {
 
     fn filtered(estimates: Arc<Estimates>, request: &Request) -> Result<Self> {
         let treatment = &estimates.sample.treatment;
-        let sample = Sample::for_forecast(&estimates.dsge, request.data, request.origin, request.settings, treatment)?;
+        let sample =
+            Observables::for_forecast(&estimates.dsge, request.data, request.origin, request.settings, treatment)?;
         Ok(Self { estimates, sample })
     }
 
@@ -80,7 +81,7 @@ impl DsgeFit {
         let Estimates { dsge, sample, mode, .. } = &*self.estimates;
         match mode {
             Some(mode) => Ok(mode.log_posterior),
-            None => Ok(Posterior::new(dsge, sample).state_space(&[])?.log_likelihood(sample)? + dsge.log_prior()),
+            None => Ok(Posterior::new(dsge, sample).reduced_form(&[])?.log_likelihood(sample)? + dsge.log_prior()),
         }
     }
 
@@ -115,7 +116,7 @@ impl DsgeFit {
     }
 
     fn outlook(&self, posterior: &Posterior, draw: usize) -> Result<Outlook> {
-        Outlook::new(posterior.state_space(self.draw(draw))?, &self.sample)
+        Outlook::new(posterior.reduced_form(self.draw(draw))?, &self.sample)
     }
 
     fn check_forecastable(&self, mut series: impl Iterator<Item = usize>) -> Result<()> {
@@ -220,7 +221,7 @@ impl Fitted for DsgeFit {
     fn log_evidence(&self) -> Result<f64> {
         let Estimates { dsge, sample, mode, chains, .. } = &*self.estimates;
         // With nothing estimated there is nothing to integrate over.
-        let Some(mode) = mode else { return Posterior::new(dsge, sample).state_space(&[])?.log_likelihood(sample) };
+        let Some(mode) = mode else { return Posterior::new(dsge, sample).reduced_form(&[])?.log_likelihood(sample) };
         ensure!(self.has_priors(), "the evidence needs a prior for every estimated parameter");
         if let Some(chains) = chains {
             let Some(value) = chains.log_evidence else {

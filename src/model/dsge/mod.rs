@@ -1,7 +1,6 @@
 //! DSGE models from Dynare `.mod` files: read, solved at first order, filtered and estimated.
 
 mod calibration;
-mod dense;
 mod estimate;
 mod file;
 mod filter;
@@ -21,7 +20,7 @@ use std::sync::Arc;
 
 use self::calibration::{Calibration, Noise, Quantity};
 use self::file::{ModelFile, Symbol};
-use self::filter::{Sample, StateSpace};
+use self::filter::{Observables, ReducedForm};
 pub(crate) use self::fit::DsgeFit;
 pub(crate) use self::options::DsgeOptions;
 use self::options::Method;
@@ -159,9 +158,9 @@ impl Dsge {
     pub(crate) fn log_likelihood(&self, data: &Frame, settings: &Settings) -> Result<f64> {
         self.in_file(|model| {
             self.check_observed()?;
-            let sample = Sample::new(self, data, self.last_origin(data, settings)?, settings)?;
+            let sample = Observables::new(self, data, self.last_origin(data, settings)?, settings)?;
             let solution = model.solve(&self.calibration)?;
-            StateSpace::new(model, &self.calibration, &solution, &sample, false)?.log_likelihood(&sample)
+            ReducedForm::new(model, &self.calibration, &solution, &sample, false)?.log_likelihood(&sample)
         })
     }
 

@@ -1,8 +1,8 @@
 //! The sampler for a random-walk trend plus noise, whose log variances are random walks too.
 
 use super::shocks::{FLOOR, Shocks, Tails, Variance};
-use super::states::{States, Transition};
 use crate::Stream;
+use crate::numeric::state_space::scalar::{self, States, Transition};
 
 /// The trend's first value has mean zero and this variance.
 pub(super) const DIFFUSE: f64 = 1e6;
@@ -89,16 +89,11 @@ impl<'a> Components<'a> {
     /// The Kalman filter's, with `bends` added to the log variances, apart from a constant.
     fn log_likelihood(&self) -> f64 {
         let factor = |bend: f64| if bend == 0.0 { 1.0 } else { bend.exp() };
-        let (mut mean, mut variance, mut total) = (0.0, DIFFUSE, 0.0);
-        for (t, value) in self.values.iter().enumerate() {
-            variance += if t == 0 { 0.0 } else { self.steps.variances[t] * factor(self.bends[0][t]) };
-            if !value.is_nan() {
-                let noise = factor(self.bends[1][t]) / self.noise.precision(t) + FLOOR;
-                let (surprise, precision) = (value - mean, 1.0 / (variance + noise));
-                total += precision.ln() - surprise * surprise * precision;
-                (mean, variance) = (mean + variance * precision * surprise, variance * precision * noise);
-            }
-        }
-        0.5 * total
+        scalar::random_walk_log_likelihood(
+            self.values,
+            DIFFUSE,
+            |t| self.steps.variances[t] * factor(self.bends[0][t]),
+            |t| factor(self.bends[1][t]) / self.noise.precision(t) + FLOOR,
+        )
     }
 }

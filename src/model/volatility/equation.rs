@@ -2,8 +2,8 @@
 
 use super::shocks::{Outlook, Shocks};
 use crate::model::chain::Chain;
-use crate::numeric::linear::{add_scaled, dot};
-use crate::numeric::{Matrix, Vector, triangular};
+use crate::numeric::linear::{add_scaled, cholesky, dot};
+use crate::numeric::{Matrix, Vector};
 use crate::{Error, Result, Stream};
 
 /// A regression scaled so that its coefficients are standard normal beforehand and its shocks of order one.
@@ -27,7 +27,7 @@ impl Equation {
         let (n, k) = (self.columns.nrows(), self.columns.ncols() - 1);
         let prior = self.dummies.transpose() * &self.dummies + Matrix::identity(k + 1, k + 1);
         let (columns, length) = (|| self.columns.as_slice().chunks_exact(n), shocks.variances.len());
-        let (mut root, mut coefficients) = (vec![0.0; k * k], vec![0.0; k]);
+        let (mut root, mut coefficients) = (Matrix::zeros(k, k), Vector::zeros(k));
         let (mut weights, mut work, mut errors) = (vec![0.0; n], vec![0.0; n], vec![f64::NAN; length]);
         let mut sampled = Sampled { draws: Vec::with_capacity(kept), volatility: vec![0.0; length] };
         let dependent = &self.columns.as_slice()[k * n..];
@@ -40,24 +40,25 @@ impl Equation {
                 columns()
                     .take(i + 1)
                     .enumerate()
-                    .for_each(|(j, other)| root[i * k + j] = prior[(i, j)] + dot(&work, other));
+                    .for_each(|(j, other)| root[(i, j)] = prior[(i, j)] + dot(&work, other));
                 coefficients[i] = prior[(i, k)] + dot(&work, dependent);
             }
-            if !triangular::factor(&mut root, k) {
+            let Some(factor) = cholesky(root) else {
                 return Err(Error::new(
                     "the regressors are collinear; leave a variable out, or use a BVAR with a lower `tightness`",
                 ));
-            }
-            triangular::solve(&root, k, &mut coefficients);
+            };
+            root = factor;
+            root.solve_lower_triangular_unchecked_mut(&mut coefficients);
             coefficients.iter_mut().for_each(|coefficient| *coefficient += stream.normal());
-            triangular::solve_transposed(&root, k, &mut coefficients);
+            root.tr_solve_lower_triangular_unchecked_mut(&mut coefficients);
 
             work.copy_from_slice(dependent);
             columns().zip(&coefficients).for_each(|(column, coefficient)| add_scaled(&mut work, -coefficient, column));
             work.iter().zip(&self.periods).for_each(|(error, &t)| errors[t] = *error);
             shocks.update(&errors, &mut stream);
             if keep? {
-                sampled.draws.push((Vector::from_column_slice(&coefficients), shocks.outlook));
+                sampled.draws.push((coefficients.clone(), shocks.outlook));
                 sampled
                     .volatility
                     .iter_mut()

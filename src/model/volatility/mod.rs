@@ -5,7 +5,6 @@ mod equation;
 mod fitted;
 mod recursive;
 mod shocks;
-mod states;
 #[cfg(test)]
 mod tests;
 mod trend;

@@ -2,9 +2,9 @@
 //!
 //! h is the log variance. λ is df / χ² for t errors, and otherwise 1. The priors suppose shocks of order one.
 
-use super::states::{States, Transition};
 use crate::Stream;
 use crate::numeric::special::ln_gamma_half_step;
+use crate::numeric::state_space::scalar::{States, Transition};
 
 /// ln ε² as a mixture of normals: weight, mean and variance (Omori, Chib, Shephard and Nakajima 2007).
 pub(super) const LOG_SQUARE: [(f64, f64, f64); 10] = [

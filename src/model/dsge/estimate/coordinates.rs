@@ -4,6 +4,7 @@ use super::Posterior;
 use crate::model::dsge::calibration::Quantity;
 use crate::model::dsge::file::Estimated;
 use crate::numeric::Vector;
+use crate::numeric::quasi_newton::{Objective, Optimum};
 
 /// One parameter's map from the whole line: a logistic curve between two bounds, an exponential beyond one.
 pub(super) struct Axis {
@@ -78,7 +79,7 @@ impl Axis {
 
 /// The log posterior over the coordinates.
 #[derive(Clone, Copy)]
-pub(super) struct Surface<'a> {
+pub(super) struct LogPosterior<'a> {
     pub(super) posterior: &'a Posterior<'a>,
     /// With the Jacobian it is the coordinates' own density, which never peaks on a bound. Without, its peak is the mode.
     pub(super) jacobian: bool,
@@ -99,21 +100,39 @@ impl Posterior<'_> {
     }
 }
 
-impl Surface<'_> {
-    pub(super) fn height(&self, point: &Vector) -> f64 {
-        let height = self.posterior.log_density(&self.posterior.values(point));
-        if self.jacobian && height.is_finite() {
-            height + self.posterior.stretches(point).map(f64::ln).sum()
+impl Objective for LogPosterior<'_> {
+    fn value(&self, point: &Vector) -> f64 {
+        let log_density = self.posterior.log_density(&self.posterior.values(point));
+        if self.jacobian && log_density.is_finite() {
+            log_density + self.posterior.stretches(point).map(f64::ln).sum()
         } else {
-            height
+            log_density
         }
     }
 
-    pub(super) fn gradient(&self, point: &Vector) -> Vector {
+    fn gradient(&self, point: &Vector) -> Vector {
         let gradient = self.posterior.gradient(&self.posterior.values(point));
         Vector::from_fn(point.len(), |i, _| {
             let (slope, growth) = self.posterior.axes[i].stretch(point[i]);
             gradient[i] * slope + if self.jacobian { growth } else { 0.0 }
         })
+    }
+
+    /// The coordinates flatten out toward a bound, so a search can stall there though the posterior rises inward.
+    fn escape(&self, mut best: Optimum) -> Optimum {
+        let values = self.posterior.values(&best.point);
+        for (i, axis) in self.posterior.axes.iter().enumerate() {
+            for inner in [0.003, 0.1].map(|margin| axis.inside(values[i], margin)) {
+                if inner != values[i] {
+                    let mut point = best.point.clone();
+                    point[i] = axis.coordinate(inner);
+                    let value = self.value(&point);
+                    if value > best.value {
+                        best = Optimum { point, value, ..best };
+                    }
+                }
+            }
+        }
+        best
     }
 }

@@ -2,10 +2,11 @@
 
 use statrs::function::gamma::checked_gamma_lr;
 
-use super::coordinates::Surface;
+use super::coordinates::LogPosterior;
 use super::{Mode, Posterior};
 use crate::numeric::linear::cholesky;
 use crate::numeric::normal::HALF_LN_TAU;
+use crate::numeric::quasi_newton::{Objective, maximise};
 use crate::numeric::{Matrix, Vector, log_sum_exp};
 use crate::{Result, runtime};
 
@@ -31,7 +32,7 @@ impl Posterior<'_> {
             format!("the mode is on a bound of {}", crate::error::list(&mode.on_bounds))
         } else {
             // Where the gradient vanishes, a change of coordinates only rescales the Hessian.
-            let curvature = Surface { posterior: self, jacobian: false }.approximate(&mode.point, 1e-6)?;
+            let curvature = LogPosterior { posterior: self, jacobian: false }.approximate(&mode.point, 1e-6)?;
             match curvature.caveat {
                 Some(fault) => fault,
                 None => return Ok(curvature),
@@ -42,13 +43,13 @@ impl Posterior<'_> {
 
     /// The approximation at the peak of the coordinates' own density, which exists even if the mode is on a bound.
     pub(super) fn spread(&self, mode: &Mode) -> Result<Curvature> {
-        let surface = Surface { posterior: self, jacobian: true };
-        let inside = Some(self.point(&mode.values, 0.01)).filter(|point| surface.height(point).is_finite());
-        surface.approximate(&surface.climb(inside.unwrap_or_else(|| mode.point.clone()))?.point, 0.1)
+        let target = LogPosterior { posterior: self, jacobian: true };
+        let inside = Some(self.point(&mode.values, 0.01)).filter(|point| target.value(point).is_finite());
+        target.approximate(&maximise(&target, inside.unwrap_or_else(|| mode.point.clone()))?.point, 0.1)
     }
 }
 
-impl Surface<'_> {
+impl LogPosterior<'_> {
     /// Differences of the gradient give the Hessian. A direction with less curvature than `least` is given its absolute
     /// curvature, and at least about the prior's.
     fn approximate(&self, point: &Vector, least: f64) -> Result<Curvature> {
@@ -60,7 +61,7 @@ impl Surface<'_> {
             let quotient = |step: f64| {
                 let mut moved = point.clone();
                 moved[i] += step;
-                self.height(&moved).is_finite().then(|| (&gradient - self.gradient(&moved)) / step)
+                self.value(&moved).is_finite().then(|| (&gradient - self.gradient(&moved)) / step)
             };
             match (quotient(STEP), quotient(-STEP)) {
                 (Some(up), Some(down)) => hessian.set_column(i, &(0.5 * (up + down))),
@@ -78,10 +79,10 @@ impl Surface<'_> {
         let values = values.map(|value| if value < least { value.abs().max(0.5) } else { value });
         root.column_iter_mut().zip(&values).for_each(|(mut column, value)| column /= value.sqrt());
         let stretches = self.posterior.stretches(point);
-        let height = Surface { jacobian: true, ..*self }.height(point);
+        let log_density = LogPosterior { jacobian: true, ..*self }.value(point);
         Ok(Curvature {
             deviations: (0..n).map(|i| stretches[i] * root.row(i).norm()).collect(),
-            log_evidence: height + n as f64 * HALF_LN_TAU - 0.5 * values.map(f64::ln).sum(),
+            log_evidence: log_density + n as f64 * HALF_LN_TAU - 0.5 * values.map(f64::ln).sum(),
             centre: point.clone(),
             root,
             caveat,
@@ -94,7 +95,7 @@ impl Surface<'_> {
 ///
 /// Each half of the draws is weighed by the normal fitted to the other half: a normal fitted to the same draws is too
 /// high at them, by much when there are many parameters. None if the draws are too few or too alike.
-pub(super) fn harmonic_mean(draws: &Matrix, heights: &[f64]) -> Option<f64> {
+pub(super) fn harmonic_mean(draws: &Matrix, log_densities: &[f64]) -> Option<f64> {
     let (n, half) = (draws.nrows(), draws.ncols() / 2);
     // For each draw, the normal's mass within its distance, and ln(normal / posterior).
     let mut terms = Vec::new();
@@ -103,9 +104,11 @@ pub(super) fn harmonic_mean(draws: &Matrix, heights: &[f64]) -> Option<f64> {
         let centred = |first: usize| Matrix::from_fn(n, half, |i, j| draws[(i, first + j)] - mean[i]);
         let root = cholesky(centred(fitted) * centred(fitted).transpose() / half as f64).filter(|_| half > 2 * n)?;
         let constant = -(n as f64) * HALF_LN_TAU - root.diagonal().map(f64::ln).sum();
-        for (draw, height) in root.solve_lower_triangular(&centred(weighed))?.column_iter().zip(&heights[weighed..]) {
+        for (draw, log_density) in
+            root.solve_lower_triangular(&centred(weighed))?.column_iter().zip(&log_densities[weighed..])
+        {
             let distance = 0.5 * draw.norm_squared();
-            terms.push((checked_gamma_lr(0.5 * n as f64, distance).unwrap_or(0.0), constant - distance - height));
+            terms.push((checked_gamma_lr(0.5 * n as f64, distance).unwrap_or(0.0), constant - distance - log_density));
         }
     }
     let estimate = |share: f64| {

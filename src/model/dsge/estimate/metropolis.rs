@@ -2,10 +2,11 @@
 
 use rayon::prelude::*;
 
-use super::coordinates::Surface;
+use super::coordinates::LogPosterior;
 use super::{Curvature, Mode, Posterior, evidence};
 use crate::error::ensure;
 use crate::numeric::chain::{effective_sample_size, split_r_hat};
+use crate::numeric::quasi_newton::Objective;
 use crate::numeric::{self, Matrix, Vector};
 use crate::{Result, Stream, runtime};
 
@@ -37,7 +38,7 @@ pub(in crate::model::dsge) struct Chains {
 }
 
 struct Chain {
-    /// Points with their heights.
+    /// Points with their log densities.
     kept: Vec<(Vector, f64)>,
     acceptance: f64,
     scale: f64,
@@ -49,7 +50,8 @@ impl Posterior<'_> {
         let run = |index: usize| self.run(&spread, draws.max(KEPT).div_ceil(count), index > 0, stream.branch(index));
         let chains: Vec<Chain> = (0..count).into_par_iter().map(run).collect::<Result<_>>()?;
         let average = |figure: fn(&Chain) -> f64| chains.iter().map(figure).sum::<f64>() / count as f64;
-        let (points, heights): (Vec<Vector>, Vec<f64>) = chains.iter().flat_map(|chain| chain.kept.clone()).unzip();
+        let (points, log_densities): (Vec<Vector>, Vec<f64>) =
+            chains.iter().flat_map(|chain| chain.kept.clone()).unzip();
         let values: Vec<Vec<f64>> = points.iter().map(|point| self.values(point)).collect();
         let marginal = |i: usize| {
             let mut all: Vec<f64> = values.iter().map(|draw| draw[i]).collect();
@@ -70,23 +72,23 @@ impl Posterior<'_> {
             marginals: (0..self.entries.len()).map(marginal).collect(),
             acceptance,
             scale: average(|chain| chain.scale),
-            log_evidence: evidence::harmonic_mean(&Matrix::from_columns(&points), &heights),
+            log_evidence: evidence::harmonic_mean(&Matrix::from_columns(&points), &log_densities),
         })
     }
 
     fn run(&self, spread: &Curvature, most: usize, dispersed: bool, mut stream: Stream) -> Result<Chain> {
-        let surface = Surface { posterior: self, jacobian: true };
+        let target = LogPosterior { posterior: self, jacobian: true };
         let (n, iterations, burn_in) = (self.entries.len(), self.dsge.options.iterations, self.dsge.options.burn_in());
         let propose = |from: &Vector, scale: f64, stream: &mut Stream| {
             let point = from + &spread.root * Vector::from_fn(n, |_, _| scale * stream.normal());
-            let height = surface.height(&point);
-            (point, height)
+            let log_density = target.value(&point);
+            (point, log_density)
         };
         // Later chains start apart from the first, so that R-hat can tell if they fail to meet.
         let apart = (0..100 * usize::from(dispersed))
             .map(|_| propose(&spread.centre, 1.5, &mut stream))
             .find(|start| start.1.is_finite());
-        let mut current = apart.unwrap_or_else(|| (spread.centre.clone(), surface.height(&spread.centre)));
+        let mut current = apart.unwrap_or_else(|| (spread.centre.clone(), target.value(&spread.centre)));
         let thinning = (iterations - burn_in).div_ceil(most);
         let (mut scale, mut accepted, mut kept) = (2.38 / (n as f64).sqrt(), 0, Vec::new());
         for iteration in 0..iterations {

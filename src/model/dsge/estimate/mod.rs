@@ -1,6 +1,5 @@
 //! The posterior of the estimated parameters: its mode, draws from it, and its integral.
 
-mod climb;
 mod coordinates;
 mod evidence;
 mod metropolis;
@@ -12,14 +11,14 @@ pub(super) use self::mode::Mode;
 use super::Dsge;
 use super::calibration::{Calibration, Quantity};
 use super::file::Estimated;
-use super::filter::{Sample, StateSpace};
+use super::filter::{Observables, ReducedForm};
 use super::solve::Solution;
 use crate::Result;
 
 /// The log posterior as a function of the estimated parameters, in the order of `estimated_params`.
 pub(super) struct Posterior<'a> {
     dsge: &'a Dsge,
-    sample: &'a Sample,
+    sample: &'a Observables,
     entries: &'a [Estimated],
     axes: Vec<coordinates::Axis>,
     /// A steady state from which to search for others.
@@ -37,7 +36,7 @@ pub(super) fn log_prior(entries: &[Estimated], values: &[f64]) -> f64 {
 }
 
 impl<'a> Posterior<'a> {
-    pub(super) fn new(dsge: &'a Dsge, sample: &'a Sample) -> Self {
+    pub(super) fn new(dsge: &'a Dsge, sample: &'a Observables) -> Self {
         let entries = &dsge.equations.declared.estimated[..];
         let near = dsge.equations.linearise(&dsge.calibration.parameters, None).ok().map(|around| around.steady);
         Self { dsge, sample, entries, axes: entries.iter().map(coordinates::Axis::new).collect(), near }
@@ -55,10 +54,10 @@ impl<'a> Posterior<'a> {
     }
 
     /// The state space at these values, or at the calibration if there are none; or why there is no such thing.
-    pub(super) fn state_space(&self, values: &[f64]) -> Result<StateSpace> {
+    pub(super) fn reduced_form(&self, values: &[f64]) -> Result<ReducedForm> {
         let (model, calibration) = (&self.dsge.equations, self.calibration(values));
         let solution = self.solution(&calibration).map_or_else(|| model.solve(&calibration), Ok)?;
-        StateSpace::new(model, &calibration, &solution, self.sample, false)
+        ReducedForm::new(model, &calibration, &solution, self.sample, false)
     }
 
     /// Minus infinity wherever the model has no likelihood.
@@ -67,7 +66,7 @@ impl<'a> Posterior<'a> {
         let likelihood = || {
             let calibration = self.calibration(values);
             let solution = self.solution(&calibration)?;
-            let space = StateSpace::new(&self.dsge.equations, &calibration, &solution, self.sample, false).ok()?;
+            let space = ReducedForm::new(&self.dsge.equations, &calibration, &solution, self.sample, false).ok()?;
             space.log_likelihood(self.sample).ok()
         };
         prior.is_finite().then(likelihood).flatten().map_or(f64::NEG_INFINITY, |likelihood| prior + likelihood)
@@ -87,7 +86,7 @@ impl<'a> Posterior<'a> {
     pub(super) fn exact_gradient(&self, values: &[f64]) -> Option<Vec<f64>> {
         let (model, mut calibration) = (&self.dsge.equations, self.calibration(values));
         let solution = self.solution(&calibration)?;
-        let space = StateSpace::new(model, &calibration, &solution, self.sample, true).ok()?;
+        let space = ReducedForm::new(model, &calibration, &solution, self.sample, true).ok()?;
         let score = space.score(model, &calibration, &solution, self.sample)?;
         let slope = |(i, entry): (usize, &Estimated)| {
             let step = self.step(values, i);

@@ -1,21 +1,21 @@
 //! The future of the observed series given the sample: uncertainty about the last state, new shocks and measurement error.
 
-use super::{Sample, StateSpace};
+use super::{Observables, ReducedForm};
 use crate::Result;
 use crate::model::GaussianPath;
-use crate::model::dsge::dense::Dense;
+use crate::numeric::kernels::dense::Dense;
 use crate::numeric::linear::add_scaled;
 use crate::numeric::{Matrix, Vector};
 
 /// A state space with its state filtered to the origin.
 pub(in crate::model::dsge) struct Outlook {
-    space: StateSpace,
+    space: ReducedForm,
     /// The state's mean, then rows whose cross-product is its covariance.
     state: Dense,
 }
 
 impl Outlook {
-    pub(in crate::model::dsge) fn new(space: StateSpace, sample: &Sample) -> Result<Self> {
+    pub(in crate::model::dsge) fn new(space: ReducedForm, sample: &Observables) -> Result<Self> {
         let n = space.states();
         let filter = space.filter(sample, true, |_, _| {})?;
         let (mut rest, mut rows) = (filter.covariance.select(0..n, 0, n), vec![filter.state().to_vec()]);

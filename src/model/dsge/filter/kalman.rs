@@ -9,9 +9,9 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 
-use super::{Sample, StateSpace};
+use super::{Observables, ReducedForm};
 use crate::error::ensure;
-use crate::model::dsge::dense::{Dense, add_row};
+use crate::numeric::kernels::dense::{Dense, add_row};
 use crate::numeric::normal::HALF_LN_TAU;
 use crate::{Error, Result, runtime};
 
@@ -19,7 +19,7 @@ use crate::{Error, Result, runtime};
 const TRUSTED: f64 = 1e-7;
 
 pub(super) struct Filter<'a> {
-    space: &'a StateSpace,
+    space: &'a ReducedForm,
     /// The column of each row of `gains`.
     pub(super) pivots: Vec<usize>,
     /// U
@@ -42,8 +42,8 @@ pub(super) struct Filter<'a> {
     pub(super) log_likelihood: f64,
 }
 
-impl StateSpace {
-    pub(in crate::model::dsge) fn log_likelihood(&self, sample: &Sample) -> Result<f64> {
+impl ReducedForm {
+    pub(in crate::model::dsge) fn log_likelihood(&self, sample: &Observables) -> Result<f64> {
         let whole = self.filter(sample, false, |_, _| {})?.log_likelihood;
         Ok(whole - sample.presample().map_or(Ok(0.0), |start| self.log_likelihood(&start))?)
     }
@@ -51,7 +51,7 @@ impl StateSpace {
     /// Runs over the sample, showing `visit` each period. If the quick recursion loses precision, the periods start again.
     pub(super) fn filter(
         &self,
-        sample: &Sample,
+        sample: &Observables,
         tracks_states: bool,
         mut visit: impl FnMut(usize, &Filter),
     ) -> Result<Filter<'_>> {
@@ -72,7 +72,7 @@ impl StateSpace {
     }
 }
 
-fn singular(sample: &Sample, t: usize, series: usize) -> Error {
+fn singular(sample: &Observables, t: usize, series: usize) -> Error {
     Error::new(format!(
         "the model predicts `{}` exactly in {}, so the data have no likelihood: it needs as many shocks and \
          measurement errors as observed series (see the option `measurement_error`)",
@@ -85,7 +85,7 @@ fn singular(sample: &Sample, t: usize, series: usize) -> Error {
 type Step = std::result::Result<(), usize>;
 
 impl<'a> Filter<'a> {
-    fn new(space: &'a StateSpace, quick: bool, tracks_states: bool) -> Self {
+    fn new(space: &'a ReducedForm, quick: bool, tracks_states: bool) -> Self {
         let (series, size) = (space.means.len(), space.transition.columns);
         let (noise, product) = (space.noise.t().times(&space.noise), space.start.view().times(&space.transition));
         let mut covariance = noise.clone();

@@ -9,14 +9,14 @@ mod sample;
 mod score;
 
 pub(super) use self::forecast::Outlook;
-pub(super) use self::sample::Sample;
+pub(super) use self::sample::Observables;
 use super::calibration::{Calibration, Noise};
-use super::dense::Dense;
 use super::solve::{Equations, Solution};
 use crate::error::bail;
+use crate::numeric::kernels::dense::Dense;
 use crate::{Result, runtime};
 
-pub(super) struct StateSpace {
+pub(super) struct ReducedForm {
     /// Mᵀ
     transition: Dense,
     /// A row for each independent source of w, so that Ω is `noiseᵀ noise`.
@@ -28,13 +28,13 @@ pub(super) struct StateSpace {
     complete: bool,
 }
 
-impl StateSpace {
+impl ReducedForm {
     /// Unless `complete` is asked for, states that no observed series depends on are left out.
     pub(super) fn new(
         model: &Equations,
         calibration: &Calibration,
         solution: &Solution,
-        sample: &Sample,
+        sample: &Observables,
         complete: bool,
     ) -> Result<Self> {
         let with = |kept: Vec<usize>| Self::with_states(model, calibration, solution, sample, &kept);
@@ -48,7 +48,7 @@ impl StateSpace {
         model: &Equations,
         calibration: &Calibration,
         solution: &Solution,
-        sample: &Sample,
+        sample: &Observables,
         kept: &[usize],
     ) -> Result<Self> {
         let (observed, rule) = (&model.declared.observed, &solution.rule);
@@ -111,7 +111,7 @@ impl StateSpace {
 
     /// Projects out unit roots that no observed series shows, such as that of a price level when only inflation is
     /// observed. `limit` is the transposed projection onto them.
-    fn remove_trends(&mut self, limit: &Dense, sample: &Sample) -> Result<()> {
+    fn remove_trends(&mut self, limit: &Dense, sample: &Observables) -> Result<()> {
         let n = self.states();
         let trends = limit.view().times(&self.transition);
         for (series, name) in sample.names.iter().enumerate() {
@@ -147,4 +147,24 @@ fn relevant_states(model: &Equations, rule: &Dense, negligible: f64) -> Vec<usiz
         }
     }
     (0..relevant.len()).filter(|&j| relevant[j]).collect()
+}
+
+#[cfg(test)]
+impl ReducedForm {
+    /// The log likelihood by the plain filter, whose state is all of [s; y].
+    pub(super) fn plain_log_likelihood(&self, sample: &Observables) -> f64 {
+        use crate::numeric::Matrix;
+        use crate::numeric::state_space::{Measurement, Observation, StateSpace};
+
+        let (n, size) = (self.states(), self.transition.columns);
+        let transition = Matrix::from_fn(size, size, |i, j| if j < n { self.transition[(j, i)] } else { 0.0 });
+        let shocks = Matrix::from_fn(size, self.noise.rows, |i, j| self.noise[(j, i)]);
+        let period = |values: &[f64]| {
+            let measure =
+                |i: usize| Measurement { loading: vec![(n + i, 1.0)], value: values[i] - self.means[i], variance: 0.0 };
+            Observation { measurements: (0..values.len()).map(measure).collect(), shock_scales: Vec::new() }
+        };
+        let space = StateSpace::new(transition, shocks, Vec::new()).unwrap();
+        space.filter(&sample.periods().map(period).collect::<Vec<_>>()).unwrap().log_likelihood
+    }
 }

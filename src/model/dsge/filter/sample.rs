@@ -17,7 +17,7 @@ pub(in crate::model::dsge) struct Treatment {
 }
 
 #[derive(Clone, Debug)]
-pub(in crate::model::dsge) struct Sample {
+pub(in crate::model::dsge) struct Observables {
     pub(in crate::model::dsge) names: Vec<String>,
     pub(in crate::model::dsge) first: Period,
     pub(in crate::model::dsge) treatment: Treatment,
@@ -27,7 +27,7 @@ pub(in crate::model::dsge) struct Sample {
     values: Vec<f64>,
 }
 
-impl Sample {
+impl Observables {
     /// The rows up to `origin` that the modifiers leave for estimation.
     pub(in crate::model::dsge) fn new(dsge: &Dsge, data: &Frame, origin: Period, settings: &Settings) -> Result<Self> {
         let mut sample = Self::rows(dsge, data, origin, settings, true)?;

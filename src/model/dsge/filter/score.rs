@@ -3,10 +3,10 @@
 //! This costs a handful of likelihoods however many parameters there are.
 
 use super::kalman::Filter;
-use super::{Sample, StateSpace};
+use super::{Observables, ReducedForm};
 use crate::model::dsge::calibration::{Calibration, Noise};
-use crate::model::dsge::dense::{Dense, stein};
 use crate::model::dsge::solve::{Column, Equations, Linearised, Solution};
+use crate::numeric::kernels::dense::{Dense, stein};
 use crate::numeric::linear::{add_scaled, dot};
 
 /// Numbers remembered for the backward pass (400 MB), past which differences are used instead.
@@ -60,14 +60,14 @@ impl Score {
     }
 }
 
-impl StateSpace {
+impl ReducedForm {
     /// None where the formulas do not apply, as when unit roots have been projected out.
     pub(in crate::model::dsge) fn score(
         &self,
         model: &Equations,
         calibration: &Calibration,
         solution: &Solution,
-        sample: &Sample,
+        sample: &Observables,
     ) -> Option<Score> {
         let (n, size, shocks) = (self.states(), self.transition.columns, model.shocks());
         if !self.complete || sample.periods().len() * size * size > MEMORY {
@@ -102,7 +102,7 @@ impl StateSpace {
 
     /// The smoother's recursion: r is the derivative of the later periods' terms for the state's mean, and
     /// (r rᵀ - N) / 2 that for its covariance.
-    fn system_score(&self, sample: &Sample) -> Option<SystemScore> {
+    fn system_score(&self, sample: &Observables) -> Option<SystemScore> {
         let (n, size, transition) = (self.states(), self.transition.columns, self.transition.transposed());
         let mut records = Vec::new();
         let record = |t: usize, filter: &Filter| {

@@ -5,8 +5,8 @@
 //! E and F both die out exactly when there is one stable solution, and H is then that solution.
 
 use super::{Column, Equations};
-use crate::model::dsge::dense::Dense;
 use crate::numeric::Matrix;
+use crate::numeric::kernels::dense::Dense;
 use crate::numeric::linear::{add_scaled, eigenvalues};
 use crate::{Stream, runtime};
 

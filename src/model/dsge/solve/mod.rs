@@ -8,10 +8,10 @@ mod steady;
 use std::collections::HashMap;
 
 use super::calibration::{Calibration, Noise};
-use super::dense::Dense;
 use super::file::{Declarations, ModelFile, SIZE, Symbol};
 use super::graph::{Id, Node, Program};
 use crate::error::{Context, bail, ensure};
+use crate::numeric::kernels::dense::Dense;
 use crate::{Error, Result};
 
 /// Which matrix of A y(+1) + B y + C y(-1) + D e = 0 a derivative belongs to, and its column there.

@@ -3,7 +3,7 @@
 use super::{Equations, Solution};
 use crate::error::{bail, ensure};
 use crate::model::dsge::calibration::Calibration;
-use crate::model::dsge::dense::Dense;
+use crate::numeric::kernels::dense::Dense;
 use crate::numeric::linear::dot;
 use crate::{Result, runtime};
 

@@ -3,8 +3,8 @@
 use super::doubling::STABLE;
 use super::{Column, Equations};
 use crate::Error;
-use crate::model::dsge::dense::Dense;
 use crate::numeric::Matrix;
+use crate::numeric::kernels::dense::Dense;
 use crate::numeric::linear::eigenvalues;
 
 /// Past this many states and variables, finding every root takes longer than anyone would wait for a message.

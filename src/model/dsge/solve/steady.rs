@@ -2,9 +2,9 @@
 
 use super::Equations;
 use crate::error::{bail, ensure};
-use crate::model::dsge::dense::Dense;
 use crate::model::dsge::file::Equation;
 use crate::model::dsge::graph::{Graph, Node, Program};
+use crate::numeric::kernels::dense::Dense;
 use crate::{Result, Stream, runtime};
 
 /// The equations with their dates removed.

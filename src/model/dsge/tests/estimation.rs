@@ -3,7 +3,7 @@
 use super::*;
 use crate::model::dsge::DsgeFit;
 use crate::model::dsge::estimate::Posterior;
-use crate::model::dsge::filter::Sample;
+use crate::model::dsge::filter::Observables;
 use crate::model::dsge::options::Method;
 use crate::model::{Fit, Model, Settings};
 use crate::numeric::normal;
@@ -33,7 +33,7 @@ fn the_gradient_matches_differences() {
         let model = parse(text).unwrap();
         let columns = simulate(&model, 160);
         let data = frame(&model.observed, 160, |t, i| if t < 3 * i || t == 150 { f64::NAN } else { columns[i][t] });
-        let sample = Sample::new(&model, &data, "2019Q4".parse().unwrap(), &Settings::default()).unwrap();
+        let sample = Observables::new(&model, &data, "2019Q4".parse().unwrap(), &Settings::default()).unwrap();
         let posterior = Posterior::new(&model, &sample);
         let start: Vec<f64> = model.equations.declared.estimated.iter().map(|entry| entry.start).collect();
         for (exact, rough) in posterior.exact_gradient(&start).unwrap().iter().zip(posterior.numerical_gradient(&start))

@@ -1,7 +1,8 @@
-//! The filter against the joint normal density of all the data, built from impulse responses.
+//! The filter against the plain one, and against the joint normal density of all the data, built from impulse responses.
 
 use super::*;
 use crate::model::dsge::calibration::Noise;
+use crate::model::dsge::filter::{Observables, ReducedForm};
 use crate::model::dsge::options::Method;
 use crate::model::{Model, Settings};
 use crate::numeric::normal::HALF_LN_TAU;
@@ -41,6 +42,11 @@ fn check(text: &str, missing: impl Fn(usize, usize) -> bool) {
     let errors = root.solve_lower_triangular(&gaps).unwrap();
     let expected = -0.5 * errors.norm_squared() - root.diagonal().map(|x| x.ln() + HALF_LN_TAU).sum();
     assert_close(&[model.log_likelihood(&data, &Settings::default()).unwrap()], &[expected], 1e-8);
+    let last = data.span().unwrap().1;
+    let sample = Observables::new(&model, &data, last, &Settings::default()).unwrap();
+    let solution = model.equations.solve(&model.calibration).unwrap();
+    let form = ReducedForm::new(&model.equations, &model.calibration, &solution, &sample, false).unwrap();
+    assert_close(&[form.log_likelihood(&sample).unwrap()], &[form.plain_log_likelihood(&sample)], 1e-8);
 
     let gains = root.solve_lower_triangular(&all.select_rows(&seen).select_columns(&future)).unwrap();
     let mean = gains.transpose() * errors + Vector::from_fn(3 * m, |cell, _| steady[cell % m]);

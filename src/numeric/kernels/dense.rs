@@ -1,6 +1,4 @@
 //! Small matrices laid out for the processor's widest vector instructions, which are chosen at run time.
-//!
-//! At 10 to 50 rows a general library spends longer packing and allocating than multiplying.
 
 use std::ops::{Index, IndexMut};
 
@@ -12,17 +10,17 @@ const LANES: usize = 8;
 
 /// A matrix stored by rows.
 #[derive(Debug)]
-pub(super) struct Dense {
-    pub(super) rows: usize,
-    pub(super) columns: usize,
-    pub(super) stride: usize,
+pub(crate) struct Dense {
+    pub(crate) rows: usize,
+    pub(crate) columns: usize,
+    pub(crate) stride: usize,
     start: usize,
     storage: Vec<f64>,
 }
 
 /// A block of a matrix or of its transpose, as the left factor of a product.
 #[derive(Clone, Copy)]
-pub(super) struct View<'a> {
+pub(crate) struct View<'a> {
     values: &'a [f64],
     rows: usize,
     columns: usize,
@@ -30,14 +28,14 @@ pub(super) struct View<'a> {
 }
 
 impl View<'_> {
-    pub(super) fn block(self, (row, column): (usize, usize), rows: usize, columns: usize) -> Self {
+    pub(crate) fn block(self, (row, column): (usize, usize), rows: usize, columns: usize) -> Self {
         debug_assert!(row + rows <= self.rows && column + columns <= self.columns);
         let values = self.values.get(row * self.steps.0 + column * self.steps.1..).unwrap_or(&[]);
         Self { values, rows, columns, ..self }
     }
 
     /// The product with the leading rows of `right`.
-    pub(super) fn times(self, right: &Dense) -> Dense {
+    pub(crate) fn times(self, right: &Dense) -> Dense {
         let mut product = Dense::zeros(self.rows, right.columns);
         product.assign(self, right);
         product
@@ -45,20 +43,20 @@ impl View<'_> {
 }
 
 impl Dense {
-    pub(super) fn zeros(rows: usize, columns: usize) -> Self {
+    pub(crate) fn zeros(rows: usize, columns: usize) -> Self {
         let stride = columns.max(1).next_multiple_of(LANES);
         let storage = vec![0.0; rows * stride + LANES];
         let start = storage.as_ptr().align_offset(8 * LANES).min(LANES);
         Self { rows, columns, stride, start, storage }
     }
 
-    pub(super) fn identity(size: usize) -> Self {
+    pub(crate) fn identity(size: usize) -> Self {
         let mut identity = Self::zeros(size, size);
         (0..size).for_each(|i| identity[(i, i)] = 1.0);
         identity
     }
 
-    pub(super) fn from_fn(rows: usize, columns: usize, mut entry: impl FnMut(usize, usize) -> f64) -> Self {
+    pub(crate) fn from_fn(rows: usize, columns: usize, mut entry: impl FnMut(usize, usize) -> f64) -> Self {
         let mut matrix = Self::zeros(rows, columns);
         for i in 0..rows {
             matrix.row_mut(i).iter_mut().enumerate().for_each(|(j, value)| *value = entry(i, j));
@@ -67,7 +65,7 @@ impl Dense {
     }
 
     /// A copy of these rows, `columns` wide from the column `first`.
-    pub(super) fn select(&self, rows: impl ExactSizeIterator<Item = usize>, first: usize, columns: usize) -> Self {
+    pub(crate) fn select(&self, rows: impl ExactSizeIterator<Item = usize>, first: usize, columns: usize) -> Self {
         let mut part = Self::zeros(rows.len(), columns);
         for (to, from) in rows.enumerate() {
             part.row_mut(to).copy_from_slice(&self.row(from)[first..first + columns]);
@@ -77,81 +75,81 @@ impl Dense {
 
     /// Every row with its padding.
     #[inline(always)]
-    pub(super) fn padded(&self) -> &[f64] {
+    pub(crate) fn padded(&self) -> &[f64] {
         &self.storage[self.start..][..self.rows * self.stride]
     }
 
     #[inline(always)]
-    pub(super) fn padded_mut(&mut self) -> &mut [f64] {
+    pub(crate) fn padded_mut(&mut self) -> &mut [f64] {
         &mut self.storage[self.start..][..self.rows * self.stride]
     }
 
     #[inline(always)]
-    pub(super) fn row(&self, i: usize) -> &[f64] {
+    pub(crate) fn row(&self, i: usize) -> &[f64] {
         &self.storage[self.start + i * self.stride..][..self.columns]
     }
 
     #[inline(always)]
-    pub(super) fn row_mut(&mut self, i: usize) -> &mut [f64] {
+    pub(crate) fn row_mut(&mut self, i: usize) -> &mut [f64] {
         &mut self.storage[self.start + i * self.stride..][..self.columns]
     }
 
-    pub(super) fn view(&self) -> View<'_> {
+    pub(crate) fn view(&self) -> View<'_> {
         View { values: self.padded(), rows: self.rows, columns: self.columns, steps: (self.stride, 1) }
     }
 
     /// A view of the transpose.
-    pub(super) fn t(&self) -> View<'_> {
+    pub(crate) fn t(&self) -> View<'_> {
         View { values: self.padded(), rows: self.columns, columns: self.rows, steps: (1, self.stride) }
     }
 
-    pub(super) fn transposed(&self) -> Self {
+    pub(crate) fn transposed(&self) -> Self {
         Self::from_fn(self.columns, self.rows, |i, j| self[(j, i)])
     }
 
     /// The largest absolute value; infinite if there is a NaN.
-    pub(super) fn largest(&self) -> f64 {
+    pub(crate) fn largest(&self) -> f64 {
         dispatch!(Level::new(), simd => largest(simd, self))
     }
 
     /// Copies a matrix of the same shape.
-    pub(super) fn copy_from(&mut self, other: &Self) {
+    pub(crate) fn copy_from(&mut self, other: &Self) {
         self.padded_mut().copy_from_slice(other.padded());
     }
 
-    pub(super) fn scaled(mut self, factor: f64) -> Self {
+    pub(crate) fn scaled(mut self, factor: f64) -> Self {
         self.padded_mut().iter_mut().for_each(|value| *value *= factor);
         self
     }
 
     /// Adds a multiple of a matrix of the same shape.
-    pub(super) fn add(&mut self, factor: f64, other: &Self) {
+    pub(crate) fn add(&mut self, factor: f64, other: &Self) {
         dispatch!(Level::new(), simd => add_row(simd, self.padded_mut(), factor, other.padded()));
     }
 
     /// Sets the leading rows to `left` times the leading rows and columns of `right`.
-    pub(super) fn assign(&mut self, left: View, right: &Self) {
+    pub(crate) fn assign(&mut self, left: View, right: &Self) {
         self.multiply(0, None, left, right);
     }
 
     /// As `assign`, but adds a multiple of the product.
-    pub(super) fn add_product(&mut self, factor: f64, left: View, right: &Self) {
+    pub(crate) fn add_product(&mut self, factor: f64, left: View, right: &Self) {
         self.multiply(0, Some(factor), left, right);
     }
 
     /// The general product, into the rows from `first`.
-    pub(super) fn multiply(&mut self, first: usize, factor: Option<f64>, left: View, right: &Self) {
+    pub(crate) fn multiply(&mut self, first: usize, factor: Option<f64>, left: View, right: &Self) {
         debug_assert!(first + left.rows <= self.rows && left.columns <= right.rows && self.columns <= right.columns);
         dispatch!(Level::new(), simd => multiply(simd, self, first, factor, left, right));
     }
 
     /// Solves `self` X = `right` by elimination with row pivoting; None if `self` is singular to working precision.
-    pub(super) fn solve(mut self, mut right: Self) -> Option<Self> {
+    pub(crate) fn solve(mut self, mut right: Self) -> Option<Self> {
         self.solve_in_place(&mut right).then_some(right)
     }
 
     /// As `solve`, leaving X in `right` and nothing of use in `self`.
-    pub(super) fn solve_in_place(&mut self, right: &mut Self) -> bool {
+    pub(crate) fn solve_in_place(&mut self, right: &mut Self) -> bool {
         dispatch!(Level::new(), simd => eliminate(simd, self, right))
     }
 }
@@ -182,7 +180,7 @@ impl IndexMut<(usize, usize)> for Dense {
 
 /// y += a x, for padded rows.
 #[inline(always)]
-pub(super) fn add_row<S: Simd>(simd: S, y: &mut [f64], a: f64, x: &[f64]) {
+pub(crate) fn add_row<S: Simd>(simd: S, y: &mut [f64], a: f64, x: &[f64]) {
     for (y, x) in y.chunks_exact_mut(S::f64s::LEN).zip(x.chunks_exact(S::f64s::LEN)) {
         S::f64s::from_slice(simd, x).mul_add(a, S::f64s::from_slice(simd, y)).store_slice(y);
     }
@@ -325,7 +323,7 @@ fn eliminate<S: Simd>(simd: S, left: &mut Dense, right: &mut Dense) -> bool {
 }
 
 /// Σ Aᵏ C Bᵏ, the solution of X = A X B + C, by doubling. None unless the powers die out.
-pub(super) fn stein(mut left: Dense, mut sum: Dense, mut right: Dense) -> Option<Dense> {
+pub(crate) fn stein(mut left: Dense, mut sum: Dense, mut right: Dense) -> Option<Dense> {
     for _ in 0..40 {
         if left.largest() * right.largest() < 1e-18 {
             return Some(sum);
