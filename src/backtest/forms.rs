@@ -15,24 +15,27 @@ pub(super) enum Form {
     NumberedDraws,
     Draws,
     SplitNormal,
+    /// The split normal as the Bank of England reports it.
+    Skewed,
     Student,
     Normal,
 }
 
 /// Where a row fits several, the first says most: a mean and sd beside quantiles only sum them up.
-const FORMS: [(Form, &[&str]); 7] = [
+const FORMS: [(Form, &[&str]); 8] = [
     (Form::Quantiles, &["level", "value"]),
     (Form::Histogram, &["probability", "lower", "upper"]),
     (Form::NumberedDraws, &["draw", "value"]),
     (Form::Draws, &["draw"]),
     (Form::SplitNormal, &["mode", "sd_below", "sd_above"]),
+    (Form::Skewed, &["mode", "uncertainty", "skew"]),
     (Form::Student, &["location", "scale", "df"]),
     (Form::Normal, &["mean", "sd"]),
 ];
 
 impl Form {
     pub(super) fn takes_one_row(self) -> bool {
-        matches!(self, Self::SplitNormal | Self::Student | Self::Normal)
+        matches!(self, Self::SplitNormal | Self::Skewed | Self::Student | Self::Normal)
     }
 
     fn names(self) -> &'static [&'static str] {
@@ -63,7 +66,8 @@ impl Columns {
         ensure!(
             optional || !forms.is_empty(),
             "the columns {} give no density; it takes one of `mean, sd`; `location, scale, df`; \
-             `mode, sd_below, sd_above`; `level, value`; `lower, upper, probability`; `draw`",
+             `mode, sd_below, sd_above`; `mode, uncertainty, skew`; `level, value`; \
+             `lower, upper, probability`; `draw`",
             list(&records.names())
         );
         found.sort_unstable();
@@ -93,6 +97,7 @@ impl Columns {
             Form::Normal => Density::normal(one("mean"), one("sd")),
             Form::Student => Density::student(one("location"), one("scale"), one("df")),
             Form::SplitNormal => Density::split_normal(one("mode"), one("sd_below"), one("sd_above")),
+            Form::Skewed => Density::from_skew(one("mode"), one("uncertainty"), one("skew")),
             Form::NumberedDraws => Density::from_draws(&column("value")),
             Form::Draws => {
                 let draws = column("draw");

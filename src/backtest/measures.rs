@@ -3,10 +3,11 @@
 use rayon::prelude::*;
 
 use super::{Backtest, Entry, Track};
-use crate::data::{Frame, Series, Table};
+use crate::data::{Frame, Period, Series, Table};
 use crate::density::{Density, Joint};
 use crate::error::{Context, ensure, list};
-use crate::{Result, runtime};
+use crate::numeric::random::DEFAULT_SEED;
+use crate::{Result, Stream, runtime};
 
 /// The outcome less the mean, or less the median where the tails are too heavy for a mean.
 pub(crate) fn point_error(density: &Density, outcome: f64) -> f64 {
@@ -14,19 +15,25 @@ pub(crate) fn point_error(density: &Density, outcome: f64) -> f64 {
     outcome - if mean.is_nan() { density.law().quantile_at(0.0) } else { mean }
 }
 
+/// How far up a jump of the cdf the PIT of a date's outcome is put, for the target at a position. It is uniform, and
+/// the same for every forecaster, test and weighting rule.
+pub(crate) fn share_of_jump(date: Period, position: usize) -> f64 {
+    Stream::new(DEFAULT_SEED, &format!("PIT {position} of {date}")).uniform()
+}
+
 impl Backtest {
     /// Applies `measure` in parallel to each of a track's forecasts that has an outcome. The result lines up with its entries.
     pub(crate) fn measure<T: Send>(
         &self,
         track: &Track,
-        measure: impl Fn(&Joint, &[f64]) -> Result<T> + Sync,
+        measure: impl Fn(Period, &Joint, &[f64]) -> Result<T> + Sync,
     ) -> Result<Vec<Option<T>>> {
         let measured = track.entries.par_iter().enumerate().map(|(position, entry)| {
             runtime::check_interrupt()?;
             let date = track.first_date() + position as i64;
             let scored = entry.joint().zip(self.outcomes.evaluated(date));
             scored
-                .map(|(joint, outcome)| measure(joint, &outcome).context(|| format!("the forecast for {date}")))
+                .map(|(joint, outcome)| measure(date, joint, &outcome).context(|| format!("the forecast for {date}")))
                 .transpose()
         });
         runtime::in_order(measured)
@@ -40,7 +47,8 @@ impl Backtest {
         measure: impl Fn(&Joint, &[f64]) -> Result<f64> + Sync,
     ) -> Result<Series> {
         let track = self.track(name, horizon)?;
-        let values = self.measure(track, measure).context(|| format!("`{name}`"))?;
+        let values =
+            self.measure(track, |_, joint, outcome| measure(joint, outcome)).context(|| format!("`{name}`"))?;
         Ok(Series::unchecked(track.first_date(), values.into_iter().map(|value| value.unwrap_or(f64::NAN)).collect())
             .named(name))
     }
@@ -63,6 +71,8 @@ impl Backtest {
     }
 
     /// The cdf at each outcome. The Series remembers both tails, so tests stay finite however far out an outcome lies.
+    ///
+    /// An outcome on a point mass gets a seeded uniform draw within the jump.
     pub fn pits(&self, name: &str, horizon: usize) -> Result<Series> {
         self.require_single("a PIT")?;
         Ok(self.conditional_pits(name, horizon, &self.targets())?.columns()[0].series.clone().named(name))
@@ -73,8 +83,9 @@ impl Backtest {
         let order = crate::model::design::distinct(order)?;
         let positions = order.iter().map(|variable| self.target_position(variable)).collect::<Result<Vec<_>>>()?;
         let track = self.track(name, horizon)?;
-        let pits = self.measure(track, |joint, outcome| {
-            joint.select(&positions)?.conditional_pits(&positions.iter().map(|&i| outcome[i]).collect::<Vec<_>>())
+        let pits = self.measure(track, |date, joint, outcome| {
+            let values: Vec<f64> = positions.iter().map(|&i| outcome[i]).collect();
+            joint.select(&positions)?.drawn_pits(&values, |position| share_of_jump(date, position))
         })?;
         let column = |i: usize| {
             Series::of_pits(

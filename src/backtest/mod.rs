@@ -16,7 +16,7 @@ mod tidy;
 mod track;
 
 pub(crate) use cache::{Cache, Shard};
-pub(crate) use measures::point_error;
+pub(crate) use measures::{point_error, share_of_jump};
 pub use options::{Options, Release};
 pub(crate) use outcomes::Outcomes;
 pub use outside::{OutsideOptions, read_forecasts};

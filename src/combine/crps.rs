@@ -11,7 +11,7 @@ use super::Past;
 use super::history::{History, Measure};
 use super::optimise::quadratic_weights;
 use crate::backtest::Entry;
-use crate::density::{Density, law};
+use crate::density::{Density, integrals};
 use crate::error::ensure;
 use crate::numeric::integrate;
 use crate::numeric::linear::{add_scaled, dot};
@@ -36,7 +36,9 @@ impl CdfGaps {
             if t < split { density.law().quick_cdf(x) } else { -density.law().quick_survival(x) }
         };
         let mean_square = |t: f64| share * t.cosh() * made.iter().map(|density| gap(density, t).powi(2)).sum::<f64>();
-        let panels = integrate::panels(&mean_square, &law::edges(&mean_square, split), 1e-7 * split.cosh());
+        let breaks = made.iter().flat_map(|density| integrals::breaks(density.law()));
+        let edges = integrals::edges(&mean_square, split, breaks.map(|x| ((x - centre) / width).asinh()));
+        let panels = integrate::panels(&mean_square, &edges, 1e-7 * split.cosh());
         let needed = panels.iter().filter(|panel| panel.2 > 1e-14);
         let nodes: Vec<(f64, f64)> = needed
             .flat_map(|&(low, high, _)| integrate::nodes(low, high))

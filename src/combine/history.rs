@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::Matrix;
 use super::crps::CdfGaps;
-use crate::backtest::{Backtest, Entry, Track, point_error};
+use crate::backtest::{Backtest, Entry, Track, point_error, share_of_jump};
 use crate::data::Period;
 use crate::density::{Density, Joint};
 use crate::error::Context;
@@ -31,8 +31,12 @@ pub(crate) enum Measure {
 
 impl Measure {
     #[inline]
-    fn of(self, joint: &Joint, outcome: &[f64]) -> Result<f64> {
+    fn of(self, joint: &Joint, outcome: &[f64], date: Period) -> Result<f64> {
         Ok(match (self, joint.single()) {
+            (Self::Pit | Self::Survival, Some(density)) if density.mass_at(outcome[0]).is_some() => {
+                let score = density.drawn_pit(outcome[0], || share_of_jump(date, 0)).1;
+                numeric::normal::cdf(if self == Self::Pit { score } else { -score })
+            }
             (Self::Pit, Some(density)) => density.cdf(outcome[0]),
             (Self::Survival, Some(density)) => density.survival(outcome[0]),
             (Self::Crps, Some(density)) => density.crps(outcome[0]),
@@ -152,7 +156,7 @@ impl History {
                 for (position, row) in rows.iter().enumerate() {
                     if let Some(joint) = self.entry(forecaster, row.origin).joint() {
                         values[position * count + forecaster] = measure
-                            .of(joint, &row.outcome)
+                            .of(joint, &row.outcome, row.origin + self.horizon as i64)
                             .context(|| format!("`{}`", self.record.forecasters[forecaster].name))?;
                     }
                 }

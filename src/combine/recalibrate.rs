@@ -2,9 +2,10 @@
 
 use rayon::prelude::*;
 
-use crate::backtest::{Backtest, Entry, Forecaster, Track};
+use crate::backtest::{Backtest, Entry, Forecaster, Track, share_of_jump};
 use crate::data::Period;
 use crate::density::fit_beta;
+use crate::numeric::normal;
 use crate::{Result, runtime};
 
 impl Backtest {
@@ -28,8 +29,8 @@ impl Backtest {
 
     fn recalibrated_track(&self, track: &Track, record: &Track) -> Result<Track> {
         let log_tails = |(date, joint): (Period, &crate::density::Joint)| {
-            let (law, outcome) = (joint.single()?.law(), self.outcomes.seen(date)?[0]);
-            Some((date, (law.log_cdf(outcome), law.log_survival(outcome))))
+            let score = joint.single()?.drawn_pit(self.outcomes.seen(date)?[0], || share_of_jump(date, 0)).1;
+            Some((date, (normal::log_cdf(score), normal::log_cdf(-score))))
         };
         let pits: Vec<(Period, (f64, f64))> = record.forecasts().filter_map(log_tails).collect();
         let entry = |(position, entry): (usize, &Entry)| {

@@ -2,7 +2,8 @@
 
 use std::sync::OnceLock;
 
-use super::law::{Law, crps_from_distances, integrated_spread};
+use super::integrals::{self, crps_from_distances};
+use super::law::Law;
 use super::mixture::robust_outline;
 use super::pick;
 use super::student::unit_variance;
@@ -126,7 +127,7 @@ impl Law for Draws {
     }
 
     fn half_spread(&self) -> f64 {
-        *self.half_spread.get_or_init(|| integrated_spread(self))
+        *self.half_spread.get_or_init(|| integrals::half_spread(self))
     }
 
     fn crps(&self, x: f64) -> f64 {

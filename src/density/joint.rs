@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use super::joint_draws::Step;
-use super::{Density, JointDraws, Kind, pick};
+use super::mass::{log_difference, score_of_tails};
+use super::remapped::Remapped;
+use super::{Density, JointDraws, Kind, Mass, pick};
 use crate::error::{bail, ensure};
 use crate::numeric::{log_sum_exp, normal, softmax};
 use crate::{Result, Stream, limits, runtime};
@@ -22,6 +24,7 @@ pub(crate) enum JointKind {
     Draws(Arc<JointDraws>),
     /// A linear pool, with positive weights that sum to one.
     Pool(Arc<[(f64, Joint)]>),
+    Remapped(Arc<Remapped>),
 }
 
 impl From<Density> for Joint {
@@ -81,6 +84,10 @@ impl Joint {
             .collect()
     }
 
+    pub(super) fn of(kind: JointKind) -> Self {
+        Self(kind)
+    }
+
     pub(crate) fn kind(&self) -> &JointKind {
         &self.0
     }
@@ -91,6 +98,7 @@ impl Joint {
             JointKind::Single(_) => 1,
             JointKind::Draws(draws) => draws.dimension,
             JointKind::Pool(members) => members[0].1.dimension(),
+            JointKind::Remapped(law) => law.base.dimension(),
         }
     }
 
@@ -107,6 +115,7 @@ impl Joint {
             JointKind::Single(density) => Ok(density.clone()),
             JointKind::Draws(draws) => draws.marginal(variable),
             JointKind::Pool(members) => pooled_marginal(members, variable),
+            JointKind::Remapped(law) => law.marginal(variable).cloned().map_or_else(|| law.base.marginal(variable), Ok),
         }
     }
 
@@ -122,6 +131,10 @@ impl Joint {
                     .map(|(weight, member)| Ok((*weight, member.select(variables)?)))
                     .collect::<Result<_>>()?,
             ),
+            (JointKind::Remapped(law), _) => law
+                .base
+                .select(variables)?
+                .with_marginals(variables.iter().map(|&i| law.marginal(i).cloned()).collect()),
             (JointKind::Single(_), _) => bail!("this density has one variable"),
         }
     }
@@ -151,8 +164,12 @@ impl Joint {
             }),
             JointKind::Draws(draws) => draws.log_terms(values),
             JointKind::Pool(members) => {
-                members.iter().map(|(weight, member)| Ok(weight.ln() + member.log_pdf(values)?)).collect()
+                // Beside a point mass, a density counts for nothing.
+                let met = self.masses_met(values);
+                let counted = members.iter().filter(|member| met == 0 || member.1.masses_met(values) == met);
+                counted.map(|(weight, member)| Ok(weight.ln() + member.log_pdf(values)?)).collect()
             }
+            JointKind::Remapped(law) => Ok(vec![law.log_pdf(values)?]),
         }
     }
 
@@ -168,7 +185,7 @@ impl Joint {
                 }
             }
             JointKind::Draws(draws) => draws.count(),
-            JointKind::Pool(_) => 0,
+            JointKind::Pool(_) | JointKind::Remapped(_) => 0,
         };
         count >= 20
             && self
@@ -178,24 +195,38 @@ impl Joint {
 
     /// Each variable's PIT and normal score given those before it. In a mixture, each part's weight is updated by its
     /// density of those (Diebold, Hahn and Tay 1999).
-    pub(crate) fn conditional_pits(&self, values: &[f64]) -> Result<Vec<(f64, f64)>> {
+    ///
+    /// On a point mass the PIT lies the share `uniform(position)` of the way up the jump.
+    pub(crate) fn drawn_pits(&self, values: &[f64], uniform: impl Fn(usize) -> f64) -> Result<Vec<(f64, f64)>> {
         if let Some(density) = self.single() {
-            return Ok(vec![density.pit(values[0])]);
+            return Ok(vec![density.drawn_pit(values[0], || uniform(0))]);
         }
-        let mut steps: Vec<Vec<Step>> = values.iter().map(|_| Vec::new()).collect();
-        self.gather_steps(values, 0.0, &mut steps)?;
-        let pit = |parts: &Vec<Step>| {
-            let total = |term: fn(&Step) -> f64| log_sum_exp(parts.iter().map(term));
-            let (before, lower, upper) =
-                (total(|step| step.before), total(|step| step.lower), total(|step| step.upper));
-            let score = if lower < upper {
-                normal::quantile_of_log(lower - before)
+        let pit = |(position, parts): (usize, &Vec<Step>)| {
+            let total = Step::total(parts);
+            let (lower, upper) = (total.lower - total.before, total.upper - total.before);
+            let score = if log_sum_exp([lower, upper]) < -1e-6 {
+                let foot = score_of_tails(lower, log_difference(0.0, lower));
+                let top = score_of_tails(log_difference(0.0, upper), upper);
+                Mass::between(values[position], foot, top).score_at(uniform(position))
             } else {
-                -normal::quantile_of_log(upper - before)
+                score_of_tails(lower, upper)
             };
             (normal::cdf(score), score)
         };
-        Ok(steps.iter().map(pit).collect())
+        Ok(self.steps(values)?.iter().enumerate().map(pit).collect())
+    }
+
+    /// The same with the middle of any jump.
+    #[cfg(test)]
+    pub(crate) fn conditional_pits(&self, values: &[f64]) -> Result<Vec<(f64, f64)>> {
+        self.drawn_pits(values, |_| 0.5)
+    }
+
+    /// Each variable's `Step` in each part of the density.
+    pub(super) fn steps(&self, values: &[f64]) -> Result<Vec<Vec<Step>>> {
+        let mut steps = vec![Vec::new(); values.len()];
+        self.gather_steps(values, 0.0, &mut steps)?;
+        Ok(steps)
     }
 
     fn gather_steps(&self, values: &[f64], log_weight: f64, steps: &mut [Vec<Step>]) -> Result<()> {
@@ -204,6 +235,7 @@ impl Joint {
             JointKind::Pool(members) => members
                 .iter()
                 .try_for_each(|(weight, member)| member.gather_steps(values, log_weight + weight.ln(), steps)),
+            JointKind::Remapped(law) => law.steps(values, log_weight, steps),
             JointKind::Single(_) => bail!("the members forecast different numbers of variables"),
         }
     }
@@ -215,12 +247,16 @@ impl Joint {
         if let [(variable, (low, high))] = *bounds {
             return Ok(self.marginal(variable)?.probability(low, high));
         }
+        if let JointKind::Remapped(law) = &self.0 {
+            let old = |&(i, (low, high)): &(usize, (f64, f64))| (i, (law.old_bound(i, low), law.old_bound(i, high)));
+            return law.base.probability(&bounds.iter().map(old).collect::<Vec<_>>(), stream);
+        }
         let chosen = self.select(&bounds.iter().map(|bound| bound.0).collect::<Vec<_>>())?;
         let mut hits = 0;
         for _ in 0..DRAWS {
             runtime::check_interrupt()?;
             hits += u32::from(
-                chosen.draw(stream).iter().zip(bounds).all(|(value, (_, (low, high)))| low < value && value < high),
+                chosen.draw(stream).iter().zip(bounds).all(|(value, (_, (low, high)))| low < value && value <= high),
             );
         }
         Ok(f64::from(hits) / f64::from(DRAWS))
@@ -231,6 +267,7 @@ impl Joint {
         match &self.0 {
             JointKind::Single(density) => vec![density.law().draw(stream)],
             JointKind::Draws(draws) => draws.draw(stream),
+            JointKind::Remapped(law) => law.draw(stream),
             JointKind::Pool(members) => {
                 members[pick(members.iter().map(|member| member.0), stream.uniform())].1.draw(stream)
             }

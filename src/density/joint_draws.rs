@@ -3,6 +3,7 @@
 use super::{Density, pick};
 use crate::error::ensure;
 use crate::numeric::linear::dot;
+use crate::numeric::log_sum_exp;
 use crate::numeric::student::StudentT;
 use crate::{Result, Stream};
 
@@ -25,10 +26,23 @@ fn packed(i: usize, j: usize) -> usize {
 }
 
 /// For one variable given those before it: ln of their density, and ln of that times each of its tails.
+#[derive(Clone, Copy)]
 pub(super) struct Step {
     pub(super) before: f64,
     pub(super) lower: f64,
     pub(super) upper: f64,
+}
+
+impl Step {
+    pub(super) fn weighted(&self, log_weight: f64) -> Self {
+        Self { before: self.before + log_weight, lower: self.lower + log_weight, upper: self.upper + log_weight }
+    }
+
+    /// The step of a mixture, from those of its parts.
+    pub(super) fn total(parts: &[Self]) -> Self {
+        let total = |term: fn(&Self) -> f64| log_sum_exp(parts.iter().map(term));
+        Self { before: total(|step| step.before), lower: total(|step| step.lower), upper: total(|step| step.upper) }
+    }
 }
 
 impl JointDraws {

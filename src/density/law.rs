@@ -1,9 +1,11 @@
 //! What every kind of density answers. A kind gives its pdf and tails; the rest has numerical defaults.
 
+use super::{Mass, integrals};
 use crate::numeric::random::Stream;
-use crate::numeric::{integrate, normal, solve};
+use crate::numeric::{normal, solve};
 
 pub(crate) trait Law {
+    /// ln of the density of what lies on no point mass.
     fn log_pdf(&self, x: f64) -> f64;
 
     /// ln P(X ≤ x), accurate far into the lower tail.
@@ -20,6 +22,26 @@ pub(crate) trait Law {
 
     /// A rough centre and width, both finite, from which searches and integrals start.
     fn outline(&self) -> (f64, f64);
+
+    /// In rising order.
+    fn masses(&self) -> &[Mass] {
+        &[]
+    }
+
+    /// The least and the greatest value.
+    fn support(&self) -> (f64, f64) {
+        (f64::NEG_INFINITY, f64::INFINITY)
+    }
+
+    /// Whether a quantile costs less than the cdf, so that integrals are best taken over levels.
+    fn has_cheap_quantiles(&self) -> bool {
+        false
+    }
+
+    /// The error allowed in a panel of an integral over levels, as a share of the law's width.
+    fn tolerance(&self) -> f64 {
+        1e-7
+    }
 
     fn cdf(&self, x: f64) -> f64 {
         self.log_cdf(x).exp()
@@ -43,8 +65,20 @@ pub(crate) trait Law {
 
     /// The quantile at level Φ(z).
     fn quantile_at(&self, z: f64) -> f64 {
+        if let Some(mass) = self.masses().iter().find(|mass| mass.holds(z)) {
+            return mass.at;
+        }
         let (centre, width) = self.outline();
         solve::increasing_root(|x| self.normal_score(x) - z, centre + width * z, 0.2 * width, 1e-14 * width)
+    }
+
+    /// ln of the slope of the quantile function at level Φ(z), which is 1 / pdf, or zero within a jump.
+    fn log_slope(&self, z: f64) -> f64 {
+        if self.masses().iter().any(|mass| mass.holds(z)) {
+            f64::NEG_INFINITY
+        } else {
+            -self.log_pdf(self.quantile_at(z))
+        }
     }
 
     fn draw(&self, stream: &mut Stream) -> f64 {
@@ -53,65 +87,16 @@ pub(crate) trait Law {
 
     /// E|X - x|
     fn mean_distance(&self, x: f64) -> f64 {
-        tail_integrals(self, x, |tail| tail)
+        integrals::mean_distance(self, x)
     }
 
     /// ½ E|X - X'| for two independent draws, which is ∫ F (1 - F).
     fn half_spread(&self) -> f64 {
-        integrated_spread(self)
+        integrals::half_spread(self)
     }
 
     /// ∫ (F(t) - 1(t ≥ x))² dt
     fn crps(&self, x: f64) -> f64 {
-        tail_integrals(self, x, |tail| tail * tail)
+        integrals::crps(self, x)
     }
-}
-
-pub(super) fn integrated_spread(law: &(impl Law + ?Sized)) -> f64 {
-    let (centre, width) = law.outline();
-    let spread = |x: f64| {
-        let cdf = law.quick_cdf(x);
-        // Beyond this 1 - cdf is mostly rounding, which the growing steps of the integral would magnify.
-        if cdf < 1.0 - 1e-9 { cdf * (1.0 - cdf) } else { law.quick_survival(x) }
-    };
-    integrate::over_line(spread, centre, width)
-}
-
-/// CRPS = E|X - x| - ½ E|X - X'|, or the integral itself where the tails make both terms huge.
-pub(super) fn crps_from_distances(law: &(impl Law + ?Sized), x: f64) -> f64 {
-    let distance = law.mean_distance(x);
-    let crps = if distance.is_finite() { distance - law.half_spread() } else { f64::NAN };
-    if crps > 0.02 * distance { crps } else { tail_integrals(law, x, |tail| tail * tail) }
-}
-
-/// ∫ f(F) below x, plus ∫ f(1 - F) above it.
-fn tail_integrals(law: &(impl Law + ?Sized), x: f64, f: impl Fn(f64) -> f64) -> f64 {
-    sided_integrals(law, x, |tail, _| f(tail))
-}
-
-/// The same, with `f` also told whether it is below x.
-pub(crate) fn sided_integrals(law: &(impl Law + ?Sized), x: f64, f: impl Fn(f64, bool) -> f64) -> f64 {
-    let (centre, width) = law.outline();
-    let split = ((x - centre) / width).asinh();
-    let integrand = |t: f64| {
-        let at = centre + width * t.sinh();
-        f(if t < split { law.quick_cdf(at) } else { law.quick_survival(at) }, t < split) * t.cosh()
-    };
-    width * integrate::between(integrand, &edges(&integrand, split), 1e-9 * split.cosh())
-}
-
-/// Panel edges in t = asinh((x - centre) / width), through `split` and out to where the integrand has died away.
-pub(crate) fn edges(integrand: &impl Fn(f64) -> f64, split: f64) -> Vec<f64> {
-    let mut edges = vec![0.0, split];
-    for side in [-1.0, 1.0] {
-        let mut t = 1.5;
-        edges.push(side * t);
-        while t < 300.0 && (t <= side * split || integrand(side * t) > 1e-12) {
-            t *= 2.0;
-            edges.push(side * t);
-        }
-    }
-    edges.sort_by(f64::total_cmp);
-    edges.dedup();
-    edges
 }

@@ -1,4 +1,6 @@
 //! The logarithmic pool: the normalised product of densities raised to their weights.
+//!
+//! This is its continuous part. Point masses that all the members share are added to it by `Density::log_pool_of`.
 
 use super::Density;
 use super::law::Law;
@@ -13,7 +15,7 @@ pub(crate) struct LogPool {
     centre: f64,
     width: f64,
     /// ln of the integral of the product.
-    log_constant: f64,
+    pub(super) log_constant: f64,
     panels: Vec<Panel>,
     mean: f64,
     variance: f64,
@@ -31,6 +33,11 @@ struct Panel {
 /// sinh of this is 1e65: a moment whose integrand has not died away by then is taken not to exist.
 const FARTHEST: f64 = 150.0;
 
+pub(super) fn common_support(members: &[(f64, Density)]) -> (f64, f64) {
+    let each = members.iter().map(|member| member.1.law().support());
+    each.fold((f64::NEG_INFINITY, f64::INFINITY), |a, b| (a.0.max(b.0), a.1.min(b.1)))
+}
+
 impl LogPool {
     pub(super) fn new(members: Vec<(f64, Density)>) -> Result<Self> {
         let mut heaviest: Vec<(f64, (f64, f64))> =
@@ -43,6 +50,10 @@ impl LogPool {
             .take(8)
             .flat_map(|(_, (centre, width))| [centre - 2.0 * width, *centre, centre + 2.0 * width])
             .collect();
+        let (low, high) = common_support(&members);
+        // Where a member is bounded, look just inside the bound.
+        let margin = 1e-3 * width.min(high - low);
+        marks.iter_mut().for_each(|mark| *mark = mark.max(low + margin).min(high - margin));
         marks.sort_by(f64::total_cmp);
         let mut pool =
             Self { members, centre: 0.0, width, log_constant: 0.0, panels: Vec::new(), mean: 0.0, variance: 0.0 };
@@ -80,6 +91,8 @@ impl LogPool {
                 edges.push(side * t);
             }
         }
+        let (low, high) = self.support();
+        edges.extend([low, high].map(|end| self.position(end)).into_iter().filter(|t| t.abs() < FARTHEST));
         edges.sort_by(f64::total_cmp);
         let exists = |moment: f64| !matters(-FARTHEST, moment) && !matters(FARTHEST, moment);
         let (has_mean, has_variance) = (exists(1.0), exists(2.0));
@@ -141,6 +154,10 @@ impl Law for LogPool {
 
     fn quick_cdf(&self, x: f64) -> f64 {
         self.tail(x, -1.0)
+    }
+
+    fn support(&self) -> (f64, f64) {
+        common_support(&self.members)
     }
 
     fn mean(&self) -> f64 {

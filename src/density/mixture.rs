@@ -2,9 +2,11 @@
 
 use std::sync::OnceLock;
 
-use super::law::{Law, crps_from_distances, integrated_spread};
+use super::integrals::{self, crps_from_distances};
+use super::law::Law;
+use super::mass::{log_difference, score_of_tails};
 use super::student::Student;
-use super::{Density, Kind, pick};
+use super::{Density, Kind, Mass, pick};
 use crate::numeric::random::Stream;
 use crate::numeric::{log_sum_exp, normal};
 
@@ -13,11 +15,12 @@ pub(crate) struct Mixture {
     /// Positive weights that sum to one.
     pub(crate) members: Vec<(f64, Density)>,
     half_spread: OnceLock<f64>,
+    masses: OnceLock<Box<[Mass]>>,
 }
 
 impl Mixture {
     pub(super) fn new(members: Vec<(f64, Density)>) -> Self {
-        Self { members, half_spread: OnceLock::new() }
+        Self { members, half_spread: OnceLock::new(), masses: OnceLock::new() }
     }
 
     fn average(&self, f: impl Fn(&dyn Law) -> f64) -> f64 {
@@ -30,6 +33,15 @@ impl Mixture {
 
     fn log_average(&self, f: impl Fn(&dyn Law) -> f64) -> f64 {
         log_sum_exp(self.members.iter().map(|(weight, member)| weight.ln() + f(member.law())))
+    }
+
+    fn mass(&self, at: f64) -> Mass {
+        let shares =
+            self.members.iter().filter_map(|(weight, member)| Some(weight.ln() + member.mass_at(at)?.log_probability));
+        let (log_probability, lower, upper) = (log_sum_exp(shares).min(0.0), self.log_cdf(at), self.log_survival(at));
+        let below = if at > self.support().0 { log_difference(lower, log_probability) } else { f64::NEG_INFINITY };
+        let foot = score_of_tails(below, log_sum_exp([upper, log_probability]));
+        Mass { at, log_probability, foot, top: score_of_tails(lower, upper) }
     }
 
     /// The members, if all are normal and few enough that the sum over pairs beats an integral.
@@ -67,6 +79,21 @@ impl Law for Mixture {
         self.quick_average(|law| law.quick_survival(x))
     }
 
+    fn masses(&self) -> &[Mass] {
+        self.masses.get_or_init(|| {
+            let mut places: Vec<f64> =
+                self.members.iter().flat_map(|member| member.1.masses()).map(|mass| mass.at).collect();
+            places.sort_by(f64::total_cmp);
+            places.dedup();
+            places.into_iter().map(|at| self.mass(at)).collect()
+        })
+    }
+
+    fn support(&self) -> (f64, f64) {
+        let each = self.members.iter().map(|member| member.1.law().support());
+        each.fold((f64::INFINITY, f64::NEG_INFINITY), |a, b| (a.0.min(b.0), a.1.max(b.1)))
+    }
+
     fn mean(&self) -> f64 {
         self.average(|law| law.mean())
     }
@@ -90,7 +117,7 @@ impl Law for Mixture {
 
     fn half_spread(&self) -> f64 {
         *self.half_spread.get_or_init(|| {
-            let Some(normals) = self.few_normals() else { return integrated_spread(self) };
+            let Some(normals) = self.few_normals() else { return integrals::half_spread(self) };
             let pairs = normals.iter().flat_map(|a| normals.iter().map(move |b| (a, b)));
             let distances = pairs.map(|((u, a), (v, b))| {
                 let sd = a.scale.hypot(b.scale);

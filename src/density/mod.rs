@@ -1,19 +1,29 @@
 //! Densities of one variable and of several, and pools of them.
 
+mod clamped;
 mod draws;
+mod exp_student;
+mod exponential;
+pub(crate) mod integrals;
 mod joint;
 mod joint_draws;
-pub(crate) mod law;
+mod kernel;
+mod law;
 mod log_pool;
+mod mass;
 mod mixture;
 mod piecewise;
+mod pools;
 mod quantile_pool;
 mod recalibrated;
+mod remapped;
 mod reported;
 mod split_normal;
 mod student;
+mod student_table;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
+mod transform;
 mod univariate;
 
 pub(crate) use draws::Draws;
@@ -21,6 +31,7 @@ pub use joint::Joint;
 pub(crate) use joint::{FEW_DRAWS, JointKind};
 pub(crate) use joint_draws::JointDraws;
 pub(crate) use law::Law;
+pub(crate) use mass::Mass;
 pub(crate) use recalibrated::fit_beta;
 pub use univariate::Density;
 pub(crate) use univariate::Kind;

@@ -1,42 +1,67 @@
 //! A density given by its cdf at some points, with an exponential tail beyond the first and the last.
+//!
+//! A point that is repeated is a point mass.
 
-use super::law::{Law, crps_from_distances};
+use super::Mass;
+use super::integrals::crps_from_distances;
+use super::law::Law;
 use crate::Result;
 use crate::error::ensure;
 use crate::numeric::{integrate, normal};
 
+/// The probability put beyond a point whose level is 0 or 1, so that every outcome has a finite score.
+const BEYOND_END: f64 = 1e-6;
+
 #[derive(Debug)]
 pub(crate) struct Piecewise {
-    /// Rising.
+    /// Never falling.
     pub(crate) points: Vec<f64>,
-    /// The cdf at each point: rising, and strictly between 0 and 1.
+    /// The cdf at each point: rising, from 0 to 1.
     pub(crate) levels: Vec<f64>,
-    /// Between points it is Φ⁻¹(cdf) that is linear, rather than the cdf.
+    /// Between points it is Φ⁻¹(cdf) that is linear, rather than the cdf, except next to a level of 0 or 1.
     pub(crate) curved: bool,
     /// The mean distance beyond the first point, and beyond the last, of what lies there.
     pub(crate) tails: (f64, f64),
-    /// What is linear between points, at each of them.
-    heights: Vec<f64>,
+    /// The levels with room made for the tails, and Φ⁻¹ of them.
+    cdfs: Vec<f64>,
+    scores: Vec<f64>,
+    masses: Vec<Mass>,
     /// ∫ F up to each point.
     areas: Vec<f64>,
     variance: f64,
     half_spread: f64,
 }
 
+pub(super) fn with_room_for_tails(levels: &[f64]) -> Vec<f64> {
+    let (mut cdfs, last) = (levels.to_vec(), levels.len() - 1);
+    if levels[0] == 0.0 {
+        cdfs[0] = BEYOND_END.min(levels[1] / 2.0);
+    }
+    if levels[last] == 1.0 {
+        cdfs[last] = 1.0 - BEYOND_END.min((1.0 - levels[last - 1]) / 2.0);
+    }
+    cdfs
+}
+
 impl Piecewise {
     pub(super) fn new(points: Vec<f64>, levels: Vec<f64>, curved: bool, tails: (f64, f64)) -> Result<Self> {
-        let heights: Vec<f64> =
-            levels.iter().map(|&level| if curved { normal::quantile(level) } else { level }).collect();
+        let count = points.len();
         let rises = |values: &[f64]| values.windows(2).all(|pair| pair[0] < pair[1]);
-        let is_valid = points.len() >= 2 && points.len() == levels.len() && rises(&points) && rises(&heights);
+        let fault = "the points or their probabilities lie too close together to give a density";
+        ensure!(count >= 2 && count == levels.len() && points.is_sorted() && points[0] < points[count - 1], "{fault}");
+        let cdfs = with_room_for_tails(&levels);
+        let scores: Vec<f64> = cdfs.iter().map(|&level| normal::quantile(level)).collect();
+        let (below, above) = (cdfs[0], 1.0 - cdfs[count - 1]);
         ensure!(
-            is_valid && levels[0] > 0.0 && levels[levels.len() - 1] < 1.0 && tails.0 > 0.0 && tails.1 > 0.0,
-            "the points or their probabilities lie too close together to give a density"
+            rises(if curved { &scores } else { &cdfs }) && below > 0.0 && above > 0.0 && tails.0 > 0.0 && tails.1 > 0.0,
+            "{fault}"
         );
-        let (below, above) = (levels[0], 1.0 - levels[levels.len() - 1]);
+        let pairs: Vec<(f64, f64)> = points.iter().copied().zip(scores.iter().copied()).collect();
+        let ties = pairs.chunk_by(|a, b| a.0 == b.0).filter(|tied| tied.len() > 1);
+        let masses = ties.map(|tied| Mass::between(tied[0].0, tied[0].1, tied[tied.len() - 1].1)).collect();
         let half_spread = tails.0 * below * (1.0 - below / 2.0) + tails.1 * above * (1.0 - above / 2.0);
         let areas = vec![below * tails.0];
-        let mut law = Self { points, levels, curved, tails, heights, areas, variance: 0.0, half_spread };
+        let mut law = Self { points, levels, curved, tails, cdfs, scores, masses, areas, variance: 0.0, half_spread };
         for piece in 0..law.last() {
             law.areas.push(law.areas[piece] + law.width(piece) * law.integral(piece, 1.0, |_, cdf, _| cdf));
             law.half_spread += law.width(piece) * law.integral(piece, 1.0, |_, cdf, _| cdf * (1.0 - cdf));
@@ -61,11 +86,21 @@ impl Piecewise {
         self.points[piece + 1] - self.points[piece]
     }
 
+    fn is_curved(&self, piece: usize) -> bool {
+        self.curved && self.levels[piece] > 0.0 && self.levels[piece + 1] < 1.0
+    }
+
+    /// What is linear along a piece: its value at the start, and its rise.
+    fn line(&self, piece: usize) -> (f64, f64) {
+        let heights = if self.is_curved(piece) { &self.scores } else { &self.cdfs };
+        (heights[piece], heights[piece + 1] - heights[piece])
+    }
+
     /// The cdf and its slope in t, at the share t of the way through a piece.
     fn within(&self, piece: usize, t: f64) -> (f64, f64) {
-        let rise = self.heights[piece + 1] - self.heights[piece];
-        let height = self.heights[piece] + t * rise;
-        if self.curved { (normal::cdf(height), rise * normal::pdf(height)) } else { (height, rise) }
+        let (start, rise) = self.line(piece);
+        let height = start + t * rise;
+        if self.is_curved(piece) { (normal::cdf(height), rise * normal::pdf(height)) } else { (height, rise) }
     }
 
     /// ∫ f(t, cdf, slope) dt from 0 to `end`.
@@ -80,17 +115,17 @@ impl Piecewise {
     /// The piece that holds x, and how far through it. A piece includes its lower end, and the last also its upper.
     fn locate(&self, x: f64) -> (usize, f64) {
         let piece = self.points.partition_point(|&point| point <= x).clamp(1, self.last()) - 1;
-        (piece, (x - self.points[piece]) / self.width(piece))
+        (piece, if self.width(piece) > 0.0 { (x - self.points[piece]) / self.width(piece) } else { 1.0 })
     }
 
     /// ln of the probability beyond x, and the tail's scale, if x lies in the lower tail.
     fn lower_tail(&self, x: f64) -> Option<(f64, f64)> {
-        (x < self.points[0]).then(|| (self.levels[0].ln() + (x - self.points[0]) / self.tails.0, self.tails.0))
+        (x < self.points[0]).then(|| (self.cdfs[0].ln() + (x - self.points[0]) / self.tails.0, self.tails.0))
     }
 
     fn upper_tail(&self, x: f64) -> Option<(f64, f64)> {
         let end = self.points[self.last()];
-        (x > end).then(|| ((-self.levels[self.last()]).ln_1p() - (x - end) / self.tails.1, self.tails.1))
+        (x > end).then(|| ((-self.cdfs[self.last()]).ln_1p() - (x - end) / self.tails.1, self.tails.1))
     }
 
     /// P(X ≤ x) and P(X > x), in logs.
@@ -113,7 +148,7 @@ impl Law for Piecewise {
             return tail - scale.ln();
         }
         let (piece, t) = self.locate(x);
-        (self.within(piece, t).1 / self.width(piece)).ln()
+        if self.width(piece) > 0.0 { (self.within(piece, t).1 / self.width(piece)).ln() } else { f64::NEG_INFINITY }
     }
 
     fn log_cdf(&self, x: f64) -> f64 {
@@ -124,9 +159,13 @@ impl Law for Piecewise {
         self.log_sides(x).1
     }
 
+    fn masses(&self) -> &[Mass] {
+        &self.masses
+    }
+
     fn mean(&self) -> f64 {
         let last = self.last();
-        self.points[last] - self.areas[last] + (1.0 - self.levels[last]) * self.tails.1
+        self.points[last] - self.areas[last] + (1.0 - self.cdfs[last]) * self.tails.1
     }
 
     fn variance(&self) -> f64 {
@@ -138,14 +177,16 @@ impl Law for Piecewise {
     }
 
     fn quantile_at(&self, z: f64) -> f64 {
-        let (height, last) = (if self.curved { z } else { normal::cdf(z) }, self.last());
-        match self.heights.partition_point(|&known| known <= height) {
-            0 => self.points[0] + self.tails.0 * (normal::log_cdf(z) - self.levels[0].ln()),
+        let last = self.last();
+        match self.scores.partition_point(|&known| known <= z) {
+            above if above > 0 && self.scores[above - 1] == z => self.points[above - 1],
+            0 => self.points[0] + self.tails.0 * (normal::log_cdf(z) - self.cdfs[0].ln()),
             above if above > last => {
-                self.points[last] + self.tails.1 * ((-self.levels[last]).ln_1p() - normal::log_cdf(-z))
+                self.points[last] + self.tails.1 * ((-self.cdfs[last]).ln_1p() - normal::log_cdf(-z))
             }
             above => {
-                let share = (height - self.heights[above - 1]) / (self.heights[above] - self.heights[above - 1]);
+                let (start, rise) = self.line(above - 1);
+                let share = (if self.is_curved(above - 1) { z } else { normal::cdf(z) } - start) / rise;
                 self.points[above - 1] + share * self.width(above - 1)
             }
         }

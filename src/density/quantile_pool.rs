@@ -1,47 +1,122 @@
-//! The quantile pool: each quantile is the weighted mean of the members'.
+//! The quantile pool: each quantile is the weighted mean of the members', or their trimmed mean.
 
-use super::Density;
+use std::sync::OnceLock;
+
 use super::law::Law;
-use crate::numeric::{integrate, log_sum_exp, normal, solve};
+use super::mass::mass_at;
+use super::{Density, Mass, integrals};
+use crate::numeric::{log_sum_exp, normal, solve};
 
 /// Levels are handled as normal scores z, which keeps both tails.
 #[derive(Debug)]
 pub(crate) struct QuantilePool {
     pub(crate) members: Vec<(f64, Density)>,
+    /// The share of the weight that is dropped at each end of the members' quantiles, at every level.
+    pub(crate) trim: f64,
+    masses: OnceLock<Vec<Mass>>,
+    support: OnceLock<(f64, f64)>,
+    mean: OnceLock<f64>,
+    /// The first value whose normal score was sought, with that score. It is the outcome, which every score needs.
+    solved: OnceLock<(f64, f64)>,
+}
+
+/// The weighted mean, which is exact where the values are all the same.
+fn average(mut terms: impl Iterator<Item = (f64, f64)>) -> f64 {
+    let Some((weight, first)) = terms.next() else { return f64::NAN };
+    let (sum, same) = terms
+        .fold((weight * first, true), |(sum, same), (weight, value)| (sum + weight * value, same && value == first));
+    if same { first } else { sum }
 }
 
 impl QuantilePool {
-    fn average(&self, f: impl Fn(&dyn Law) -> f64) -> f64 {
-        self.members.iter().map(|(weight, member)| weight * f(member.law())).sum()
+    pub(super) fn new(members: Vec<(f64, Density)>, trim: f64) -> Self {
+        let (masses, support, mean, solved) = Default::default();
+        Self { members, trim, masses, support, mean, solved }
     }
 
-    /// ∫ f(z, Q(z)) φ(z) dz, for an f of size `size` that may have a kink at `kink`.
-    fn expectation(&self, f: impl Fn(f64, f64) -> f64, kink: f64, size: f64) -> f64 {
-        let integrand =
-            |z: f64| Some(f(z, self.quantile_at(z)) * normal::pdf(z)).filter(|term| term.is_finite()).unwrap_or(0.0);
-        let mut edges = vec![-6.0, 0.0, 6.0, kink.clamp(-6.0, 6.0)];
-        edges.extend(
-            [(-6.0, -12.0), (-12.0, -36.0), (6.0, 12.0), (12.0, 36.0)]
-                .iter()
-                .filter(|(z, _)| integrand(*z).abs() > 1e-11 * size)
-                .map(|pair| pair.1),
-        );
-        edges.sort_by(f64::total_cmp);
-        edges.dedup();
-        integrate::between(integrand, &edges, 1e-7 * size)
+    fn average(&self, f: impl Fn(&dyn Law) -> f64) -> f64 {
+        average(self.members.iter().map(|(weight, member)| (*weight, f(member.law()))))
+    }
+
+    /// The members that are left when they are ranked by `f` and trimmed, each with its share and its value.
+    fn kept(&self, f: impl Fn(&dyn Law) -> f64) -> Vec<(f64, f64, &Density)> {
+        let mut ranked: Vec<_> =
+            self.members.iter().map(|(weight, member)| (*weight, f(member.law()), member)).collect();
+        ranked.sort_unstable_by(|a, b| a.1.total_cmp(&b.1));
+        // The median is the limit of a narrow band.
+        let trim = self.trim.min(0.5 - 1e-7);
+        let (mut passed, mut total) = (0.0, 0.0);
+        ranked.retain_mut(|(weight, ..)| {
+            let from = f64::max(passed, trim);
+            passed += *weight;
+            *weight = f64::min(passed, 1.0 - trim) - from;
+            let is_kept = *weight > 1e-12;
+            total += if is_kept { *weight } else { 0.0 };
+            is_kept
+        });
+        ranked.iter_mut().for_each(|entry| entry.0 /= total);
+        ranked
+    }
+
+    fn trimmed_average(&self, f: impl Fn(&dyn Law) -> f64) -> f64 {
+        if self.trim == 0.0 { self.average(f) } else { average(self.kept(f).iter().map(|entry| (entry.0, entry.1))) }
+    }
+
+    /// The members that count at the level Φ(z), with their shares.
+    fn counted(&self, z: f64) -> Vec<(f64, &Density)> {
+        if self.trim == 0.0 {
+            return self.members.iter().map(|(weight, member)| (*weight, member)).collect();
+        }
+        self.kept(|law| law.quantile_at(z)).into_iter().map(|entry| (entry.0, entry.2)).collect()
+    }
+
+    /// The pool has a mass over the levels at which every member that counts has one.
+    fn find_masses(&self) -> Vec<Mass> {
+        let jumps = self.members.iter().flat_map(|member| member.1.masses());
+        let mut scores: Vec<f64> = jumps.flat_map(|mass| [mass.foot, mass.top]).collect();
+        scores.sort_by(f64::total_cmp);
+        scores.dedup();
+        let mut masses: Vec<Mass> = Vec::new();
+        for pair in scores.windows(2) {
+            let z = Mass::between(0.0, pair[0], pair[1]).score_at(0.5);
+            if self.counted(z).iter().all(|member| member.1.masses().iter().any(|mass| mass.holds(z))) {
+                let at = self.quantile_at(z);
+                let foot = masses.pop_if(|last| last.at >= at).map_or(pair[0], |last| last.foot);
+                masses.push(Mass::between(at, foot, pair[1]));
+            }
+        }
+        masses
+    }
+
+    /// Whether the mean and the mean distances are averages of the members'.
+    fn is_linear(&self) -> bool {
+        self.trim == 0.0
+    }
+
+    fn solve(&self, x: f64) -> f64 {
+        let ((centre, width), (least, greatest)) = (self.outline(), self.support());
+        match mass_at(self.masses(), x) {
+            Some(mass) => mass.top,
+            None if x <= least => f64::NEG_INFINITY,
+            None if x >= greatest => f64::INFINITY,
+            None => {
+                let gap = |z: f64| ((self.quantile_at(z) - x) / width).asinh();
+                solve::increasing_root(gap, ((x - centre) / width).clamp(-4.0, 4.0), 0.25, 1e-14)
+            }
+        }
     }
 }
 
 impl Law for QuantilePool {
-    /// The quantile function's slope is the weighted mean of the members' slopes, 1 / pdf.
     fn log_pdf(&self, x: f64) -> f64 {
         let z = self.normal_score(x);
-        if !z.is_finite() {
-            return f64::NEG_INFINITY;
-        }
-        -log_sum_exp(
-            self.members.iter().map(|(weight, member)| weight.ln() - member.law().log_pdf(member.law().quantile_at(z))),
-        )
+        let slope = if z.is_finite() { self.log_slope(z) } else { f64::NAN };
+        if slope.is_finite() { -slope } else { f64::NEG_INFINITY }
+    }
+
+    /// The quantile function's slope is the weighted mean of the members' slopes.
+    fn log_slope(&self, z: f64) -> f64 {
+        log_sum_exp(self.counted(z).into_iter().map(|(weight, member)| weight.ln() + member.law().log_slope(z)))
     }
 
     fn log_cdf(&self, x: f64) -> f64 {
@@ -53,47 +128,71 @@ impl Law for QuantilePool {
     }
 
     fn normal_score(&self, x: f64) -> f64 {
-        if x.is_infinite() {
-            return x;
+        if let Some(&(_, score)) = self.solved.get().filter(|solved| solved.0 == x) {
+            return score;
         }
-        let (centre, width) = self.outline();
-        let gap = |z: f64| ((self.quantile_at(z) - x) / width).asinh();
-        solve::increasing_root(gap, ((x - centre) / width).clamp(-4.0, 4.0), 0.25, 1e-14)
+        let score = self.solve(x);
+        self.solved.get_or_init(|| (x, score));
+        score
+    }
+
+    fn masses(&self) -> &[Mass] {
+        self.masses.get_or_init(|| self.find_masses())
+    }
+
+    fn support(&self) -> (f64, f64) {
+        let ends = || (self.trimmed_average(|law| law.support().0), self.trimmed_average(|law| law.support().1));
+        *self.support.get_or_init(ends)
+    }
+
+    fn has_cheap_quantiles(&self) -> bool {
+        true
+    }
+
+    /// A trimmed pool's quantile function has a kink wherever two members cross, and they are too many to resolve.
+    fn tolerance(&self) -> f64 {
+        if self.is_linear() { 1e-7 } else { 1e-4 }
     }
 
     fn quantile_at(&self, z: f64) -> f64 {
-        self.average(|law| law.quantile_at(z))
+        self.trimmed_average(|law| law.quantile_at(z))
     }
 
     fn mean(&self) -> f64 {
-        self.average(|law| law.mean())
+        *self.mean.get_or_init(|| {
+            let lacks_mean = |law: &dyn Law| f64::from(law.mean().is_nan());
+            match self.is_linear() {
+                true => self.average(|law| law.mean()),
+                false if self.trimmed_average(lacks_mean) > 0.0 => f64::NAN,
+                false => integrals::mean(self),
+            }
+        })
     }
 
     fn variance(&self) -> f64 {
-        let (mean, bound) = (self.mean(), self.average(|law| law.variance()));
-        if bound.is_finite() { self.expectation(|_, quantile| (quantile - mean).powi(2), 0.0, bound) } else { bound }
+        if self.trimmed_average(|law| law.variance()).is_finite() { integrals::variance(self) } else { f64::INFINITY }
     }
 
     fn outline(&self) -> (f64, f64) {
-        (self.average(|law| law.outline().0), self.average(|law| law.outline().1))
+        (self.trimmed_average(|law| law.outline().0), self.trimmed_average(|law| law.outline().1))
     }
 
     /// ½ E|X - X'| = ∫ (2u - 1) Q(u) du is linear in the quantile function.
     fn half_spread(&self) -> f64 {
-        self.average(|law| law.half_spread())
+        if self.is_linear() { self.average(|law| law.half_spread()) } else { integrals::half_spread(self) }
     }
 
     /// Q - x has one sign on each side of the outcome's level, and so has each member's Q less its quantile there.
     fn mean_distance(&self, x: f64) -> f64 {
-        let z = self.normal_score(x);
-        if z.is_finite() { self.average(|law| law.mean_distance(law.quantile_at(z))) } else { (x - self.mean()).abs() }
+        match self.normal_score(x) {
+            _ if self.mean().is_nan() => f64::INFINITY,
+            z if !z.is_finite() => (x - self.mean()).abs(),
+            z if self.is_linear() => self.average(|law| law.mean_distance(law.quantile_at(z))),
+            _ => integrals::mean_distance(self, x),
+        }
     }
 
     fn crps(&self, x: f64) -> f64 {
-        if self.mean().is_finite() {
-            return self.mean_distance(x) - self.half_spread();
-        }
-        let loss = |z: f64, quantile: f64| 2.0 * (quantile - x).abs() * normal::cdf(if quantile > x { -z } else { z });
-        self.expectation(loss, self.normal_score(x), self.outline().1)
+        if self.is_linear() { integrals::crps_from_distances(self, x) } else { integrals::crps(self, x) }
     }
 }

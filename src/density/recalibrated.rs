@@ -4,10 +4,11 @@ use std::sync::OnceLock;
 
 use statrs::function::gamma::digamma;
 
-use super::Density;
 use super::law::Law;
+use super::mass::score_of_tails;
+use super::{Density, Kind, Mass, integrals};
 use crate::numeric::special::{ln_beta, ln_incomplete_beta};
-use crate::numeric::{integrate, solve};
+use crate::numeric::{integrate, normal, solve};
 
 /// The cdf is I(F(x); a, b).
 #[derive(Debug)]
@@ -17,11 +18,28 @@ pub(crate) struct Recalibrated {
     pub(crate) b: f64,
     ln_beta: f64,
     mean: OnceLock<f64>,
+    masses: OnceLock<Vec<Mass>>,
 }
 
 impl Recalibrated {
     pub(super) fn new(base: Density, a: f64, b: f64) -> Self {
-        Self { base, a, b, ln_beta: ln_beta(a, b), mean: OnceLock::new() }
+        Self { base, a, b, ln_beta: ln_beta(a, b), mean: OnceLock::new(), masses: OnceLock::new() }
+    }
+
+    /// The normal score here of a value whose score in the base is z.
+    fn score_from_base(&self, z: f64) -> f64 {
+        if !z.is_finite() {
+            return z;
+        }
+        let (lower, upper) = (normal::log_cdf(z), normal::log_cdf(-z));
+        match ln_incomplete_beta(self.a, self.b, lower, upper, self.ln_beta) {
+            tail if tail < -0.1 => normal::quantile_of_log(tail),
+            tail => score_of_tails(tail, ln_incomplete_beta(self.b, self.a, upper, lower, self.ln_beta)),
+        }
+    }
+
+    fn score_in_base(&self, z: f64) -> f64 {
+        solve::increasing_root(|base| self.score_from_base(base) - z, z, 0.25, 1e-14)
     }
 
     /// ln F and ln(1 - F) of the base.
@@ -44,6 +62,9 @@ impl Recalibrated {
         let log_size = |x: f64| self.log_pdf(x) + width.ln() + f64::from(power + 1) * ((x - middle) / width).abs().ln();
         if [-1e100, 1e100].iter().any(|far| log_size(middle + far * width) > -15.0) {
             return f64::NAN;
+        }
+        if !integrals::is_smooth(self) {
+            return if power == 1 { integrals::mean(self) - centre } else { integrals::variance(self) };
         }
         // Adding the width keeps the integral away from zero, so that its relative tolerance means something.
         let offset = 10.0 * width.powi(power);
@@ -78,6 +99,29 @@ impl Law for Recalibrated {
     fn quick_survival(&self, x: f64) -> f64 {
         let (lower, upper) = self.quick_log_tails(x);
         ln_incomplete_beta(self.b, self.a, upper, lower, self.ln_beta).exp()
+    }
+
+    fn masses(&self) -> &[Mass] {
+        let moved =
+            |mass: &Mass| Mass::between(mass.at, self.score_from_base(mass.foot), self.score_from_base(mass.top));
+        self.masses.get_or_init(|| self.base.masses().iter().map(moved).filter(Mass::is_positive).collect())
+    }
+
+    fn support(&self) -> (f64, f64) {
+        self.base.law().support()
+    }
+
+    /// A t's cdf costs less than the search through the beta cdf, and a quantile pool's costs more.
+    fn has_cheap_quantiles(&self) -> bool {
+        self.base.law().has_cheap_quantiles() && !matches!(self.base.kind(), Kind::Student(_))
+    }
+
+    fn tolerance(&self) -> f64 {
+        self.base.law().tolerance()
+    }
+
+    fn quantile_at(&self, z: f64) -> f64 {
+        self.base.law().quantile_at(self.score_in_base(z))
     }
 
     fn mean(&self) -> f64 {

@@ -3,18 +3,19 @@
 //! None of these says what lies beyond its last number. Each gets tails, so that every outcome has a finite score.
 
 use super::Density;
+use super::piecewise::with_room_for_tails;
 use crate::error::{bail, ensure};
-use crate::numeric::{self, normal};
+use crate::numeric::normal;
 use crate::{Result, limits, runtime};
 
 /// The probability put beyond a histogram's closed end, taken from the bin there.
 const BEYOND_EDGE: f64 = 1e-3;
 /// The least probability in a bin, if there are no more than ten.
 const EMPTY_BIN: f64 = 1e-4;
-/// The degrees of freedom of the t put at each draw.
-const KERNEL_DF: f64 = 5.0;
+/// With fewer draws than this, their own error raises the CRPS by more than 1%.
+const FEW_FOR_CRPS: usize = 50;
 
-fn check_numbers(what: &str, values: &[f64]) -> Result<()> {
+pub(super) fn check_numbers(what: &str, values: &[f64]) -> Result<()> {
     ensure!(values.len() <= limits::DRAWS, "there can be at most {} {what}, not {}", limits::DRAWS, values.len());
     if let Some(position) = values.iter().position(|value| !value.is_finite()) {
         bail!("the {what} must be finite numbers, but number {} is {}", position + 1, values[position]);
@@ -87,6 +88,9 @@ impl Density {
 
     /// The density with these quantiles. Between two of them it is part of a normal; beyond the outermost, exponential.
     ///
+    /// Quantiles with one value are a point mass. Next to a level of 0 or 1 the density is uniform, and beyond it lies a
+    /// probability of one in a million.
+    ///
     /// ```
     /// let fan = fancast::density::Density::from_quantiles(&[0.05, 0.5, 0.95], &[0.5, 2.0, 4.5])?;
     /// assert!((fan.quantile(0.95)? - 4.5).abs() < 1e-12);
@@ -95,8 +99,10 @@ impl Density {
     pub fn from_quantiles(levels: &[f64], values: &[f64]) -> Result<Self> {
         ensure!(levels.len() == values.len(), "there are {} levels for {} values", levels.len(), values.len());
         check_numbers("quantiles", values)?;
-        if let Some(level) = levels.iter().find(|level| !(1e-12..=1.0 - 1e-12).contains(*level)) {
-            bail!("a quantile's level must lie strictly between 0 and 1 (0.05 for 5%), not {level}");
+        if let Some(level) =
+            levels.iter().find(|level| !(1e-12..=1.0 - 1e-12).contains(*level) && ![0.0, 1.0].contains(level))
+        {
+            bail!("a quantile's level must lie between 0 and 1 (0.05 for 5%), not {level}");
         }
         let mut pairs: Vec<(f64, f64)> = levels.iter().copied().zip(values.iter().copied()).collect();
         pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -108,21 +114,19 @@ impl Density {
                  noise, sort the values"
             );
         }
-        let merged =
-            pairs.chunk_by(|a, b| a.1 == b.1).map(|tied| (tied[0].1, (tied[0].0 + tied[tied.len() - 1].0) / 2.0));
-        let (points, levels): (Vec<f64>, Vec<f64>) = merged.unzip();
-        ensure!(points.len() >= 2, "a density needs at least two quantiles with different values");
-        if points.len() < pairs.len() {
-            runtime::warn("quantiles with equal values are taken as one, at the middle of their levels");
+        let (levels, points): (Vec<f64>, Vec<f64>) = pairs.into_iter().unzip();
+        ensure!(points.len() >= 2, "a density needs at least two quantiles");
+        if points[0] == points[points.len() - 1] {
+            return Self::point(points[0]);
         }
 
         // A tail continues the density without a step, unless that would make it far steeper than the whole.
-        let last = points.len() - 1;
-        let z = |at: usize| normal::quantile(levels[at]);
+        let (last, cdfs) = (points.len() - 1, with_room_for_tails(&levels));
+        let z = |at: usize| normal::quantile(cdfs[at]);
         let sd = |from: usize, to: usize| (points[to] - points[from]) / (z(to) - z(from));
         let scale =
             |beyond: f64, at: usize, sd_there: f64| (beyond * sd_there / normal::pdf(z(at))).max(sd(0, last) / 4.0);
-        let tails = (scale(levels[0], 0, sd(0, 1)), scale(1.0 - levels[last], last, sd(last - 1, last)));
+        let tails = (scale(cdfs[0], 0, sd(0, 1)), scale(1.0 - cdfs[last], last, sd(last - 1, last)));
         Self::piecewise(points, levels, true, tails)
     }
 
@@ -136,48 +140,21 @@ impl Density {
     /// ```
     pub fn from_draws(values: &[f64]) -> Result<Self> {
         check_numbers("draws", values)?;
-        let mut sorted = values.to_vec();
-        sorted.sort_by(f64::total_cmp);
-        let count = sorted.len();
-        ensure!(count >= 2 && sorted[0] < sorted[count - 1], "a density needs at least two draws that differ");
-        let median = sorted[count / 2];
-        sorted.iter_mut().for_each(|value| *value -= median);
-        let (mean, variance) = (numeric::mean(&sorted), numeric::variance(&sorted));
-        ensure!(variance.is_normal(), "the draws are too large, or too close together, to give a density");
-        let bandwidth = bandwidth(&sorted, variance.sqrt());
-
-        // Draws within a fifth of the bandwidth share a kernel, which bounds the cost of every later score.
-        let (mut locations, mut weights, mut rest) = (Vec::new(), Vec::new(), &sorted[..]);
-        while let Some(&first) = rest.first() {
-            let (near, far) = rest.split_at(rest.partition_point(|value| value - first <= bandwidth / 5.0));
-            locations.push(numeric::mean(near) - mean);
-            weights.push(near.len() as f64 / count as f64);
-            rest = far;
+        let density = Self::smoothed(values.iter().map(|&value| (value, 1.0)).collect())?;
+        if values.len() < FEW_FOR_CRPS {
+            runtime::warn(format!(
+                "a density from fewer than {FEW_FOR_CRPS} draws has a higher CRPS than the forecast they came from: \
+                 by about 13% with 5 draws, 7% with 10 and 4% with 20"
+            ));
         }
-        // The kernels add variance, so their centres move in to leave the total as it was.
-        let between: f64 = locations.iter().zip(&weights).map(|(location, weight)| weight * location * location).sum();
-        let shrink = ((variance - bandwidth * bandwidth) / between).sqrt();
-        locations.iter_mut().for_each(|location| *location = median + mean + shrink * *location);
-        let scales = vec![bandwidth * (1.0 - 2.0 / KERNEL_DF).sqrt(); locations.len()];
-        Self::of_draws(KERNEL_DF, locations, scales, Some(weights))
+        Ok(density)
     }
-}
-
-/// The kernel's standard deviation: 1.06 s n^(-1/5). Here s is the least of the standard deviation and, from 100 draws,
-/// what the narrowest interval holding a quarter of them implies for a normal, so that two modes are not smeared.
-fn bandwidth(sorted: &[f64], sd: f64) -> f64 {
-    let count = sorted.len();
-    let narrowest = sorted.iter().zip(&sorted[count / 4..]).map(|(low, high)| high - low).fold(f64::INFINITY, f64::min);
-    let implied = narrowest / (2.0 * normal::quantile(0.625));
-    // Draws heaped on one value, such as a lower bound, say nothing about the width of the rest.
-    let spread = if count >= 100 && implied > 1e-6 * sd { implied.min(sd) } else { sd };
-    1.06 * spread * (count as f64).powf(-0.2)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Stream;
+    use crate::{Stream, numeric};
 
     #[test]
     fn a_histogram_keeps_its_bins_and_scores_any_outcome() {
@@ -207,7 +184,7 @@ mod tests {
                 check(density.crps(y), &|x| (density.cdf(x) - f64::from(x > y)).powi(2));
             }
             for z in [-30.0, -2.0, 0.3, 1.0, 30.0] {
-                assert!((density.pit(density.law().quantile_at(z)).1 - z).abs() < 1e-9);
+                assert!((density.law().normal_score(density.law().quantile_at(z)) - z).abs() < 1e-9);
             }
         }
     }
@@ -249,7 +226,7 @@ mod tests {
                 "cross: level 0.5 has 3, but level 0.9 has 2",
             ),
             (Density::from_quantiles(&[5.0, 95.0], &[1.0, 2.0]), "0.05 for 5%"),
-            (Density::from_quantiles(&[0.1, 0.9], &[1.0, 1.0]), "different values"),
+            (Density::from_quantiles(&[0.1], &[1.0]), "two quantiles"),
             (Density::histogram(&[0.0, 1.0, 2.0], &[0.5, 0.4]), "sum to 0.9, not to one"),
             (Density::histogram(&[0.0, 1.0, 2.0], &[50.0, 50.0]), "divide percentages"),
             (Density::histogram(&[0.0, f64::NAN, 2.0], &[0.5, 0.5]), "must rise"),

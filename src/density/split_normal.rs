@@ -2,7 +2,8 @@
 
 use std::f64::consts::{FRAC_2_PI, LN_2, PI, SQRT_2};
 
-use super::law::{Law, crps_from_distances};
+use super::integrals::crps_from_distances;
+use super::law::Law;
 use crate::numeric::normal;
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,6 +1,8 @@
 //! The t density with location and scale, and the normal as its limit.
 
-use super::law::{Law, crps_from_distances};
+use super::integrals::crps_from_distances;
+use super::law::Law;
+use super::student_table::{LEAST_DF, unit_quantile};
 use crate::numeric::normal;
 use crate::numeric::random::Stream;
 use crate::numeric::student::StudentT;
@@ -65,12 +67,11 @@ impl Law for Student {
     }
 
     fn quantile_at(&self, z: f64) -> f64 {
-        let t = if self.df.is_infinite() {
-            z
-        } else {
-            StudentT::new(self.df).quantile_of_log(normal::log_cdf(-z.abs())).copysign(z)
-        };
-        self.location + self.scale * t
+        self.location + self.scale * unit_quantile(self.df, z)
+    }
+
+    fn has_cheap_quantiles(&self) -> bool {
+        self.df >= LEAST_DF
     }
 
     fn draw(&self, stream: &mut Stream) -> f64 {

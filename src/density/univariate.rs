@@ -2,14 +2,17 @@
 
 use std::sync::Arc;
 
+use super::clamped::Clamped;
+use super::exponential::Exponential;
 use super::log_pool::LogPool;
+use super::mass::mass_at;
 use super::mixture::Mixture;
 use super::piecewise::Piecewise;
 use super::quantile_pool::QuantilePool;
 use super::recalibrated::Recalibrated;
 use super::split_normal::SplitNormal;
 use super::student::Student;
-use super::{Draws, Law, weighted};
+use super::{Draws, Law, Mass};
 use crate::error::ensure;
 use crate::numeric::normal;
 use crate::{Result, Stream, limits, runtime};
@@ -25,7 +28,7 @@ use crate::{Result, Stream, limits, runtime};
 #[derive(Clone, Debug)]
 pub struct Density(Kind);
 
-/// A new kind implements `Law`, and gets a variant here and a constructor below.
+/// A new kind implements `Law`, and gets a variant here, a constructor, and a place in the stored layout.
 #[derive(Clone, Debug)]
 pub(crate) enum Kind {
     Student(Student),
@@ -36,10 +39,12 @@ pub(crate) enum Kind {
     LogPool(Arc<LogPool>),
     QuantilePool(Arc<QuantilePool>),
     Recalibrated(Arc<Recalibrated>),
+    Clamped(Arc<Clamped>),
+    Exponential(Arc<Exponential>),
 }
 
 #[inline]
-fn check_location(name: &str, value: f64) -> Result<()> {
+pub(super) fn check_location(name: &str, value: f64) -> Result<()> {
     ensure!(value.is_finite(), "the {name} must be a finite number, not {value}");
     Ok(())
 }
@@ -75,6 +80,19 @@ impl Density {
         Ok(Self(Kind::SplitNormal(SplitNormal { mode, sd_below, sd_above })))
     }
 
+    /// The split normal as the Bank of England reports it: 2 / uncertainty² = 1 / σ₁² + 1 / σ₂², and the skew is the
+    /// mean less the mode, √(2/π) (σ₂ - σ₁).
+    pub fn from_skew(mode: f64, uncertainty: f64, skew: f64) -> Result<Self> {
+        check_positive("uncertainty", uncertainty)?;
+        check_location("skew", skew)?;
+        // In units of the uncertainty, with d = σ₂ - σ₁, the product p = σ₁σ₂ solves 2p² = d² + 2p.
+        let gap = std::f64::consts::FRAC_PI_2.sqrt() * skew.abs() / uncertainty;
+        let product = 0.5 * (1.0 + (1.0 + 2.0 * gap * gap).sqrt());
+        let wide = 0.5 * (gap + (gap * gap + 4.0 * product).sqrt());
+        let (below, above) = if skew < 0.0 { (wide, product / wide) } else { (product / wide, wide) };
+        Self::split_normal(mode, uncertainty * below, uncertainty * above)
+    }
+
     /// A mixture of one t (or normal) for each posterior draw. Any `weights` already sum to one.
     pub(crate) fn of_draws(df: f64, locations: Vec<f64>, scales: Vec<f64>, weights: Option<Vec<f64>>) -> Result<Self> {
         let count = locations.len();
@@ -94,50 +112,6 @@ impl Density {
         Ok(Self(Kind::Piecewise(Arc::new(Piecewise::new(points, levels, curved, tails)?))))
     }
 
-    /// The linear pool. Weights are scaled to sum to one.
-    pub fn mixture(members: &[Self], weights: &[f64]) -> Result<Self> {
-        weighted(members, weights).map(Self::mixture_of)
-    }
-
-    /// The normalised product of the densities raised to their weights.
-    pub fn log_pool(members: &[Self], weights: &[f64]) -> Result<Self> {
-        Self::log_pool_of(weighted(members, weights)?)
-    }
-
-    /// The density whose quantiles are the weighted means of the members'.
-    pub fn quantile_pool(members: &[Self], weights: &[f64]) -> Result<Self> {
-        Self::quantile_pool_of(weighted(members, weights)?)
-    }
-
-    /// As `mixture`, from positive weights that already sum to one. The same goes for the next two.
-    pub(crate) fn mixture_of(members: Vec<(f64, Self)>) -> Self {
-        if let [(_, only)] = &members[..] { only.clone() } else { Self(Kind::Mixture(Arc::new(Mixture::new(members)))) }
-    }
-
-    pub(crate) fn log_pool_of(members: Vec<(f64, Self)>) -> Result<Self> {
-        match (&members[..], same_df(&members)) {
-            ([(_, only)], _) => Ok(only.clone()),
-            // A product of normals is normal, and their precisions add.
-            (_, Some((f64::INFINITY, laws))) => {
-                let precisions = || laws.iter().map(|(weight, law)| (weight / (law.scale * law.scale), law.location));
-                let total: f64 = precisions().map(|(precision, _)| precision).sum();
-                Self::normal(precisions().map(|(precision, mean)| precision / total * mean).sum(), total.powf(-0.5))
-            }
-            _ => Ok(Self(Kind::LogPool(Arc::new(LogPool::new(members)?)))),
-        }
-    }
-
-    pub(crate) fn quantile_pool_of(members: Vec<(f64, Self)>) -> Result<Self> {
-        match (&members[..], same_df(&members)) {
-            ([(_, only)], _) => Ok(only.clone()),
-            (_, Some((df, laws))) => {
-                let average = |part: fn(&Student) -> f64| laws.iter().map(|(weight, law)| weight * part(law)).sum();
-                Self::student(average(|law| law.location), average(|law| law.scale), df)
-            }
-            _ => Ok(Self(Kind::QuantilePool(Arc::new(QuantilePool { members })))),
-        }
-    }
-
     /// This density with its cdf passed through that of Beta(a, b).
     pub(crate) fn recalibrated(&self, a: f64, b: f64) -> Result<Self> {
         check_positive("beta parameter a", a)?;
@@ -147,6 +121,10 @@ impl Density {
         } else {
             Self(Kind::Recalibrated(Arc::new(Recalibrated::new(self.clone(), a, b))))
         })
+    }
+
+    pub(super) fn of(kind: Kind) -> Self {
+        Self(kind)
     }
 
     pub(crate) fn kind(&self) -> &Kind {
@@ -164,7 +142,28 @@ impl Density {
             Kind::LogPool(law) => &**law,
             Kind::QuantilePool(law) => &**law,
             Kind::Recalibrated(law) => &**law,
+            Kind::Clamped(law) => &**law,
+            Kind::Exponential(law) => &**law,
         }
+    }
+
+    /// The point masses, in rising order.
+    #[inline]
+    pub(crate) fn masses(&self) -> &[Mass] {
+        if let Kind::Student(_) = self.0 { &[] } else { self.law().masses() }
+    }
+
+    #[inline]
+    pub(crate) fn mass_at(&self, x: f64) -> Option<&Mass> {
+        mass_at(self.masses(), x)
+    }
+
+    /// The jump of the cdf at `x`, which has no height unless there is a point mass.
+    pub(crate) fn jump(&self, x: f64) -> Mass {
+        self.mass_at(x).copied().unwrap_or_else(|| {
+            let score = if x.is_finite() { self.law().normal_score(x) } else { x };
+            Mass { at: x, log_probability: f64::NEG_INFINITY, foot: score, top: score }
+        })
     }
 
     /// A few words on what kind of density this is.
@@ -178,8 +177,16 @@ impl Density {
             Kind::Piecewise(_) => "histogram".to_owned(),
             Kind::Mixture(law) => format!("linear pool of {}", law.members.len()),
             Kind::LogPool(law) => format!("logarithmic pool of {}", law.members.len()),
+            Kind::QuantilePool(law) if law.trim > 0.0 => format!("trimmed quantile pool of {}", law.members.len()),
             Kind::QuantilePool(law) => format!("quantile pool of {}", law.members.len()),
             Kind::Recalibrated(law) => format!("recalibrated {}", law.base.description()),
+            Kind::Clamped(law) => match (law.low, law.high) {
+                (low, high) if low == high => "certain".to_owned(),
+                (low, f64::INFINITY) => format!("{}, with a floor at {low}", law.base.description()),
+                (f64::NEG_INFINITY, high) => format!("{}, with a ceiling at {high}", law.base.description()),
+                (low, high) => format!("{}, kept from {low} to {high}", law.base.description()),
+            },
+            Kind::Exponential(law) => format!("exponential of {}", law.base.description()),
         }
     }
 
@@ -199,15 +206,19 @@ impl Density {
         self.law().variance().sqrt()
     }
 
-    /// The density at `x`.
+    /// The density at `x`, or the probability of `x` if it is a point mass.
     pub fn pdf(&self, x: f64) -> f64 {
         self.log_pdf(x).exp()
     }
 
-    /// The log of the density at `x`, which is the log score of that outcome.
+    /// The log of [`Density::pdf`] at `x`, which is the log score of that outcome.
     #[inline]
     pub fn log_pdf(&self, x: f64) -> f64 {
-        if x.is_finite() { self.law().log_pdf(x) } else { -x.abs() }
+        match self.mass_at(x) {
+            Some(mass) => mass.log_probability,
+            None if x.is_finite() => self.law().log_pdf(x),
+            None => -x.abs(),
+        }
     }
 
     /// The probability of `x` or less.
@@ -220,15 +231,15 @@ impl Density {
         if x.is_finite() { self.law().log_survival(x).exp() } else { (-x).clamp(0.0, 1.0) }
     }
 
-    /// The probability of a value from `low` to `high`, taken from the nearer tail.
+    /// The probability of a value above `low` and up to `high`, taken from the nearer tail.
     pub(crate) fn probability(&self, low: f64, high: f64) -> f64 {
         let below = self.cdf(low);
         (if below < 0.5 { self.cdf(high) - below } else { self.survival(low) - self.survival(high) }).max(0.0)
     }
 
-    /// The PIT of an outcome and its normal score.
-    pub(crate) fn pit(&self, x: f64) -> (f64, f64) {
-        let score = self.law().normal_score(x);
+    /// The PIT of an outcome and its normal score. On a point mass it lies the share `uniform()` of the way up the jump.
+    pub(crate) fn drawn_pit(&self, x: f64, uniform: impl FnOnce() -> f64) -> (f64, f64) {
+        let score = self.mass_at(x).map_or_else(|| self.law().normal_score(x), |mass| mass.score_at(uniform()));
         (normal::cdf(score), score)
     }
 
@@ -248,13 +259,4 @@ impl Density {
         ensure!(n <= limits::SAMPLE, "a sample can have at most {} draws, not {n}", limits::SAMPLE);
         (0..n).map(|_| runtime::check_interrupt().map(|()| self.law().draw(stream))).collect()
     }
-}
-
-/// The degrees of freedom and the members, if all are t (or normal) with the same.
-fn same_df(members: &[(f64, Density)]) -> Option<(f64, Vec<(f64, Student)>)> {
-    let student =
-        |(weight, member): &(f64, Density)| if let Kind::Student(law) = member.0 { Some((*weight, law)) } else { None };
-    let laws: Vec<(f64, Student)> = members.iter().map(student).collect::<Option<_>>()?;
-    let df = laws.first()?.1.df;
-    laws.iter().all(|(_, law)| law.df == df).then_some((df, laws))
 }

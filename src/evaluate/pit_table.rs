@@ -8,7 +8,7 @@ use super::rossi_sekhposyan::{RossiSekhposyan, test_together};
 use super::rows::{LEVEL, Row, starred, tally};
 use super::{Options, Pits, SIMULATIONS, Test};
 use crate::Result;
-use crate::backtest::Backtest;
+use crate::backtest::{Backtest, share_of_jump};
 use crate::data::{Cell, Table};
 
 const COLUMNS: [&str; 8] =
@@ -25,8 +25,8 @@ pub(super) struct Sample {
 
 impl Sample {
     fn of(row: &Row, targets: usize) -> Result<Self> {
-        let (values, scores) =
-            row.each(|joint, outcome| joint.conditional_pits(outcome))?.into_iter().flatten().unzip();
+        let pits = row.each_dated(|date, joint, outcome| joint.drawn_pits(outcome, |i| share_of_jump(date, i)))?;
+        let (values, scores) = pits.into_iter().flatten().unzip();
         Ok(Self { pits: Pits { values, scores }, reach: if row.horizon == 1 { 1 } else { row.horizon * targets } })
     }
 

@@ -49,10 +49,17 @@ pub(super) struct Row<'a> {
 impl<'a> Row<'a> {
     /// Applies `measure` to the forecast and outcome of each date.
     pub(super) fn each<T: Send>(&self, measure: impl Fn(&Joint, &[f64]) -> Result<T> + Sync) -> Result<Vec<T>> {
+        self.each_dated(|_, joint, outcome| measure(joint, outcome))
+    }
+
+    pub(super) fn each_dated<T: Send>(
+        &self,
+        measure: impl Fn(Period, &Joint, &[f64]) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
         let measured = self.dates.par_iter().filter_map(|&date| {
             let joint = self.track.entry(date - self.horizon as i64).joint()?;
             let outcome = self.record.outcomes.evaluated(date)?;
-            let value = runtime::check_interrupt().and_then(|()| measure(joint, &outcome));
+            let value = runtime::check_interrupt().and_then(|()| measure(date, joint, &outcome));
             Some(value.context(|| format!("`{}`, the forecast for {date}", self.name)))
         });
         runtime::in_order(measured)

@@ -70,8 +70,11 @@ impl Backtest {
             let averages = scores.iter().map(|&score| Ok(score.average(&row.scores(score)?)));
             let mut values = averages.collect::<Result<Vec<f64>>>()?;
             if targets.len() == 1 {
-                let covered =
-                    |joint: &Joint, y: &[f64]| Ok(f64::from((0.05..=0.95).contains(&joint.marginal(0)?.cdf(y[0]))));
+                let covered = |joint: &Joint, y: &[f64]| {
+                    let density = joint.marginal(0)?;
+                    let (top, mass) = (density.cdf(y[0]), density.mass_at(y[0]));
+                    Ok(f64::from(top >= 0.05 && top - mass.map_or(0.0, |mass| mass.log_probability.exp()) <= 0.95))
+                };
                 values.push(mean(&row.each(covered)?));
             } else {
                 for target in 0..targets.len() {

@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use crate::backtest::{Backtest, point_error};
 use crate::data::Series;
-use crate::density::{Density, Joint, law};
+use crate::density::{Density, Joint, integrals};
 use crate::error::{bail, ensure};
 use crate::{Error, Result, Stream};
 
@@ -37,7 +37,7 @@ impl Region {
     ///
     /// No quantile is needed: it equals ∫ 2 ∫₀ᵗ α v(α) dα dx with t the cdf below the outcome, and mirrored above it.
     fn crps(self, density: &Density, outcome: f64) -> f64 {
-        law::sided_integrals(density.law(), outcome, |t, below| {
+        integrals::over_values(density.law(), outcome, |_, t, below| {
             let share = match (self, below) {
                 (Self::Lower, true) | (Self::Upper, false) => 1.0 - t * (4.0 / 3.0 - 0.5 * t),
                 (Self::Lower, false) | (Self::Upper, true) => 0.5 * t * t,

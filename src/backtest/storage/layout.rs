@@ -1,7 +1,7 @@
-//! Version 1 of the stored Backtest, as `docs/formats.md` describes it.
+//! The stored Backtest, as `docs/formats.md` describes it.
 //!
 //! These types are the format: postcard writes their fields in order, without names. They must not change, except that
-//! a new variant may be added at the end of an enum, along with a higher version number.
+//! a new variant may be added at the end of an enum, and a new part after the last, along with a higher version number.
 
 use std::borrow::Cow;
 
@@ -17,6 +17,15 @@ pub(super) struct Record<'a> {
     /// Each refers only to those before it.
     pub(super) densities: Vec<Density<'a>>,
     pub(super) forecasters: Vec<Forecaster<'a>>,
+}
+
+/// What follows the record from version 2. A file of version 1 has the default.
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct Additions {
+    /// The days after its origin's last on which each forecast was made.
+    pub(super) day: Option<i64>,
+    /// For each forecaster, whether its fits are of regressions for each horizon, if that is known.
+    pub(super) direct: Vec<Option<bool>>,
 }
 
 /// Periods after the one that contains 1 January 1970.
@@ -78,6 +87,25 @@ pub(super) enum Density<'a> {
         means: Cow<'a, [f64]>,
         scales: Cow<'a, [f64]>,
         weights: Option<Cow<'a, [f64]>>,
+    },
+    // From version 2.
+    Clamped {
+        base: Index,
+        low: f64,
+        high: f64,
+    },
+    Exponential {
+        base: Index,
+        shift: f64,
+        scale: f64,
+    },
+    TrimmedPool {
+        members: Vec<(f64, Index)>,
+        trim: f64,
+    },
+    Remapped {
+        base: Index,
+        marginals: Vec<Option<Index>>,
     },
 }
 

@@ -17,7 +17,7 @@ use crate::error::{Context, ensure};
 use crate::{Error, Result, limits, runtime};
 
 const MAGIC: &[u8; 16] = b"fancast backtest";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 /// The magic, the version, the record's length and its SHA-256.
 const HEADER: usize = 16 + 4 + 8 + 32;
 
@@ -55,7 +55,7 @@ fn check_length(length: u64) -> Result<()> {
 }
 
 /// Puts the header before a record.
-fn sealed(record: &layout::Record) -> Result<Vec<u8>> {
+fn sealed(record: &(layout::Record, layout::Additions)) -> Result<Vec<u8>> {
     let mut bytes = postcard::to_extend(record, vec![0; HEADER]).map_err(|cause| Error::new(cause.to_string()))?;
     let (header, body) = bytes.split_at_mut(HEADER);
     check_length(body.len() as u64)?;
@@ -98,9 +98,13 @@ impl Backtest {
         source.take(length + 1).read_to_end(&mut body).map_err(unreadable)?;
         ensure!(body.len() as u64 >= length, "it is damaged: it is cut off after {} of {length} bytes", body.len());
         ensure!(Sha256::digest(&body)[..] == header[28..], "it is damaged: its contents do not match their checksum");
-        let record = postcard::from_bytes(&body).map_err(|cause| Error::new(cause.to_string()));
+        let stored = match version {
+            1 => postcard::from_bytes(&body).map(|record| (record, layout::Additions::default())),
+            _ => postcard::from_bytes(&body),
+        };
         drop(body);
-        record.and_then(unpack::record).context(|| "it is damaged")
+        let stored = stored.map_err(|cause| Error::new(cause.to_string()));
+        stored.and_then(|(record, additions)| unpack::record(record, additions)).context(|| "it is damaged")
     }
 }
 

@@ -13,7 +13,7 @@ use crate::data::{Period, Series};
 use crate::density::{Density, Joint, JointKind, Kind};
 use crate::{Error, Result, runtime};
 
-pub(super) fn record(record: &Backtest) -> Result<layout::Record<'_>> {
+pub(super) fn record(record: &Backtest) -> Result<(layout::Record<'_>, layout::Additions)> {
     let mut densities = Densities::default();
     let mut forecasters = Vec::new();
     for forecaster in record.forecasters.iter() {
@@ -32,14 +32,15 @@ pub(super) fn record(record: &Backtest) -> Result<layout::Record<'_>> {
         released: series(&target.released),
     });
     let frequency = FREQUENCIES.iter().position(|&frequency| frequency == record.frequency());
-    Ok(layout::Record {
+    let stored = layout::Record {
         frequency: frequency.ok_or_else(|| Error::new("its frequency cannot be saved"))? as u8,
         horizons: record.horizons.iter().map(|&horizon| horizon as u32).collect(),
         targets: targets.collect(),
         as_of: series(&record.outcomes.as_of),
         densities: densities.stored,
         forecasters,
-    })
+    };
+    Ok((stored, layout::Additions::default()))
 }
 
 fn date(period: Period) -> layout::Date {
@@ -122,10 +123,18 @@ impl<'a> Densities<'a> {
             }),
             Kind::Mixture(law) => self.shared(law, |all| all.members(&law.members).map(Stored::LinearPool)),
             Kind::LogPool(law) => self.shared(law, |all| all.members(&law.members).map(Stored::LogPool)),
+            Kind::QuantilePool(law) if law.trim > 0.0 => {
+                self.shared(law, |all| Ok(Stored::TrimmedPool { members: all.members(&law.members)?, trim: law.trim }))
+            }
             Kind::QuantilePool(law) => self.shared(law, |all| all.members(&law.members).map(Stored::QuantilePool)),
             Kind::Recalibrated(law) => {
                 self.shared(law, |all| Ok(Stored::Recalibrated { base: all.single(&law.base)?, a: law.a, b: law.b }))
             }
+            Kind::Clamped(law) => self
+                .shared(law, |all| Ok(Stored::Clamped { base: all.single(&law.base)?, low: law.low, high: law.high })),
+            Kind::Exponential(law) => self.shared(law, |all| {
+                Ok(Stored::Exponential { base: all.single(&law.base)?, shift: law.shift, scale: law.scale })
+            }),
         }
     }
 
@@ -140,6 +149,11 @@ impl<'a> Densities<'a> {
             JointKind::Pool(members) => self.shared(members, |all| {
                 let members = members.iter().map(|(weight, member)| Ok((*weight, all.joint(member)?)));
                 members.collect::<Result<_>>().map(layout::Density::LinearPool)
+            }),
+            JointKind::Remapped(law) => self.shared(law, |all| {
+                let base = all.joint(&law.base)?;
+                let marginals = (0..joint.dimension()).map(|i| law.marginal(i).map(|new| all.single(new)).transpose());
+                Ok(layout::Density::Remapped { base, marginals: marginals.collect::<Result<_>>()? })
             }),
         }
     }

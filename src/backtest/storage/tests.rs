@@ -70,7 +70,7 @@ fn pools_that_double_at_each_level_are_refused() {
         let last = record.densities.len() as u32 - 1;
         record.densities.push(layout::Density::LinearPool(vec![(0.5, last), (0.5, last)]));
     }
-    assert!(message(&sealed(&record).unwrap()).contains("nested too deeply"));
+    assert!(message(&sealed(&(record, Default::default())).unwrap()).contains("nested too deeply"));
 }
 
 #[test]
@@ -84,4 +84,28 @@ fn pools_share_their_members_draws_on_disk_and_after_loading() {
     let (alone, together) = (stored(&record), stored(&record.join(&pools).unwrap()));
     assert!(alone.len() > 16 * 300 * 16 && together.len() < alone.len() + 1000, "{} {}", alone.len(), together.len());
     assert!(stored(&Backtest::read(&together[..]).unwrap()) == together);
+}
+
+#[test]
+fn masses_bounds_and_exponentials_come_back_to_the_last_digit() {
+    use crate::backtest::{Entry, Forecaster, Track};
+    use crate::density::{Joint, tests::transformed::unusual};
+
+    let pair = Joint::student(2, 6.0, |_| 0.0, |i, j| if i == j { 1.0 } else { 0.5 }).unwrap();
+    let singles = unusual().into_iter().map(Joint::from).collect();
+    let joints = unusual().into_iter().map(|new| pair.with_marginals(vec![None, Some(new)]).unwrap()).collect();
+    for (file, all) in [("version_1", singles), ("version_1_joint", joints)] {
+        let (record, all): (_, Vec<Joint>) = (Backtest::read(&fixture(file)[..]).unwrap(), all);
+        let track = Track::new(2, "2000Q1".parse().unwrap(), all.iter().cloned().map(Entry::Made).collect());
+        let record = record.with_forecasters(vec![Forecaster::new("a", vec![track])]).unwrap();
+        let loaded = Backtest::read(&sealed(&pack::record(&record).unwrap()).unwrap()[..]).unwrap();
+        assert_eq!(loaded.track("a", 2).unwrap().forecasts().count(), all.len());
+        for (before, (_, after)) in all.iter().zip(loaded.track("a", 2).unwrap().forecasts()) {
+            let numbers = |joint: &Joint| {
+                let (count, last) = (joint.dimension(), joint.marginal(joint.dimension() - 1).unwrap());
+                [0.0, 1.7].map(|y| [joint.log_pdf(&vec![y; count]).unwrap(), last.crps(y), last.cdf(y)])
+            };
+            assert_eq!(numbers(before), numbers(after));
+        }
+    }
 }

@@ -16,7 +16,7 @@ use crate::{Error, Result, limits, runtime};
 /// Pools within pools. Evaluating a density recurses this deep.
 const DEPTH: usize = 200;
 
-pub(super) fn record(stored: layout::Record) -> Result<Backtest> {
+pub(super) fn record(stored: layout::Record, _additions: layout::Additions) -> Result<Backtest> {
     let Some(&frequency) = FREQUENCIES.get(usize::from(stored.frequency)) else { bail!("its frequency is unknown") };
     let target = |target: layout::Target| {
         let named = |stored| series(stored, frequency).map(|series| series.named(&target.name));
@@ -109,13 +109,19 @@ impl Densities {
 
     fn add(&mut self, stored: layout::Density) -> Result<()> {
         use layout::Density as Stored;
-        let parts = match &stored {
-            Stored::LinearPool(members) | Stored::LogPool(members) | Stored::QuantilePool(members) => members,
-            Stored::Recalibrated { base, .. } => &[(1.0, *base)][..],
-            _ => &[],
+        let parts: Vec<Index> = match &stored {
+            Stored::LinearPool(members)
+            | Stored::LogPool(members)
+            | Stored::QuantilePool(members)
+            | Stored::TrimmedPool { members, .. } => members.iter().map(|member| member.1).collect(),
+            Stored::Recalibrated { base, .. } | Stored::Clamped { base, .. } | Stored::Exponential { base, .. } => {
+                vec![*base]
+            }
+            Stored::Remapped { base, marginals } => marginals.iter().flatten().chain([base]).copied().collect(),
+            _ => Vec::new(),
         };
         let (mut depth, mut visits) = (0, 1);
-        for &(_, index) in parts {
+        for index in parts {
             let part = self.node(index)?;
             (depth, visits) = (depth.max(part.depth + 1), visits + part.visits);
             ensure!(depth <= DEPTH && visits <= limits::NUMBERS, "its pools are nested too deeply");
@@ -133,9 +139,21 @@ impl Densities {
             Stored::LinearPool(members) => {
                 Joint::mixture_of(self.members(&members, |index| Ok(self.node(index)?.joint.clone()))?)?
             }
-            Stored::LogPool(members) => Density::log_pool_of(self.members(&members, single)?)?.into(),
+            Stored::LogPool(members) => Density::continuous_log_pool(self.members(&members, single)?)?.into(),
             Stored::QuantilePool(members) => Density::quantile_pool_of(self.members(&members, single)?)?.into(),
             Stored::Recalibrated { base, a, b } => single(base)?.recalibrated(a, b)?.into(),
+            Stored::Clamped { base, low, high } => single(base)?.clamped(low, high)?.into(),
+            Stored::Exponential { base, shift, scale } => {
+                let base = single(base)?;
+                Density::exponential(&base, base.exp_map(), shift, scale)?.into()
+            }
+            Stored::TrimmedPool { members, trim } => {
+                Density::trimmed_pool_of(self.members(&members, single)?, trim)?.into()
+            }
+            Stored::Remapped { base, marginals } => {
+                let marginals = marginals.into_iter().map(|index| index.map(single).transpose());
+                self.node(base)?.joint.with_marginals(marginals.collect::<Result<_>>()?)?
+            }
             Stored::JointDraws { dimension, df, means, scales, weights } => {
                 let (means, scales) = (means.into_owned(), scales.into_owned());
                 Joint::of_draws(JointDraws {

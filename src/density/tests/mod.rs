@@ -1,5 +1,8 @@
 //! Every kind of density against brute-force integrals of its own pdf, and some against SciPy.
 
+mod joints;
+pub(crate) mod transformed;
+
 use super::*;
 use crate::Stream;
 use crate::numeric::{self, integrate};
@@ -52,7 +55,7 @@ fn quantiles_invert_the_cdf_in_both_tails() {
     let mut stream = Stream::new(1, "levels");
     for density in kinds() {
         for z in (0..12).map(|_| 3.0 * stream.normal()).chain([-15.0, 15.0]) {
-            let back = density.pit(density.law().quantile_at(z)).1;
+            let back = density.law().normal_score(density.law().quantile_at(z));
             assert!((back - z).abs() < 1e-7, "{}: {z} {back}", density.description());
         }
     }
@@ -81,7 +84,7 @@ fn pools_match_scipy() {
     assert!((quantile.cdf(0.5) - 0.316_354_117_728_703_6).abs() < 1e-8);
     let far = Density::mixture(&[members[0].clone(), Density::normal(0.0, 1.0).unwrap()], &[1.0, 1.0]).unwrap();
     assert!((far.log_pdf(40.0) + 800.918_938_533_204_7).abs() < 1e-9);
-    assert!((far.pit(40.0).1 - 40.0).abs() < 1e-9);
+    assert!((far.law().normal_score(40.0) - 40.0).abs() < 1e-9);
 }
 
 #[test]
