@@ -24,3 +24,14 @@ pub(crate) const FILE_CELLS: usize = 50_000_000;
 pub(crate) const FILE_PERIODS: usize = 200_000_000;
 /// Bytes in a saved Backtest.
 pub(crate) const BACKTEST_BYTES: u64 = 8_000_000_000;
+/// Days between a period's end and a release or a forecast: ten years either way.
+const DAYS: i64 = 3_660;
+
+/// Refuses a number of days after a period's end that is past the limit.
+pub(crate) fn check_days(what: &str, days: i64) -> crate::Result<()> {
+    crate::error::ensure!(
+        (-DAYS..=DAYS).contains(&days),
+        "{what} must be within {DAYS} days of its period's end, not {days}"
+    );
+    Ok(())
+}

@@ -55,7 +55,7 @@ fn ensemble(data, options) {
     // Start up to five years early where the data allow, so that the weights have learnt something by the first date.
     let training = training_periods(data, targets, options, 5 * long, 6 * long);
     for key in ["from", "first_origin"].filter(|key| training > 0 && options.get(key) != ()) {
-        options[key] = add_periods(first_period(data[targets[0]], options[key]), -training);
+        options[key] = data[targets[0]].add_periods(first_period(data[targets[0]], options[key]), -training);
     }
     // Overlapping forecasts repeat the same evidence, so scores count for less at longer horizons.
     let rule = |past| softmax(0.4 / sqrt(past.horizon) * past.log_scores.discounted(0.97 ** quarters).column_sums());

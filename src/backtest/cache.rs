@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use sha2::{Digest, Sha256};
 
-use super::information::View;
+use super::information::Moment;
 use super::job::{Job, Plan, Round};
 use super::{Backtest, Entry, Forecaster, Track};
 use crate::data::Period;
@@ -54,24 +54,24 @@ impl Cache {
     /// needs different ones as the data grow.
     pub(super) fn rounds(&self, job: &Job, plan: &Plan) -> Result<Vec<Round>> {
         if !job.is_ours {
-            self.left_to_others.fetch_add(job.views.len(), Ordering::Relaxed);
-            return job.views.iter().map(|view| placeholder(plan, view.origin)).collect();
+            self.left_to_others.fetch_add(job.moments.len(), Ordering::Relaxed);
+            return job.moments.iter().map(|view| placeholder(plan, view.origin)).collect();
         }
         let keys = keys(job, plan);
         let stored: Vec<Option<Round>> =
-            job.views.iter().zip(&keys).map(|(view, key)| self.load(key, view.origin, plan)).collect();
+            job.moments.iter().zip(&keys).map(|(view, key)| self.load(key, view.origin, plan)).collect();
         let missing: Vec<Period> =
-            job.views.iter().zip(&stored).filter(|(_, round)| round.is_none()).map(|(view, _)| view.origin).collect();
+            job.moments.iter().zip(&stored).filter(|(_, round)| round.is_none()).map(|(view, _)| view.origin).collect();
         self.found.fetch_add(stored.len() - missing.len(), Ordering::Relaxed);
         if missing.is_empty() {
             return Ok(stored.into_iter().flatten().collect());
         }
         let fresh =
-            job.rounds(plan, |origin| (1..=plan.schedule.largest()).filter(|_| missing.contains(&origin)).collect())?;
-        let keep = |((stored, fresh), (view, key)): ((Option<Round>, Round), (&View, &String))| {
+            job.rounds(|origin| (1..=plan.schedule.largest()).filter(|_| missing.contains(&origin)).collect())?;
+        let keep = |((stored, fresh), (view, key)): ((Option<Round>, Round), (&Moment, &String))| {
             stored.map_or_else(|| self.store(key, view.origin, &fresh, plan).map(|()| fresh), Ok)
         };
-        stored.into_iter().zip(fresh).zip(job.views.iter().zip(&keys)).map(keep).collect()
+        stored.into_iter().zip(fresh).zip(job.moments.iter().zip(&keys)).map(keep).collect()
     }
 
     fn path(&self, key: &str) -> PathBuf {
@@ -138,12 +138,11 @@ fn keys(job: &Job, plan: &Plan) -> Vec<String> {
         options.ragged,
     );
     let mut hash = Sha256::new_with_prefix(format!("{request:?}"));
-    let key = |view: &View| {
-        hash.update(view.origin.to_string());
-        (if options.ragged { view.ragged(&source.inputs) } else { view.known(&source.inputs) }).digest(&mut hash);
+    let key = |view: &Moment| {
+        source.digest(view, &mut hash);
         numeric::hex(&hash.clone().finalize())
     };
-    job.views.iter().map(key).collect()
+    job.moments.iter().map(key).collect()
 }
 
 /// What stands in for another shard's fit, so that the script can go on to its next backtest. A shard prints and saves

@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
-use super::information::View;
+use super::information::Moment;
 use super::options::Schedule;
 use super::report::Troubles;
-use super::track::Source;
+use super::source::Source;
 use super::{Cache, Entry, Options, Outcomes, Track};
 use crate::data::{Frame, Period};
 use crate::density::{FEW_DRAWS, Joint};
+use crate::error::Context;
 use crate::message::Message;
-use crate::model::{Cost, Criterion, Fit, Fitted, Run, Sweep};
+use crate::model::{Cost, Criterion, Fit, Fitted, Run, Sweep, check_horizon};
 use crate::{Error, Result, runtime};
 
 /// What all the jobs of a backtest share.
@@ -18,15 +19,15 @@ pub(super) struct Plan<'a> {
     pub(super) options: &'a Options,
     pub(super) schedule: Schedule,
     pub(super) outcomes: Arc<Outcomes>,
-    /// One for each origin, in order.
-    pub(super) views: Vec<View>,
+    /// One for each origin, in order. The first few may serve only to estimate a model that is not refitted at all.
+    pub(super) moments: Vec<Moment>,
 }
 
 pub(super) struct Job<'a> {
     pub(super) source: &'a Source,
     /// The targets' positions among the model's variables.
     pub(super) variables: &'a [usize],
-    pub(super) views: &'a [View],
+    pub(super) moments: &'a [Moment],
     pub(super) sweeper: Option<&'a dyn Sweep>,
     /// For a costly job, where its fits are kept, and whether this process is to compute them.
     pub(super) cache: Option<&'a Cache>,
@@ -84,27 +85,40 @@ impl Job<'_> {
     }
 
     pub(super) fn run(&self, plan: &Plan) -> Result<Output> {
-        let (first, last) = (self.views[0].origin, self.views[self.views.len() - 1].origin);
+        let (first, last) = (self.moments[0].origin, self.moments[self.moments.len() - 1].origin);
         let empty = |(horizon, origins): &(usize, std::ops::RangeInclusive<Period>)| {
             let count = first.max(*origins.start()).through(last.min(*origins.end())).len();
             let track = Track::new(*horizon, first.max(*origins.start()), Vec::with_capacity(count));
             Track { criteria: Vec::with_capacity(count * self.variables.len()), ..track }
         };
         let mut output = Output { tracks: plan.schedule.tracks.iter().map(empty).collect(), ..Output::default() };
-        let inputs = &self.source.inputs;
         match self.sweeper {
-            Some(sweeper) if inputs.columns().iter().any(|column| column.series.is_revised()) => {
-                self.views.iter().try_for_each(|view| {
-                    self.sweep(sweeper, plan, &view.known(inputs), (view.origin, view.origin), &mut output)
-                })?;
+            Some(sweeper) if self.source.sees_the_same(self.moments) => {
+                self.sweep(sweeper, plan, &self.source.inputs, (first, last), &mut output)?
             }
-            Some(sweeper) => self.sweep(sweeper, plan, inputs, (first, last), &mut output)?,
+            Some(sweeper) => {
+                for moment in self.moments {
+                    let (given, warnings) = runtime::capture_warnings(|| self.source.given(moment));
+                    match given.ok().filter(|given| given.start == moment.origin && warnings.is_empty()) {
+                        Some(given) => {
+                            self.sweep(sweeper, plan, &given.ahead, (moment.origin, moment.origin), &mut output)?
+                        }
+                        None => {
+                            let round = self.round(moment, &plan.schedule.horizons_at(moment.origin), &mut None);
+                            record(plan, moment.origin, round, &mut output)
+                        }
+                    }
+                }
+            }
             None => {
                 let rounds = match self.cache {
                     Some(cache) => cache.rounds(self, plan)?,
-                    None => self.rounds(plan, |origin| plan.schedule.horizons_at(origin))?,
+                    None => self.rounds(|origin| plan.schedule.horizons_at(origin))?,
                 };
-                self.views.iter().zip(rounds).for_each(|(view, round)| record(plan, view.origin, round, &mut output));
+                self.moments
+                    .iter()
+                    .zip(rounds)
+                    .for_each(|(moment, round)| record(plan, moment.origin, round, &mut output));
             }
         }
         runtime::check_interrupt().map(|()| output)
@@ -140,31 +154,38 @@ impl Job<'_> {
     }
 
     /// Fits at the job's first origin and carries the estimates to the rest. If that fit fails, the next origin is tried.
-    pub(super) fn rounds(&self, plan: &Plan, horizons: impl Fn(Period) -> Vec<usize>) -> Result<Vec<Round>> {
-        let Source { model, inputs, seed, .. } = self.source;
-        let mut estimate: Option<Arc<dyn Fitted>> = None;
+    pub(super) fn rounds(&self, horizons: impl Fn(Period) -> Vec<usize>) -> Result<Vec<Round>> {
+        let mut estimate = None;
         let mut rounds = Vec::new();
-        for view in self.views {
+        for moment in self.moments {
             runtime::check_interrupt()?;
-            let (steps, warnings) = runtime::capture_warnings(|| {
-                let known = view.known(inputs);
-                let request = model.request(&known, view.origin, *seed);
-                let fitted = match &estimate {
-                    Some(estimate) => estimate.advanced(&request),
-                    None => model.family().fit(&request).inspect(|fitted| estimate = Some(fitted.clone())),
-                };
-                let data = if plan.options.ragged { view.ragged(inputs) } else { known.clone() };
-                let fit = fitted.map(|fitted| Fit { model: model.clone(), origin: view.origin, data, fitted });
-                self.steps(fit, &horizons(view.origin))
-            });
-            rounds.push(Round { steps, warnings });
+            rounds.push(self.round(moment, &horizons(moment.origin), &mut estimate));
         }
         runtime::check_interrupt().map(|()| rounds)
     }
 
-    fn steps(&self, fit: Result<Fit>, horizons: &[usize]) -> Vec<(usize, Result<Joint>, Vec<Criterion>)> {
+    fn round(&self, moment: &Moment, horizons: &[usize], estimate: &mut Option<Arc<dyn Fitted>>) -> Round {
+        let (steps, warnings) =
+            runtime::capture_warnings(|| self.steps(self.source.fit_at(moment, estimate), moment.origin, horizons));
+        Round { steps, warnings }
+    }
+
+    fn steps(
+        &self,
+        fit: Result<Fit>,
+        origin: Period,
+        horizons: &[usize],
+    ) -> Vec<(usize, Result<Joint>, Vec<Criterion>)> {
+        // A fit that stops short of the origin forecasts through it.
+        let behind = fit.as_ref().map_or(0, |fit| (origin - fit.origin) as usize);
         let forecast = |horizons: &[usize]| {
-            fit.as_ref().map_err(Error::clone).and_then(|fit| fit.target_forecast(self.variables, horizons))
+            let fit = fit.as_ref().map_err(Error::clone)?;
+            let horizons: Vec<usize> = horizons.iter().map(|horizon| horizon + behind).collect();
+            if let Some(&last) = horizons.last().filter(|_| behind > 0) {
+                let checked = check_horizon(last).and_then(|()| fit.model.family().check(fit.model.settings(), last));
+                checked.context(|| format!("its data are out only to {}", fit.origin))?;
+            }
+            fit.target_forecast(self.variables, &horizons)
         };
         // One horizon's failure spares the others. A closure is asked for each horizon once, and no more.
         let together = (self.cost() != Cost::Script && horizons.len() > 1).then(|| forecast(horizons).ok()).flatten();
@@ -174,7 +195,7 @@ impl Job<'_> {
                 |joints| Ok(joints[position].clone()),
             );
             let criterion = |&variable: &usize| {
-                fit.as_ref().ok().and_then(|fit| fit.fitted.criterion(variable, horizon)).unwrap_or_default()
+                fit.as_ref().ok().and_then(|fit| fit.fitted.criterion(variable, horizon + behind)).unwrap_or_default()
             };
             (horizon, joint, self.variables.iter().map(criterion).collect())
         };

@@ -11,6 +11,7 @@ mod outside;
 mod record;
 mod report;
 mod run;
+mod source;
 mod storage;
 mod tidy;
 mod track;

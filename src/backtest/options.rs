@@ -37,6 +37,8 @@ pub struct Options {
     pub release: Release,
     /// Whether models that can do so condition on observations that are already out for periods after the origin.
     pub ragged: bool,
+    /// Makes each forecast this many days after its origin's last day, from all that was out by then.
+    pub day: Option<i64>,
     /// The seed from which every fit's random stream derives.
     pub seed: u64,
     pub(crate) cache: Option<Arc<Cache>>,
@@ -55,6 +57,7 @@ impl Options {
             first_origin: None,
             release: Release::Nth(1),
             ragged: false,
+            day: None,
             seed,
             cache: None,
         }
@@ -67,6 +70,8 @@ pub(super) struct Schedule {
     pub(super) scored: Vec<usize>,
     /// Those, and the horizons between them, which only the latest origin forecasts.
     pub(super) tracks: Vec<(usize, RangeInclusive<Period>)>,
+    /// The first origin of a one-step forecast, whether or not that horizon is asked for.
+    pub(super) anchor: Period,
 }
 
 impl Schedule {
@@ -110,7 +115,7 @@ impl Schedule {
                 first + *horizon as i64
             );
         }
-        Ok(Self { scored, tracks })
+        Ok(Self { scored, tracks, anchor: from.map_or(first_origin, |from| from - 1) })
     }
 
     /// The first and last origins at any horizon.

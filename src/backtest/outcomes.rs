@@ -16,7 +16,7 @@ pub(crate) struct Target {
     pub(crate) evaluated: Series,
     /// What weighting rules see, which differs only under `Release::Latest`.
     pub(crate) seen: Series,
-    /// The day (counted from 1970-01-01) on which each `seen` value came out; empty if the series is not revised.
+    /// The day (counted from 1970-01-01) on which each `seen` value came out; empty if that is not known.
     pub(crate) released: Series,
 }
 
@@ -24,37 +24,45 @@ pub(crate) struct Target {
 #[derive(Clone, Debug)]
 pub(crate) struct Outcomes {
     pub(crate) targets: Vec<Target>,
-    /// Each origin's as-of day; empty if nothing is revised.
+    /// Each origin's as-of day; empty without vintages, release dates or `day`.
     pub(crate) as_of: Series,
+    /// The option `day`, if all the forecasts were made with the same one.
+    pub(crate) day: Option<i64>,
 }
 
 impl Outcomes {
     pub(crate) fn new(data: &Frame, targets: &[String], release: Release) -> Result<Self> {
+        Self::since(data, &Information::new(data, targets, None)?, release, None)
+    }
+
+    /// Vintages that would have to be computed are read only from the `first` origin on.
+    pub(super) fn since(
+        data: &Frame,
+        information: &Information,
+        release: Release,
+        first: Option<Period>,
+    ) -> Result<Self> {
         let k = if let Release::Nth(k) = release { k } else { 1 };
         ensure!(k >= 1, "`release` is counted from 1, or is \"latest\"");
-        let information = Information::new(data, targets)?;
         let days = |first: Period, last: Period, date: &dyn Fn(Period) -> Option<Period>| {
             Series::unchecked(
                 first,
-                first
-                    .through(last)
-                    .map(|period| date(period).map_or(f64::NAN, |date| day_number(date.last_day())))
-                    .collect(),
+                first.through(last).map(|period| date(period).map_or(f64::NAN, day_number)).collect(),
             )
         };
         let target = |name: &String| {
             let series = data.get(name)?;
-            let seen = series.release(k)?;
-            let (first, last) = seen.span().filter(|_| series.is_revised()).unwrap_or((seen.start(), seen.start() - 1));
-            let released = days(first, last, &|period| series.releasing(period, k).map(|vintage| vintage.date));
+            let seen = series.release_since(k, first)?;
+            let span = seen.span().filter(|_| seen.is_dated() || information.day.is_some());
+            let (first, last) = span.unwrap_or((seen.start(), seen.start() - 1));
+            let released = days(first, last, &|period| seen.get(period).and(seen.day_out(period)));
             let evaluated = if release == Release::Latest { series.latest() } else { seen.clone() };
             Ok(Target { name: name.clone(), history: series.latest(), evaluated, seen, released })
         };
-        let first = information.earliest().map_or(information.latest + 1, |earliest| earliest.0);
-        Ok(Self {
-            targets: targets.iter().map(target).collect::<Result<_>>()?,
-            as_of: days(first, information.latest, &|origin| information.as_of(origin)),
-        })
+        let targets: Vec<Target> = information.targets.iter().map(target).collect::<Result<_>>()?;
+        let earliest = || information.earliest().map_or(targets[0].history.start(), |earliest| earliest.0);
+        let as_of = days(first.unwrap_or_else(earliest), information.latest, &|origin| information.as_of(origin));
+        Ok(Self { targets, as_of, day: information.day })
     }
 
     pub(crate) fn names(&self) -> Vec<String> {
@@ -119,7 +127,8 @@ impl Outcomes {
             })
         };
         let targets = self.targets.iter().zip(&other.targets).map(target).collect::<Result<_>>()?;
-        Ok(Self { targets, as_of: union(&self.as_of, &other.as_of, f64::min) })
+        let day = self.day.filter(|_| self.day == other.day);
+        Ok(Self { targets, as_of: union(&self.as_of, &other.as_of, f64::min), day })
     }
 }
 

@@ -196,8 +196,7 @@ impl Backtest {
                 ..Track::new(track.horizon, track.first_origin, entries)
             })
         })?;
-        let outcomes =
-            Outcomes { targets: vec![self.outcomes.targets[position].clone()], as_of: self.outcomes.as_of.clone() };
+        let outcomes = Outcomes { targets: vec![self.outcomes.targets[position].clone()], ..(*self.outcomes).clone() };
         Ok(Self { outcomes: Arc::new(outcomes), ..record })
     }
 

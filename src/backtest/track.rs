@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::information::Information;
+use super::source::Source;
 use crate::Result;
-use crate::data::{Frame, Period};
+use crate::data::Period;
 use crate::density::Joint;
 use crate::error::bail;
-use crate::model::{Criterion, Evidence, Model};
+use crate::model::{Criterion, Evidence};
 
 /// What a forecaster did at one origin and horizon.
 #[derive(Clone, Debug)]
@@ -66,14 +66,6 @@ impl Track {
     }
 }
 
-/// What a model's forecasts were made from, kept to work out its evidence when a rule asks for it.
-pub(crate) struct Source {
-    pub(super) model: Model,
-    pub(super) inputs: Frame,
-    pub(super) information: Arc<Information>,
-    pub(super) seed: u64,
-}
-
 /// A model, a pool, or forecasts made elsewhere.
 #[derive(Clone)]
 pub(crate) struct Forecaster {
@@ -83,11 +75,13 @@ pub(crate) struct Forecaster {
     /// A pool's members; empty for anything else.
     pub(crate) members: Arc<[Arc<str>]>,
     pub(crate) source: Option<Arc<Source>>,
+    /// Whether its criteria are of a regression for each horizon, not of the one-step one; none if that is not known.
+    pub(crate) direct: Option<bool>,
 }
 
 impl Forecaster {
     pub(crate) fn new(name: &str, tracks: Vec<Track>) -> Self {
-        Self { name: name.into(), tracks: tracks.into(), members: Arc::default(), source: None }
+        Self { name: name.into(), tracks: tracks.into(), members: Arc::default(), source: None, direct: None }
     }
 
     #[inline]
@@ -104,11 +98,15 @@ impl Forecaster {
         let Some(source) = &self.source else {
             bail!("only a model backtested in this run has one, not a pool or forecasts read from a file")
         };
-        let (model, data) = (&source.model, source.information.at(origin).known(&source.inputs));
-        model.family().target_evidence(
-            &model.request(&data, origin, source.seed),
-            model.positions(&[target])?[0],
-            since,
-        )
+        source.evidence(target, origin, since)
+    }
+
+    /// The criterion of the target's one-step regression at an origin, from the record or else from a new fit.
+    pub(crate) fn one_step_criterion(&self, target: &str, origin: Period) -> Result<Option<Criterion>> {
+        let recorded = self.track(1).and_then(|track| track.criteria.get(track.position(origin)?).copied());
+        match (recorded, &self.source) {
+            (None, Some(source)) => Ok(source.fit(origin)?.fitted.criterion(source.model.positions(&[target])?[0], 1)),
+            _ => Ok(recorded),
+        }
     }
 }

@@ -162,7 +162,7 @@ impl Panel {
     }
 }
 
-/// A series as points on a date axis that starts at `zero`.
+/// A series as points on a date axis that starts at `zero`. A period longer than its steps stands at its middle.
 ///
 /// Weekends and holidays are not gaps in a daily series that never has a value at the weekend.
 pub(super) fn dated_points(series: &Series, zero: Period) -> Vec<Point> {
@@ -173,12 +173,13 @@ pub(super) fn dated_points(series: &Series, zero: Period) -> Vec<Point> {
     let mut points = Vec::new();
     let mut previous = None;
     for (date, value) in series.observations() {
-        let x = date - zero;
-        if previous.is_some_and(|previous| x - previous > longest_step) {
-            points.push((x as f64 - 1.0, f64::NAN));
+        let [first, last] = [date.first_at(zero.frequency()), date.last_at(zero.frequency())].map(|end| end - zero);
+        let x = (first + last) as f64 / 2.0;
+        if previous.is_some_and(|previous| date - previous > longest_step) {
+            points.push((x - 1.0, f64::NAN));
         }
-        points.push((x as f64, value));
-        previous = Some(x);
+        points.push((x, value));
+        previous = Some(date);
     }
     points
 }

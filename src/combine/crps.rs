@@ -11,56 +11,15 @@ use super::Past;
 use super::history::{History, Measure};
 use super::optimise::quadratic_weights;
 use crate::backtest::Entry;
-use crate::density::{Density, integrals};
 use crate::error::ensure;
-use crate::numeric::integrate;
 use crate::numeric::linear::{add_scaled, dot};
 use crate::{Result, runtime};
-
-/// For each forecaster, √(node weight) × (F - H) at each node; empty where there is no forecast.
-pub(super) struct CdfGaps(Vec<Vec<f64>>);
-
-impl CdfGaps {
-    fn of(history: &History, row: usize) -> Self {
-        let (origin, outcome) = (history.rows[row].origin, history.rows[row].outcome[0]);
-        let all: Vec<Option<&Density>> = (0..history.record.forecasters.len())
-            .map(|forecaster| history.entry(forecaster, origin).joint()?.single())
-            .collect();
-        let made: Vec<&Density> = all.iter().flatten().copied().collect();
-        let share = 1.0 / made.len() as f64;
-        let (centre, width) =
-            Density::mixture_of(made.iter().map(|&density| (share, density.clone())).collect()).law().outline();
-        let split = ((outcome - centre) / width).asinh();
-        let gap = |density: &Density, t: f64| {
-            let x = centre + width * t.sinh();
-            if t < split { density.law().quick_cdf(x) } else { -density.law().quick_survival(x) }
-        };
-        let mean_square = |t: f64| share * t.cosh() * made.iter().map(|density| gap(density, t).powi(2)).sum::<f64>();
-        let breaks = made.iter().flat_map(|density| integrals::breaks(density.law()));
-        let edges = integrals::edges(&mean_square, split, breaks.map(|x| ((x - centre) / width).asinh()));
-        let panels = integrate::panels(&mean_square, &edges, 1e-7 * split.cosh());
-        let needed = panels.iter().filter(|panel| panel.2 > 1e-14);
-        let nodes: Vec<(f64, f64)> = needed
-            .flat_map(|&(low, high, _)| integrate::nodes(low, high))
-            .map(|(t, weight)| (t, (weight * width * t.cosh()).sqrt()))
-            .collect();
-        Self(
-            all.iter()
-                .map(|density| {
-                    density.map_or_else(Vec::new, |density| {
-                        nodes.iter().map(|&(t, factor)| factor * gap(density, t)).collect()
-                    })
-                })
-                .collect(),
-        )
-    }
-}
 
 /// Each member's gaps in one row, with stand-ins where it has none.
 fn member_gaps(past: &Past, row: usize) -> Result<Vec<Cow<'_, [f64]>>> {
     runtime::check_interrupt()?;
     let history = &past.history;
-    let gaps = &history.rows[row].gaps.get_or_init(|| CdfGaps::of(history, row)).0;
+    let gaps = history.gaps(row);
     if history.rows[row].complete {
         return Ok(past.members.iter().map(|&member| Cow::from(&gaps[member])).collect());
     }

@@ -5,7 +5,7 @@ use std::sync::{Mutex, OnceLock};
 use rayon::prelude::*;
 
 use super::Matrix;
-use super::crps::CdfGaps;
+use super::gaps::CdfGaps;
 use crate::backtest::{Backtest, Entry, Track, point_error, share_of_jump};
 use crate::data::Period;
 use crate::density::{Density, Joint};
@@ -56,14 +56,14 @@ impl Measure {
 }
 
 /// One date's forecasts.
-pub(super) struct Row {
+pub(super) struct ScoredDate {
     pub(super) origin: Period,
     pub(super) outcome: Vec<f64>,
     /// Whether every forecaster made one.
     pub(super) complete: bool,
     /// The CRPS of the equal-weight pool of some forecasters, kept while they stay the same.
     stand_in: Mutex<Option<(Vec<usize>, f64)>>,
-    pub(super) gaps: OnceLock<CdfGaps>,
+    gaps: OnceLock<CdfGaps>,
 }
 
 pub(super) struct History {
@@ -76,7 +76,7 @@ pub(super) struct History {
     /// Origins × forecasters.
     made: Vec<bool>,
     /// Oldest first, including rows not yet known at a given origin: `Past` leaves those out.
-    pub(super) rows: Vec<Row>,
+    pub(super) rows: Vec<ScoredDate>,
     /// Rows × forecasters, NaN where there is no forecast.
     measures: [OnceLock<Matrix>; 5],
 }
@@ -109,7 +109,7 @@ impl History {
         }
         let row = |(&origin, made): (&Period, &[bool])| {
             let outcome = record.outcomes.seen(origin + horizon as i64).filter(|_| made.contains(&true))?;
-            Some(Row {
+            Some(ScoredDate {
                 origin,
                 outcome,
                 complete: !made.contains(&false),
@@ -164,6 +164,14 @@ impl History {
             Ok::<(), crate::Error>(())
         })?;
         Ok(slot.get_or_init(|| Matrix::new(values, count)))
+    }
+
+    /// Each forecaster's weighted gaps between its cdf and the outcome's step in a row.
+    pub(super) fn gaps(&self, row: usize) -> &[Vec<f64>] {
+        let row = &self.rows[row];
+        let density = |forecaster| self.entry(forecaster, row.origin).joint()?.single();
+        let all = || (0..self.tracks.len()).map(density).collect::<Vec<_>>();
+        &row.gaps.get_or_init(|| CdfGaps::new(&all(), row.outcome[0])).0
     }
 
     /// Those of the `peers` that made a forecast in a row.

@@ -1,6 +1,7 @@
 //! Pooling forecasters: what a weighting rule sees, how it is applied, and the weight optimisers.
 
 mod crps;
+mod gaps;
 mod history;
 mod matrix;
 mod optimal;

@@ -10,7 +10,7 @@ use crate::backtest::{Backtest, Entry, Forecaster};
 use crate::data::Period;
 use crate::density::{Density, Joint};
 use crate::error::{Context, bail, ensure};
-use crate::model::Evidence;
+use crate::model::{Criterion, Evidence};
 use crate::{Error, Result, runtime};
 
 /// The members that forecast at one origin and horizon, and their earlier forecasts whose outcomes are known there.
@@ -220,17 +220,46 @@ impl Past {
     }
 
     /// The BIC of the target's equation in each member's current fit.
+    ///
+    /// Errors at different horizons cannot be compared, so unless every member is direct all give their one-step
+    /// regression's.
     pub(crate) fn bic(&self) -> Result<Vec<f64>> {
         self.history.record.require_single("`past.bic`")?;
-        let criterion = |(&member, name): (&usize, &str)| {
+        let target = &self.history.record.outcomes.targets[0].name;
+        let own = |(&member, name): (&usize, &str)| {
             let found = self
                 .history
                 .track(member)
-                .and_then(|track| track.criteria.get(track.position(self.origin)?))
+                .and_then(|track| track.criteria.get(track.position(self.origin)?).copied())
                 .filter(|criterion| criterion.rows > 0);
             found.ok_or_else(|| Error::new(format!("`{name}` has no BIC: only least-squares models have one")))
         };
-        let criteria = self.members.iter().zip(self.names()).map(criterion).collect::<Result<Vec<_>>>()?;
+        let mut criteria = self.members.iter().zip(self.names()).map(own).collect::<Result<Vec<_>>>()?;
+        let is_direct = |(forecaster, own): (&Forecaster, &Criterion)| match forecaster.direct {
+            Some(direct) => Ok(Some(direct)),
+            None => Ok(forecaster.one_step_criterion(target, self.origin)?.map(|one_step| one_step != *own)),
+        };
+        if self.horizon() > 1 {
+            let direct = self.forecasters().zip(&criteria).map(is_direct).collect::<Result<Vec<_>>>()?;
+            if direct.contains(&None) && direct.len() > 1 {
+                runtime::warn(
+                    "the backtest's file does not say which members are direct; BICs of direct and iterated models \
+                     cannot be compared beyond one step",
+                );
+            } else if direct.contains(&Some(false)) {
+                let members = self.forecasters().zip(&mut criteria).zip(direct);
+                for ((forecaster, criterion), _) in members.filter(|(_, direct)| *direct == Some(true)) {
+                    let Some(one_step) = forecaster.one_step_criterion(target, self.origin)? else {
+                        bail!(
+                            "`{}` is direct and others iterate, so only their one-step BICs can be compared, and \
+                             the file has none at this origin; include horizon 1 in the backtest",
+                            forecaster.name
+                        )
+                    };
+                    *criterion = one_step;
+                }
+            }
+        }
         if criteria.iter().any(|criterion| criterion.rows != criteria[0].rows) {
             runtime::warn(
                 "the members' BICs rest on different numbers of rows and are not comparable; give the models the same `.since(...)` or `.rolling(...)`",

@@ -205,6 +205,8 @@ fn latex_text(text: &str) -> String {
 
 impl Frame {
     /// Writes a row for each date and a column for each series, in its latest vintage. See [`Table::save`].
+    ///
+    /// With several frequencies the dates are of the highest, and the other values stand at their periods' ends.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         self.dated_table()?.save(path)
     }
@@ -213,7 +215,7 @@ impl Frame {
         let Some((first, last)) = self.span() else { bail!("there is no value to save") };
         let names = self.names();
         check_size(first.through(last).len(), names.len() + 1)?;
-        let values = |date| self.columns().iter().map(move |column| column.series.at(date));
+        let values = |date| self.columns().iter().map(move |column| column.series.ending_in(date));
         let dates = first
             .through(last)
             .filter(|&date| date.frequency() != Frequency::Daily || values(date).any(|value| !value.is_nan()));
@@ -235,8 +237,15 @@ impl Series {
     /// A row for each value of each vintage, as `read_vintages` takes it.
     pub(crate) fn vintage_table(&self) -> Result<Table> {
         ensure!(self.is_revised(), "{} has no vintages", self.label());
-        check_size(self.vintages().iter().map(|vintage| vintage.series.values().len()).sum(), 3)?;
-        let rows = self.vintages().iter().flat_map(|vintage| {
+        let dates = self.vintage_dates();
+        if self.computed().is_some() {
+            check_size(dates.len() * self.values().len() / 2, 3)?;
+        }
+        let known = |date| Some(super::Vintage { date, series: self.vintage(date).ok()? });
+        let vintages: Vec<_> = dates.into_iter().filter_map(known).collect();
+        crate::runtime::check_interrupt()?;
+        check_size(vintages.iter().map(|vintage| vintage.series.values().len()).sum(), 3)?;
+        let rows = vintages.iter().flat_map(|vintage| {
             let row = |(date, value): (super::Period, f64)| {
                 vec![date.to_string().into(), vintage.date.to_string().into(), value.into()]
             };

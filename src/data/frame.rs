@@ -1,10 +1,10 @@
-//! Named Series of one frequency, aligned by date.
+//! Named Series, aligned by date.
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::transform::conversion_advice;
-use super::{Period, Series};
+use super::frequencies::conversion_advice;
+use super::{Frequency, Period, Series};
 use crate::error::{bail, ensure, list};
 use crate::{Error, Result};
 
@@ -25,7 +25,7 @@ impl Column {
     }
 }
 
-/// Named Series of one frequency. Each keeps its own span and its own vintages.
+/// Named Series. Each keeps its own frequency, span, vintages and release dates.
 ///
 /// ```
 /// use fancast::data::{Frame, Series};
@@ -53,22 +53,12 @@ impl Frame {
                 "two columns are called `{}`; give one another name",
                 column.name
             );
-            frame.put(column)?;
+            frame.put(column);
         }
         Ok(frame)
     }
 
-    fn put(&mut self, mut column: Column) -> Result<()> {
-        if let Some(other) = self.columns.iter().find(|other| other.name != column.name) {
-            let (new, old) = (column.series.frequency(), other.series.frequency());
-            ensure!(
-                new == old,
-                "`{}` is {new} but `{}` is {old}; {}",
-                column.name,
-                other.name,
-                conversion_advice(new, old)
-            );
-        }
+    fn put(&mut self, mut column: Column) {
         column.series = column.series.named(&column.name);
         let columns = Arc::make_mut(&mut self.columns);
         match self.positions.get(&column.name) {
@@ -78,7 +68,6 @@ impl Frame {
                 columns.push(column);
             }
         }
-        Ok(())
     }
 
     /// Adds a column at the end, or replaces the one that answers to the name.
@@ -88,7 +77,8 @@ impl Frame {
             Ok(old) => Column { series, code: None, ..old.clone() },
             Err(_) => Column::new(name, series),
         };
-        self.put(column)
+        self.put(column);
+        Ok(())
     }
 
     pub(crate) fn columns(&self) -> &[Column] {
@@ -137,12 +127,39 @@ impl Frame {
         Self::from_columns(self.columns.iter().chain(other.columns.iter()).cloned())
     }
 
-    /// The first and last dates at which any column has a value.
-    pub(crate) fn span(&self) -> Option<(Period, Period)> {
-        self.columns.iter().filter_map(|column| column.series.span()).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+    /// The columns' frequencies, lowest first.
+    pub(crate) fn frequencies(&self) -> Vec<Frequency> {
+        let mut frequencies: Vec<Frequency> = self.columns.iter().map(|column| column.series.frequency()).collect();
+        frequencies.sort_unstable();
+        frequencies.dedup();
+        frequencies
     }
 
-    /// Changes every column alike; they must still share a frequency afterwards.
+    /// Refuses columns of several frequencies.
+    pub(crate) fn require_one_frequency(&self) -> Result<()> {
+        for pair in self.columns.windows(2) {
+            let (old, new) = (pair[0].series.frequency(), pair[1].series.frequency());
+            ensure!(
+                new == old,
+                "`{}` is {new} but `{}` is {old}; {}",
+                pair[1].name,
+                pair[0].name,
+                conversion_advice(new, old)
+            );
+        }
+        Ok(())
+    }
+
+    /// The first and last dates at which any column has a value, at the highest frequency. A value of a lower
+    /// frequency stands at its period's end.
+    pub(crate) fn span(&self) -> Option<(Period, Period)> {
+        let highest = *self.frequencies().last()?;
+        let spans = self.columns.iter().filter_map(|column| column.series.span());
+        let spans = spans.map(|(first, last)| (first.last_at(highest), last.last_at(highest)));
+        spans.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+    }
+
+    /// Changes every column alike.
     pub(crate) fn try_map(&self, change: impl Fn(&Series) -> Result<Series>) -> Result<Self> {
         let changed = |column: &Column| {
             Ok(Column { series: change(&column.series)?.with_name_of(&column.series), ..column.clone() })
@@ -159,17 +176,11 @@ impl Frame {
         Self { columns: Arc::new(self.columns.iter().map(changed).collect()), positions: self.positions.clone() }
     }
 
-    /// Feeds a hash with every name, date and value, in every vintage.
+    /// Feeds a hash with every name, date, value and release date, in every stored vintage.
     pub(crate) fn digest(&self, hash: &mut impl sha2::Digest) {
         for column in self.columns.iter() {
-            let vintages = column.series.vintages().iter().map(|vintage| (Some(vintage.date), &vintage.series));
-            for (date, series) in vintages.chain([(None, &column.series)]) {
-                let date = date.map(|date| date.to_string()).unwrap_or_default();
-                hash.update(format!("{:?} {date} {} {}:", column.name, series.start(), series.values().len()));
-                let canonical =
-                    series.values().iter().map(|value| if value.is_nan() { u64::MAX } else { value.to_bits() });
-                canonical.for_each(|bits| hash.update(bits.to_le_bytes()));
-            }
+            hash.update(format!("{:?} ", column.name));
+            column.series.digest(hash);
         }
     }
 

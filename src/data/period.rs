@@ -132,6 +132,16 @@ impl Period {
         if frequency == self.frequency { self } else { Self::containing(frequency, self.last_day()) }
     }
 
+    /// The last day, as a period.
+    pub(crate) fn end(self) -> Self {
+        self.last_at(Frequency::Daily)
+    }
+
+    /// The last period of some frequency that has ended when this one ends: for 1985-05, the quarter 1985Q1.
+    pub(crate) fn last_ended(self, frequency: Frequency) -> Self {
+        if frequency == self.frequency { self } else { (self.end() + 1).last_at(frequency) - 1 }
+    }
+
     /// This date as exactly one period of `frequency`: a day names its quarter, but a year does not name one.
     pub(crate) fn exactly_at(self, frequency: Frequency) -> Result<Self> {
         let (first, last) = (self.first_at(frequency), self.last_at(frequency));

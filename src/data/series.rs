@@ -3,7 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Frequency, Period, Vintage};
+use super::timing::Timing;
+use super::vintages::Vintages;
+use super::{Frequency, Period};
 use crate::error::{bail, ensure};
 use crate::{Result, limits};
 
@@ -27,8 +29,8 @@ pub struct Series {
     values: Arc<[f64]>,
     /// For PITs, Φ⁻¹ of each value, which keeps the tails that a number near 1 cannot hold.
     normal_scores: Option<Arc<[f64]>>,
-    /// Oldest first; never empty.
-    pub(super) vintages: Option<Arc<[Vintage]>>,
+    pub(super) timing: Timing,
+    pub(super) vintages: Option<Vintages>,
 }
 
 impl Series {
@@ -54,6 +56,7 @@ impl Series {
             window: 0..values.len(),
             values: values.into(),
             normal_scores: None,
+            timing: Timing::UNDATED,
             vintages: None,
         };
         whole.trimmed()
@@ -91,11 +94,18 @@ impl Series {
         Self { name: other.name.clone(), ..self }
     }
 
-    /// Whether both are views of the very same numbers at the same dates.
+    /// The latest values alone, out at other times.
+    pub(super) fn with_timing(&self, timing: Timing) -> Self {
+        Self { timing, vintages: None, ..self.clone() }
+    }
+
+    /// Whether both are views of the very same numbers at the same dates, out at the same times.
     pub(super) fn is_copy_of(&self, other: &Self) -> bool {
-        let view =
-            |series: &Self| (series.values.as_ptr(), series.start, series.window.clone(), series.vintages().as_ptr());
-        view(self) == view(other)
+        let view = |series: &Self| {
+            let vintages = (series.vintages().as_ptr(), series.computed().map(std::ptr::from_ref));
+            (series.values.as_ptr(), series.start, series.window.clone(), vintages)
+        };
+        view(self) == view(other) && self.timing == other.timing
     }
 
     /// How often it is observed.
@@ -136,8 +146,14 @@ impl Series {
         self.get(date).unwrap_or(f64::NAN)
     }
 
+    /// The value of the period that ends within `date`, which may be of a higher frequency; or NaN.
+    pub(crate) fn ending_in(&self, date: Period) -> f64 {
+        let period = date.last_ended(self.frequency());
+        if period.last_at(date.frequency()) == date { self.at(period) } else { f64::NAN }
+    }
+
     /// The dates that have a value, with that value.
-    pub fn observations(&self) -> impl Iterator<Item = (Period, f64)> + '_ {
+    pub fn observations(&self) -> impl DoubleEndedIterator<Item = (Period, f64)> + '_ {
         self.values()
             .iter()
             .enumerate()
@@ -153,12 +169,17 @@ impl Series {
     /// The part from one date to another, in every vintage. Coarser dates are taken whole: 1985 to 1986 is eight quarters.
     pub fn between(&self, from: Period, to: Period) -> Self {
         let (from, to) = (from.first_at(self.frequency()), to.last_at(self.frequency()));
-        self.in_each_vintage(|series| series.cut(from, to))
+        self.in_each_vintage(move |series| series.cut(from, to))
     }
 
-    /// The latest vintage up to a date of its own frequency.
+    /// The latest vintage's periods that have ended by the end of `last`.
     pub(crate) fn until(&self, last: Period) -> Self {
-        self.cut(self.start, last)
+        self.cut(self.start, last.last_ended(self.frequency()))
+    }
+
+    /// The same name and frequency, with no values.
+    pub(crate) fn emptied(&self) -> Self {
+        self.cut(self.start, self.start - 1)
     }
 
     fn cut(&self, from: Period, to: Period) -> Self {
@@ -172,19 +193,22 @@ impl Series {
     /// The same series with the dates from `from` to `to` made missing.
     pub(crate) fn excluding(&self, from: Period, to: Period) -> Self {
         let dates = from.first_at(self.frequency())..=to.last_at(self.frequency());
-        self.in_each_vintage(|series| {
-            let mut values = series.values.to_vec();
-            for (i, value) in values[series.window.clone()].iter_mut().enumerate() {
-                if dates.contains(&(series.start + i as i64)) {
-                    *value = f64::NAN;
-                }
+        self.in_each_vintage(move |series| series.blanked(|date| dates.contains(&date)))
+    }
+
+    /// The latest vintage with some dates made missing.
+    pub(super) fn blanked(&self, is_blank: impl Fn(Period) -> bool) -> Self {
+        let mut values = self.values.to_vec();
+        for (i, value) in values[self.window.clone()].iter_mut().enumerate() {
+            if is_blank(self.start + i as i64) {
+                *value = f64::NAN;
             }
-            Self { values: values.into(), ..series.clone() }.trimmed()
-        })
+        }
+        Self { values: values.into(), vintages: None, ..self.clone() }.trimmed()
     }
 
     /// The same values, dated `steps` periods later.
     pub(super) fn shifted(&self, steps: i64) -> Self {
-        Self { start: self.start + steps, ..self.clone() }
+        Self { start: self.start + steps, ..self.with_timing(self.timing.shifted(steps)) }
     }
 }

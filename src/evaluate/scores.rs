@@ -181,6 +181,7 @@ pub(crate) fn confidence_set_of(
 ) -> Result<Table> {
     check_confidence(confidence)?;
     crate::model::check_horizon(horizon)?;
+    losses.require_one_frequency()?;
     let columns = losses.columns();
     let dates = losses.span().into_iter().flat_map(|(first, last)| first.through(last));
     let dates: Vec<_> = dates.filter(|&date| columns.iter().all(|column| column.series.get(date).is_some())).collect();

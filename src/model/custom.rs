@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Cost, Family, Fitted, Model, Modifier, Request, Settings};
+use super::{Cost, Family, Fitted, Frequencies, Model, Modifier, Request, Settings};
 use crate::Result;
 use crate::data::{Frame, Period, Table};
 use crate::density::{Density, Joint};
@@ -42,6 +42,10 @@ impl Family for Custom {
         &[]
     }
 
+    fn frequencies(&self) -> Frequencies {
+        Frequencies::Any
+    }
+
     fn accepts(&self, modifier: Modifier) -> bool {
         matches!(modifier, Modifier::Rolling | Modifier::Since | Modifier::Direct)
     }
@@ -56,7 +60,7 @@ impl Family for Custom {
         let window = settings.rolling.map(|rows| origin - (rows as i64 - 1));
         let data = match window.max(settings.since.map(|date| date.first_at(origin.frequency()))) {
             Some(first) if first > origin => bail!("its sample starts at {first}, after the origin"),
-            Some(first) => request.data.between(first, origin),
+            Some(first) => request.data.map(|series| series.between(first, series.span().map_or(first, |span| span.1))),
             None => request.data.clone(),
         };
         Ok(Arc::new(CustomFit { data, forecaster: self.forecaster.clone() }))

@@ -10,12 +10,13 @@ use crate::error::{bail, ensure, error, list};
 use crate::numeric::Matrix;
 use crate::{Error, ErrorKind, Result};
 
-/// The last period at which all these columns have a value.
+/// The last period, of their lowest frequency, to which all these columns run.
 pub(crate) fn last_common_period<S: AsRef<str>>(data: &Frame, names: impl IntoIterator<Item = S>) -> Result<Period> {
     let mut last: Option<Period> = None;
     for name in names {
         let Some((_, end)) = data.get(name.as_ref())?.span() else { bail!("`{}` has no values", name.as_ref()) };
-        last = Some(last.map_or(end, |last| last.min(end)));
+        let lowest = last.map_or(end.frequency(), |last| last.frequency().min(end.frequency()));
+        last = last.into_iter().chain([end]).map(|date| date.last_ended(lowest)).min();
     }
     last.ok_or_else(|| Error::new("the data have no columns"))
 }

@@ -14,6 +14,9 @@ use crate::{Result, Stream};
 pub(crate) struct Request<'a> {
     /// The model's `inputs` as known at the origin, and cut there. A column may end earlier, or be empty.
     pub(crate) data: &'a Frame,
+    /// The same columns with the later values that may be seen, such as those known in advance.
+    #[allow(dead_code)]
+    pub(crate) ahead: &'a Frame,
     /// The last period observed. Horizon h is origin + h.
     pub(crate) origin: Period,
     pub(crate) settings: &'a Settings,
@@ -32,6 +35,17 @@ pub(crate) enum Cost {
     Script,
 }
 
+/// The frequencies that a family can read.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Frequencies {
+    One,
+    /// Whatever the data hold. Its `Request::data` goes on past the origin where `Request::ahead` does.
+    Any,
+    /// It ties several together, and counts origins and horizons in the lowest. Its `Request::data` holds every later
+    /// value that is out.
+    Mixed,
+}
+
 /// A kind of model, with its own arguments and options.
 pub(crate) trait Family: Any + Send + Sync {
     /// The default name, such as `VAR(growth, rate; 4)`. Specifications that differ have different names.
@@ -48,6 +62,15 @@ pub(crate) trait Family: Any + Send + Sync {
     /// The columns it reads, apart from those that `around` names. None means all.
     fn inputs(&self) -> Vec<String> {
         self.variables().to_vec()
+    }
+
+    fn frequencies(&self) -> Frequencies {
+        Frequencies::One
+    }
+
+    /// Whether each horizon has a regression of its own.
+    fn is_direct(&self, settings: &Settings) -> bool {
+        settings.direct
     }
 
     fn accepts(&self, modifier: Modifier) -> bool;

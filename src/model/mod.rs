@@ -23,7 +23,9 @@ pub(crate) mod var_process;
 mod volatility;
 
 pub use bvar::{BvarOptions, BvarPrior};
-pub(crate) use family::{Cost, Criterion, Emit, Evidence, Family, Fitted, GaussianPath, Request, Run, Sweep};
+pub(crate) use family::{
+    Cost, Criterion, Emit, Evidence, Family, Fitted, Frequencies, GaussianPath, Request, Run, Sweep,
+};
 pub use fit::Fit;
 pub(crate) use fit::check_horizon;
 pub use forecast::Forecast;

@@ -53,6 +53,10 @@ impl Family for RandomWalk {
         &self.0
     }
 
+    fn is_direct(&self, _: &Settings) -> bool {
+        false
+    }
+
     fn accepts(&self, modifier: Modifier) -> bool {
         modifier != Modifier::LagsByBic
     }

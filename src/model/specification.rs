@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use super::{Family, Fit, Modifier, Predictive, Request, Settings};
+use super::{Family, Fit, Frequencies, Modifier, Predictive, Request, Settings};
 use crate::data::{Frame, Period};
 use crate::error::{Context, ensure};
 use crate::{Error, Result, Stream, limits};
@@ -161,7 +161,11 @@ impl Model {
         names.extend(self.settings.around.iter().map(|pair| pair.1.clone()));
         let mut seen = std::collections::HashSet::new();
         names.retain(|name| seen.insert(name.clone()));
-        data.select(&names)
+        let inputs = data.select(&names)?;
+        if self.family.frequencies() == Frequencies::One {
+            inputs.require_one_frequency()?;
+        }
+        Ok(inputs)
     }
 
     /// The positions of these names among the model's variables.
@@ -184,6 +188,7 @@ impl Model {
     pub(crate) fn request<'a>(&'a self, data: &'a Frame, origin: Period, seed: u64) -> Request<'a> {
         Request {
             data,
+            ahead: data,
             origin,
             settings: &self.settings,
             stream: Stream::new(seed, &format!("{} at {origin}", self.specification())),
@@ -196,8 +201,12 @@ impl Model {
             self.family.check(&self.settings, 1)?;
             let data = self.inputs(data)?.map(|series| series.latest());
             let origin = self.family.last_origin(&data, &self.settings)?;
-            let known = data.map(|series| series.until(origin));
-            let fitted = self.family.fit(&self.request(&known, origin, seed))?;
+            let known = data.map(|series| match self.family.frequencies() {
+                Frequencies::Mixed => series.clone(),
+                Frequencies::Any if series.is_known_in_advance() => series.clone(),
+                _ => series.until(origin),
+            });
+            let fitted = self.family.fit(&Request { ahead: &data, ..self.request(&known, origin, seed) })?;
             Ok(Fit { model: self.clone(), origin, data, fitted })
         };
         fit().context(|| self.name())

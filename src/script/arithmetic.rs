@@ -79,14 +79,14 @@ impl Operand {
             .or_else(|| value.read_lock::<Frame>().map(|frame| Self::Frame(frame.clone()))))
     }
 
-    fn map(&self, what: &str, f: impl Fn(f64) -> f64) -> Result<Dynamic> {
+    fn map(&self, what: &str, f: impl Fn(f64) -> f64 + Copy + Send + Sync + 'static) -> Result<Dynamic> {
         let all = |values: &[f64]| noting_nan(what, values.iter().map(|&value| f(value)).collect());
         match self {
             Self::Number(value) => Ok(all(&[*value])[0].into()),
             Self::Vector(vector) => Vector::from(all(vector)).into_value(),
             Self::Matrix(matrix) => Matrix::new(all(matrix.values()), matrix.shape().1).into_value(),
             Self::Series(series) => series.map(&format!("`{what}`"), f).into_value(),
-            Self::Frame(frame) => frame.try_map(|series| series.map(&format!("`{what}`"), &f)).into_value(),
+            Self::Frame(frame) => frame.try_map(|series| series.map(&format!("`{what}`"), f)).into_value(),
         }
     }
 }
@@ -119,8 +119,8 @@ fn apply(operator: &str, f: Binary, left: &Dynamic, right: &Dynamic, host: &Host
         Matrix::new(pairs(a, b, matrix.values().len()), width).into_value()
     };
     match (Operand::of(left, host)?, Operand::of(right, host)?) {
-        (Some(a), Some(Operand::Number(b))) => a.map(operator, |a| f(a, b)),
-        (Some(Operand::Number(a)), Some(b)) => b.map(operator, |b| f(a, b)),
+        (Some(a), Some(Operand::Number(b))) => a.map(operator, move |a| f(a, b)),
+        (Some(Operand::Number(a)), Some(b)) => b.map(operator, move |b| f(a, b)),
         (Some(Operand::Vector(a)), Some(Operand::Vector(b))) => {
             ensure!(a.len() == b.len(), "`{operator}` needs Vectors of one length, not {} and {}", a.len(), b.len());
             Vector::from(pairs(&a, &b, a.len())).into_value()
@@ -216,7 +216,12 @@ fn smaller(a: f64, b: f64) -> f64 {
     if a <= b || a.is_nan() { a } else { b }
 }
 
-fn each(name: &str, value: &Dynamic, host: &Host, f: impl Fn(f64) -> f64) -> Result<Dynamic> {
+fn each(
+    name: &str,
+    value: &Dynamic,
+    host: &Host,
+    f: impl Fn(f64) -> f64 + Copy + Send + Sync + 'static,
+) -> Result<Dynamic> {
     match Operand::of(value, host)? {
         Some(_) if value.is_int() && matches!(name, "abs" | "floor" | "ceiling") => {
             Ok((f(number(value).unwrap_or_default()) as i64).into())
@@ -275,7 +280,12 @@ fn functions(api: &mut Api) {
         .example("round(2.718, 2)")
         .body(|host: Host, value: Dynamic, digits: Option<i64>| {
             let factor = 10f64.powi(digits.unwrap_or(0).clamp(-300, 300) as i32);
-            each("round", &value, &host, |x| if (x * factor).is_finite() { (x * factor).round() / factor } else { x })
+            each(
+                "round",
+                &value,
+                &host,
+                move |x| if (x * factor).is_finite() { (x * factor).round() / factor } else { x },
+            )
         });
     api.function("div(a, b)")
         .about("a / b rounded down to a whole number, for use as an index or a count. `/` itself never truncates.")

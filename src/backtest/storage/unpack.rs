@@ -24,7 +24,7 @@ pub(super) fn record(stored: layout::Record, _additions: layout::Additions) -> R
         Ok(Target { history, evaluated, seen, released: series(target.released, frequency)?, name: target.name })
     };
     let targets: Vec<Target> = stored.targets.into_iter().map(target).collect::<Result<_>>()?;
-    let outcomes = Outcomes { targets, as_of: series(stored.as_of, frequency)? };
+    let outcomes = Outcomes { targets, as_of: series(stored.as_of, frequency)?, day: None };
     ensure!(!crate::model::design::distinct(&outcomes.names())?.is_empty(), "it has no target");
     let horizons: Vec<usize> = stored.horizons.iter().map(|&horizon| horizon as usize).collect();
     check_horizons(&horizons)?;

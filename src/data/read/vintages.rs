@@ -37,7 +37,7 @@ pub(super) fn read(grids: &[Grid], options: &ReadOptions) -> Result<Series> {
     let attempt = |across| runtime::capture_warnings(|| oriented(grids, across, options));
     let looks_ahead = |series: &Series| {
         let ahead = |vintage: &&crate::data::Vintage| {
-            vintage.series.span().is_some_and(|span| span.1.first_day() > vintage.day())
+            vintage.series.span().is_some_and(|span| span.1.first_day() > vintage.date.last_day())
         };
         2 * series.vintages().iter().filter(ahead).count() > series.vintages().len()
     };

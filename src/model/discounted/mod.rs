@@ -113,6 +113,10 @@ impl Family for Discounted {
         self.regression.inputs()
     }
 
+    fn is_direct(&self, _: &Settings) -> bool {
+        true
+    }
+
     fn accepts(&self, modifier: Modifier) -> bool {
         !matches!(modifier, Modifier::LagsByBic | Modifier::Predictive | Modifier::Draws)
     }

@@ -158,6 +158,7 @@ impl Dsge {
     pub(crate) fn log_likelihood(&self, data: &Frame, settings: &Settings) -> Result<f64> {
         self.in_file(|model| {
             self.check_observed()?;
+            data.select(&self.observed)?.require_one_frequency()?;
             let sample = Observables::new(self, data, self.last_origin(data, settings)?, settings)?;
             let solution = model.solve(&self.calibration)?;
             ReducedForm::new(model, &self.calibration, &solution, &sample, false)?.log_likelihood(&sample)

@@ -125,7 +125,7 @@ impl Family for Favar {
 
     fn fit(&self, request: &Request) -> Result<Arc<dyn Fitted>> {
         let (one_step, note) = self.fit_var(request, 1)?;
-        let Request { data, origin, settings, stream } = request;
+        let Request { data, origin, settings, stream, .. } = request;
         let (data, settings, stream) = ((*data).clone(), (*settings).clone(), stream.clone());
         Ok(Arc::new(FavarFit { favar: self.clone(), data, origin: *origin, settings, stream, one_step, note }))
     }
@@ -153,7 +153,7 @@ impl FavarFit {
         if horizon == 1 || !settings.direct || (settings.rolling.is_none() && settings.since.is_none()) {
             return Ok(self.one_step.clone());
         }
-        let request = Request { data, origin: *origin, settings, stream: self.stream.clone() };
+        let request = Request { data, ahead: data, origin: *origin, settings, stream: self.stream.clone() };
         Ok(self.favar.fit_var(&request, horizon).context(|| format!("horizon {horizon}"))?.0)
     }
 }

@@ -7,7 +7,7 @@ use super::{Operation, Paths};
 use crate::data::{Period, Series};
 use crate::density::Joint;
 use crate::error::{Context, bail, ensure};
-use crate::model::{Fit, Forecast, GaussianPath};
+use crate::model::{Fit, Forecast, Frequencies, GaussianPath};
 use crate::numeric::softmax;
 use crate::{Result, runtime};
 
@@ -110,6 +110,9 @@ impl Fit {
     /// The values of the model's variables that are already out for periods after the origin.
     fn ragged_edge(&self) -> Result<Vec<Condition>> {
         let (family, mut conditions) = (self.model.family(), Vec::new());
+        if family.frequencies() == Frequencies::Mixed {
+            return Ok(conditions);
+        }
         for (variable, name) in family.variables().iter().enumerate() {
             // A DSGE may be fitted without some of its observables.
             let Ok(series) = self.data.get(name) else { continue };
@@ -129,12 +132,9 @@ impl Fit {
         paths.and_then(|paths| forecast.with_paths(paths, horizon)).context(|| self.model.name())
     }
 
-    /// A backtest's forecast of its targets, given what is already out of the other variables, if the model can use it.
-    ///
-    /// A target's own later values are left aside, since a forecast that knew its outcome would have no score.
+    /// A backtest's forecast of its targets, given what is already out after the origin, if the model can use it.
     pub(crate) fn target_forecast(&self, targets: &[usize], horizons: &[usize]) -> Result<Vec<Joint>> {
-        let mut conditions = self.ragged_edge()?;
-        conditions.retain(|condition| !targets.contains(&condition.variable));
+        let conditions = self.ragged_edge()?;
         match Paths::of(self).filter(|_| !conditions.is_empty()) {
             Some(paths) => paths.given(conditions)?.joints(targets, horizons),
             None => self.fitted.forecast(targets, horizons),

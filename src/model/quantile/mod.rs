@@ -57,6 +57,10 @@ impl Family for Quantiles {
         self.regression.inputs()
     }
 
+    fn is_direct(&self, _: &Settings) -> bool {
+        true
+    }
+
     fn accepts(&self, modifier: Modifier) -> bool {
         use Modifier::{Around, Differenced, Direct, Excluding, Rolling, Since};
         matches!(modifier, Rolling | Since | Excluding | Direct | Differenced | Around)

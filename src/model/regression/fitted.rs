@@ -8,7 +8,7 @@ use crate::density::Joint;
 use crate::error::Context;
 use crate::model::design::{Design, Term};
 use crate::model::least_squares::LeastSquares;
-use crate::model::{Criterion, Fitted, GaussianPath, Predictive, Request, Settings};
+use crate::model::{Criterion, Family, Fitted, GaussianPath, Predictive, Request, Settings};
 use crate::numeric::Matrix;
 use crate::{Error, Result};
 

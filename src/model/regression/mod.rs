@@ -79,10 +79,6 @@ impl Regression {
     pub(crate) fn var_lags(&self) -> Option<usize> {
         (self.other_lags == 0).then_some(self.lags)
     }
-
-    fn is_direct(&self, settings: &Settings) -> bool {
-        settings.direct || self.other_lags > 0
-    }
 }
 
 /// Refuses to iterate a model whose base column would itself have to be forecast.
@@ -111,6 +107,10 @@ impl Family for Regression {
 
     fn inputs(&self) -> Vec<String> {
         self.names.clone()
+    }
+
+    fn is_direct(&self, settings: &Settings) -> bool {
+        settings.direct || self.other_lags > 0
     }
 
     fn accepts(&self, _: Modifier) -> bool {

@@ -45,6 +45,9 @@ options! {
         release: Release = Release::Nth(1),
         /// true lets models that can do so condition on later periods that were already out
         ragged: bool = false,
+        /// makes each forecast this many days after its origin's last day, from all that was out by then, so that
+        /// horizon 1 is the nowcast
+        day: Option<i64>,
     }
 
     struct CombineOptions {
@@ -63,6 +66,7 @@ fn backtest_options(options: BacktestOptions, host: &Host) -> backtest::Options 
         first_origin: options.first_origin,
         release: options.release,
         ragged: options.ragged,
+        day: options.day,
         seed: host.seed(),
         cache: host.setup().cache.clone(),
         ..backtest::Options::new(&options.target)

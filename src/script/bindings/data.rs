@@ -16,6 +16,7 @@ pub(super) fn register(api: &mut Api) {
     frames(api);
     series(api);
     transformations(api);
+    super::dates::register(api);
 }
 
 fn frames(api: &mut Api) {
@@ -25,8 +26,8 @@ fn frames(api: &mut Api) {
         .body(|host: Host, name: String| dataset(&name).inspect(|data| host.note_data(&name, data)));
     api.function("frame(columns)")
         .about(
-            "A Frame from a map of Series, aligned by date, in alphabetical order. Read a column as `f.name` or \
-             `f[\"S&P 500\"]`; assign to add or replace one.",
+            "A Frame from a map of Series, aligned by date, in alphabetical order. Their frequencies may differ. Read \
+             a column as `f.name` or `f[\"S&P 500\"]`; assign to add or replace one.",
         )
         .example("frame(#{ growth: us.gdp.growth(), rate: us.tbill })")
         .body(|host: Host, columns: Map| Frame::new(pairs::<Series>(columns, &host)?));
@@ -75,7 +76,7 @@ fn frames(api: &mut Api) {
              value are left out.",
         )
         .example("data.stacked()")
-        .body(|frame: Frame| stacked(&frame));
+        .body(|frame: Frame| frame.require_one_frequency().map(|()| stacked(&frame)));
 }
 
 fn stacked(frame: &Frame) -> Vector {
@@ -157,18 +158,6 @@ fn series(api: &mut Api) {
         .about("The dates that have a value, as an array.")
         .example("data.rate.dates()[0]")
         .body(|series: Series| series.observations().map(|(date, _)| date).collect::<Vec<_>>());
-    api.function("periods_per_year(series)")
-        .about("1 for annual data, 4 for quarterly, 12 for monthly, 52 for weekly and 365 for daily.")
-        .example("us.gdp.periods_per_year()")
-        .body(|series: Series| series.frequency().per_year());
-    api.function("add_periods(date, periods)")
-        .about("The date this many periods later, or earlier if negative.")
-        .example(r#"add_periods("1985Q4", 2)"#)
-        .body(|date: Period, periods: i64| date + periods);
-    api.function("periods_between(from, to)")
-        .about("How many periods later `to` is than `from`.")
-        .example(r#"periods_between("1985Q1", "1986Q1")"#)
-        .body(|from: Period, to: Period| Ok(to.exactly_at(from.frequency())? - from));
 
     api.function("between(series, from, to)")
         .about(
@@ -186,23 +175,6 @@ fn series(api: &mut Api) {
     api.overload("excluding(frame, from, to)", |frame: Frame, from: Period, to: Period| {
         ordered(from, to).map(|()| frame.map(|series| series.excluding(from, to)))
     });
-
-    api.function("vintage(series, date)")
-        .about("The last vintage out by that date. An unrevised Series is its own vintage.")
-        .example(r#"dataset("uk_vintages").gdp.vintage("2010Q1")"#)
-        .body(|series: Series, date: Period| series.vintage(date));
-    api.overload("vintage(frame, date)", |frame: Frame, date: Period| frame.try_map(|series| series.vintage(date)));
-    api.function("release(series, k)")
-        .about(
-            "Each period from the k-th vintage that contains it; missing for periods before the first vintage's last.",
-        )
-        .example(r#"dataset("uk_vintages").gdp.growth().release(1)"#)
-        .body(|series: Series, k: usize| series.release(k));
-    api.overload("release(frame, k)", |frame: Frame, k: usize| frame.try_map(|series| series.release(k)));
-    api.function("vintages(series)")
-        .about("The dates of a Series' vintages, oldest first; none if it is not revised.")
-        .example(r#"dataset("uk_vintages").cpi.vintages().len()"#)
-        .body(|series: Series| series.vintages().iter().map(|vintage| vintage.date).collect::<Vec<_>>());
 }
 
 fn transformations(api: &mut Api) {
@@ -244,7 +216,10 @@ fn transformations(api: &mut Api) {
         .body(|series: Series| series.at_frequency(Frequency::Monthly));
     api.overload("monthly(frame)", |frame: Frame| frame.try_map(|series| series.at_frequency(Frequency::Monthly)));
     api.function("quarterly(series)")
-        .about("Quarterly means. A quarter needs all of its months.")
+        .about(
+            "Quarterly means. A quarter needs all of its months. A monthly Series with a value in only one month of \
+             each quarter is dated by quarter instead.",
+        )
         .example(r#"dataset("us_monthly").cpi.quarterly()"#)
         .body(|series: Series| series.at_frequency(Frequency::Quarterly));
     api.overload("quarterly(frame)", |frame: Frame| frame.try_map(|series| series.at_frequency(Frequency::Quarterly)));

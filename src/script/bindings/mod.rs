@@ -6,6 +6,7 @@ mod bayes;
 mod chart_options;
 mod charts;
 mod data;
+mod dates;
 mod densities;
 mod dsge;
 mod evaluate;

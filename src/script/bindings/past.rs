@@ -37,7 +37,10 @@ pub(super) fn register(api: &mut Api) {
         .example("past.dates")
         .body(|past: Past| past.dates());
     api.property("past.outcomes")
-        .about("Each row's outcome, as it was known at the origin.")
+        .about(
+            "Each row's outcome: the release that the backtest scores, or the first under `release: \"latest\"`. Later \
+             revisions do not change it.",
+        )
         .example("past.outcomes")
         .body(|past: Past| past.outcomes().map(Vector::from));
     api.function("last(past, rows)")
@@ -99,8 +102,8 @@ pub(super) fn register(api: &mut Api) {
         .body(|past: Past| Vector::from(past.previous_weights()));
     api.property("past.bic")
         .about(
-            "Each current fit's BIC for the target's equation: n (ln(2π SSR/n) + 1) + (k + 1) ln n. It warns if the \
-             members' n differ.",
+            "Each current fit's BIC for the target's equation: n (ln(2π SSR/n) + 1) + (k + 1) ln n. Unless every \
+             member is direct, it is that of the one-step regression. It warns if the members' n differ.",
         )
         .example("past.bic")
         .body(|past: Past| past.bic().map(Vector::from));

@@ -12,6 +12,11 @@ fn gaps(series: &Series) -> usize {
     series.values().iter().filter(|value| value.is_nan()).count()
 }
 
+/// The day on which the last value came out, if the values have release dates.
+fn last_release(series: &Series) -> Option<Period> {
+    series.day_out(series.span().filter(|_| series.is_dated())?.1)
+}
+
 pub(super) fn series_heading(series: &Series) -> String {
     let name = series.name().map(|name| format!(" {}", printable(name))).unwrap_or_default();
     let Some((first, last)) = series.span() else { return format!("Series{name}: no values") };
@@ -20,8 +25,14 @@ pub(super) fn series_heading(series: &Series) -> String {
     if gaps(series) > 0 {
         heading += &format!(", {} missing", gaps(series));
     }
-    if let [oldest, .., latest] = series.vintages() {
-        heading += &format!("; the latest of {} vintages, {} to {}", series.vintages().len(), oldest.date, latest.date);
+    let vintages = series.vintage_dates();
+    if let [oldest, .., latest] = &vintages[..] {
+        heading += &format!("; the latest of {} vintages, {oldest} to {latest}", vintages.len());
+    }
+    if series.is_known_in_advance() {
+        heading += "; known in advance";
+    } else if let Some(day) = last_release(series) {
+        heading += &format!("; the last was out on {day}");
     }
     heading
 }
@@ -53,7 +64,7 @@ fn by_date<'a>(
     let whole = count <= if screen.width.is_some() { 24 } else { PIPED_ROWS };
     let rows = if whole { ends(count, count, 0) } else { ends(count, 3, 8) };
     let dates = Column::of("date", &rows, |row| (first + row as i64).to_string());
-    let values = series.map(|(name, series)| Column::of(name, &rows, |row| series.at(first + row as i64)));
+    let values = series.map(|(name, series)| Column::of(name, &rows, |row| series.ending_in(first + row as i64)));
     ([dates].into_iter().chain(values).collect(), !whole)
 }
 
@@ -74,8 +85,12 @@ pub(super) fn series(series: &Series, screen: Screen) -> String {
 pub(super) fn frame_heading(frame: &Frame) -> String {
     match frame.span() {
         Some((first, last)) => {
-            let columns = counted(frame.columns().len(), &format!("{} column", first.frequency()));
-            format!("Frame: {columns}, {first} to {last}")
+            let of = |frequency| {
+                let count = frame.columns().iter().filter(|column| column.series.frequency() == frequency).count();
+                counted(count, &format!("{frequency} column"))
+            };
+            let columns: Vec<String> = frame.frequencies().into_iter().map(of).collect();
+            format!("Frame: {}, {first} to {last}", columns.join(", "))
         }
         None => format!("Frame: {}, no values", counted(frame.columns().len(), "column")),
     }
@@ -93,7 +108,12 @@ pub(super) fn frame(frame: &Frame, screen: Screen) -> String {
     let span = frame.span();
     let is_plain = |column: &data::Column| {
         let series = &column.series;
-        series.span() == span && gaps(series) == 0 && column.aliases.is_empty() && !series.is_revised()
+        series.span() == span
+            && gaps(series) == 0
+            && column.aliases.is_empty()
+            && !series.is_revised()
+            && !series.is_dated()
+            && !series.is_known_in_advance()
     };
     let mut parts = Vec::new();
     if !columns.is_empty() && (values.is_none() || !columns.iter().all(is_plain)) {
@@ -121,12 +141,22 @@ fn contents(columns: &[data::Column], screen: Screen) -> String {
         Column::of("last", &rows, last).right_aligned(),
     ];
     let any = |test: fn(&data::Column) -> bool| columns.iter().any(test);
+    if columns.iter().any(|column| column.series.frequency() != series(0).frequency()) {
+        shown.insert(1, Column::of("frequency", &rows, |row| series(row).frequency().to_string()));
+    }
+    if any(|column| column.series.is_dated() || column.series.is_known_in_advance()) {
+        let out = |row: usize| match series(row) {
+            series if series.is_known_in_advance() => "in advance".into(),
+            series => date(last_release(series)),
+        };
+        shown.push(Column::of("out on", &rows, out));
+    }
     if any(|column| gaps(&column.series) > 0) {
         shown.push(Column::of("missing", &rows, |row| gaps(series(row))));
     }
     if any(|column| column.series.is_revised()) {
-        shown.push(Column::of("vintages", &rows, |row| series(row).vintages().len()));
-        shown.push(Column::of("oldest", &rows, |row| date(series(row).vintages().first().map(|oldest| oldest.date))));
+        shown.push(Column::of("vintages", &rows, |row| series(row).vintage_dates().len()));
+        shown.push(Column::of("oldest", &rows, |row| date(series(row).vintage_dates().first().copied())));
     }
     if any(|column| column.code.is_some()) {
         let code = |row: usize| columns[row].code.map_or(Cell::Missing, |code| usize::from(code).into());

@@ -37,7 +37,11 @@ pub(super) fn backtest(record: &Backtest, screen: Screen) -> String {
     }
     let mut notes = Vec::new();
     if let Some((_, last)) = record.outcomes.targets[0].evaluated.span() {
-        let revised = if record.outcomes.as_of.span().is_some() { "Data as known at each origin. " } else { "" };
+        let revised = match record.outcomes.day {
+            Some(day) => format!("Data as known on day {day} after each origin. "),
+            None if record.outcomes.as_of.span().is_some() => "Data as known at each origin. ".to_owned(),
+            None => String::new(),
+        };
         notes.push(format!("{revised}Outcomes are known to {last}."));
     }
     let failures: usize = (0..forecasters.len()).map(failed).sum();
