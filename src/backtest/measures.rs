@@ -1,4 +1,4 @@
-//! Scores, PITs and weights as Series by the date forecast. Nothing is scored until it is asked for.
+//! Scores and weights as Series by the date forecast. Nothing is scored until it is asked for.
 
 use rayon::prelude::*;
 
@@ -6,19 +6,12 @@ use super::{Backtest, Entry, Track};
 use crate::data::{Frame, Period, Series, Table};
 use crate::density::{Density, Joint};
 use crate::error::{Context, ensure, list};
-use crate::numeric::random::DEFAULT_SEED;
-use crate::{Result, Stream, runtime};
+use crate::{Result, runtime};
 
 /// The outcome less the mean, or less the median where the tails are too heavy for a mean.
 pub(crate) fn point_error(density: &Density, outcome: f64) -> f64 {
     let mean = density.law().mean();
     outcome - if mean.is_nan() { density.law().quantile_at(0.0) } else { mean }
-}
-
-/// How far up a jump of the cdf the PIT of a date's outcome is put, for the target at a position. It is uniform, and
-/// the same for every forecaster, test and weighting rule.
-pub(crate) fn share_of_jump(date: Period, position: usize) -> f64 {
-    Stream::new(DEFAULT_SEED, &format!("PIT {position} of {date}")).uniform()
 }
 
 impl Backtest {
@@ -68,32 +61,6 @@ impl Backtest {
     pub fn errors(&self, name: &str, horizon: usize) -> Result<Series> {
         self.require_single("a forecast error")?;
         self.series(name, horizon, |joint, outcome| Ok(point_error(&joint.marginal(0)?, outcome[0])))
-    }
-
-    /// The cdf at each outcome. The Series remembers both tails, so tests stay finite however far out an outcome lies.
-    ///
-    /// An outcome on a point mass gets a seeded uniform draw within the jump.
-    pub fn pits(&self, name: &str, horizon: usize) -> Result<Series> {
-        self.require_single("a PIT")?;
-        Ok(self.conditional_pits(name, horizon, &self.targets())?.columns()[0].series.clone().named(name))
-    }
-
-    /// Each target's PITs given the outcomes of those before it in `order`.
-    pub fn conditional_pits<S: AsRef<str>>(&self, name: &str, horizon: usize, order: &[S]) -> Result<Frame> {
-        let order = crate::model::design::distinct(order)?;
-        let positions = order.iter().map(|variable| self.target_position(variable)).collect::<Result<Vec<_>>>()?;
-        let track = self.track(name, horizon)?;
-        let pits = self.measure(track, |date, joint, outcome| {
-            let values: Vec<f64> = positions.iter().map(|&i| outcome[i]).collect();
-            joint.select(&positions)?.drawn_pits(&values, |position| share_of_jump(date, position))
-        })?;
-        let column = |i: usize| {
-            Series::of_pits(
-                track.first_date(),
-                pits.iter().map(|row| row.as_ref().map_or((f64::NAN, f64::NAN), |row| row[i])),
-            )
-        };
-        Frame::new(order.into_iter().enumerate().map(|(i, variable)| (variable, column(i))))
     }
 
     /// A pool's weights by the date forecast, with a column for each member.

@@ -17,8 +17,9 @@ fn at_horizon(name: &str, horizon: usize) -> String {
 }
 
 impl Backtest {
-    pub(crate) fn pit_sample(&self, name: &str, horizon: usize) -> Result<PitSample> {
-        Ok(PitSample::new(self.pits(name, horizon)?.observed())?.of_forecaster(at_horizon(name, horizon), horizon))
+    pub(crate) fn pit_sample(&self, name: &str, horizon: usize, step: Option<f64>) -> Result<PitSample> {
+        Ok(PitSample::new(self.rounded_pits(name, horizon, step)?.observed())?
+            .of_forecaster(at_horizon(name, horizon), horizon))
     }
 
     pub(crate) fn weight_chart(

@@ -49,6 +49,8 @@ impl FromStr for Pool {
 pub struct Options {
     /// Linear by default.
     pub pool: Pool,
+    /// For a quantile pool, the share of the weight that is dropped at each end of the members' quantiles.
+    pub trim: f64,
     /// The first this many dates at each horizon train the rules but get no pooled forecast.
     pub training: usize,
 }
@@ -60,6 +62,7 @@ impl Backtest {
     /// the scored horizons on either side.
     pub fn combine(&self, rules: &[(&str, Rule)], options: &Options) -> Result<Self> {
         ensure!(!rules.is_empty(), "give at least one rule, such as #{{ equal: equal_weights }}");
+        ensure!(options.trim == 0.0 || options.pool == Pool::Quantile, "`trim` needs a quantile pool");
         if options.pool != Pool::Linear {
             self.require_single("a logarithmic or quantile pool")?;
         }
@@ -84,7 +87,7 @@ impl Backtest {
                 };
                 let start = first_active + if scored { options.training as i64 } else { 0 };
                 for ((name, _), (tracks, weights)) in rules.iter().zip(pools.iter_mut().zip(weights)) {
-                    let entries = pool_track(&history, &weights, start, options.pool)
+                    let entries = pool_track(&history, &weights, start, options)
                         .context(|| format!("rule `{name}`, horizon {horizon}"))?;
                     tracks.push(Track { weights, ..Track::new(horizon, history.origins[0], entries) });
                 }
@@ -183,7 +186,7 @@ fn checked(past: &Past, weights: &[f64]) -> Result<Vec<f64>> {
 }
 
 /// The pooled forecast at each origin from `start` on.
-fn pool_track(history: &History, weights: &[f64], start: Period, kind: Pool) -> Result<Vec<Entry>> {
+fn pool_track(history: &History, weights: &[f64], start: Period, options: &Options) -> Result<Vec<Entry>> {
     let (count, length) = (history.record.forecasters.len(), block_length(history.origins.len()));
     let block = |(origins, weights): (&[Period], &[f64])| -> Result<Vec<Entry>> {
         let room = |weights: &[f64]| Vec::with_capacity(weights.iter().filter(|weight| **weight > 0.0).count());
@@ -200,19 +203,19 @@ fn pool_track(history: &History, weights: &[f64], start: Period, kind: Pool) -> 
         origins
             .iter()
             .zip(members)
-            .map(|(origin, members)| pool(members, kind).context(|| format!("the origin {origin}")))
+            .map(|(origin, members)| pool(members, options).context(|| format!("the origin {origin}")))
             .collect()
     };
     let blocks = history.origins.par_chunks(length).zip(weights.par_chunks(length * count)).map(block);
     Ok(runtime::in_order(blocks)?.into_iter().flatten().collect())
 }
 
-fn pool(members: Vec<(f64, Joint)>, kind: Pool) -> Result<Entry> {
+fn pool(members: Vec<(f64, Joint)>, options: &Options) -> Result<Entry> {
     runtime::check_interrupt()?;
-    Ok(match kind {
+    Ok(match options.pool {
         _ if members.is_empty() => Entry::Absent,
         Pool::Linear => Entry::Made(Joint::mixture_of(members)?),
         Pool::Log => Entry::Made(Density::log_pool_of(Joint::singles(members))?.into()),
-        Pool::Quantile => Entry::Made(Density::quantile_pool_of(Joint::singles(members))?.into()),
+        Pool::Quantile => Entry::Made(Density::trimmed_pool_of(Joint::singles(members), options.trim)?.into()),
     })
 }

@@ -3,6 +3,7 @@
 use std::sync::OnceLock;
 
 use super::law::Law;
+use super::mass::is_same_value;
 use super::{Density, Mass, integrals};
 use crate::numeric::random::Stream;
 
@@ -23,7 +24,8 @@ impl Clamped {
     pub(super) fn new(base: Density, low: f64, high: f64) -> Self {
         let floor = Mass::between(low, f64::NEG_INFINITY, base.jump(low).top);
         let ceiling = Mass::between(high, base.jump(high).foot, f64::INFINITY);
-        let inside = base.masses().iter().copied().filter(|mass| low < mass.at && mass.at < high);
+        let is_below = |a: f64, b: f64| a < b && !is_same_value(a, b);
+        let inside = base.masses().iter().copied().filter(|mass| is_below(low, mass.at) && is_below(mass.at, high));
         let masses = if low == high {
             vec![Mass::between(low, f64::NEG_INFINITY, f64::INFINITY)]
         } else {

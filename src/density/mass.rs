@@ -44,8 +44,15 @@ impl Mass {
     }
 }
 
+/// Whether two values differ by no more than a few roundings, as 0.1 + 0.2 and 0.3 do.
+#[inline]
+pub(super) fn is_same_value(a: f64, b: f64) -> bool {
+    (a - b).abs() <= 8.0 * f64::EPSILON * a.abs().min(b.abs())
+}
+
 /// The mass at `x`, among some in rising order.
 #[inline]
 pub(super) fn mass_at(masses: &[Mass], x: f64) -> Option<&Mass> {
-    masses.get(masses.partition_point(|mass| mass.at < x)).filter(|mass| mass.at == x)
+    let first = masses.partition_point(|mass| mass.at < x && !is_same_value(mass.at, x));
+    masses.get(first).filter(|mass| is_same_value(mass.at, x))
 }

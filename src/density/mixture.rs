@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use super::integrals::{self, crps_from_distances};
 use super::law::Law;
-use super::mass::{log_difference, score_of_tails};
+use super::mass::{is_same_value, log_difference, score_of_tails};
 use super::student::Student;
 use super::{Density, Kind, Mass, pick};
 use crate::numeric::random::Stream;
@@ -84,8 +84,7 @@ impl Law for Mixture {
             let mut places: Vec<f64> =
                 self.members.iter().flat_map(|member| member.1.masses()).map(|mass| mass.at).collect();
             places.sort_by(f64::total_cmp);
-            places.dedup();
-            places.into_iter().map(|at| self.mass(at)).collect()
+            places.chunk_by(|a, b| is_same_value(*a, *b)).map(|same| self.mass(same[same.len() - 1])).collect()
         })
     }
 

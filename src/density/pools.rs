@@ -27,6 +27,12 @@ impl Density {
         Self::quantile_pool_of(weighted(members, weights)?)
     }
 
+    /// The quantile pool that, at each level, drops the share `trim` of the weight from each end of the members'
+    /// quantiles. A half leaves their median.
+    pub fn trimmed_pool(members: &[Self], weights: &[f64], trim: f64) -> Result<Self> {
+        Self::trimmed_pool_of(weighted(members, weights)?, trim)
+    }
+
     /// As `mixture`, from positive weights that already sum to one. The same goes for all below.
     pub(crate) fn mixture_of(members: Vec<(f64, Self)>) -> Self {
         if let [(_, only)] = &members[..] {
@@ -85,8 +91,6 @@ impl Density {
         }
     }
 
-    /// The quantile pool that, at each level, drops the share `trim` of the weight from each end of the members'
-    /// quantiles. A half leaves their median.
     pub(crate) fn trimmed_pool_of(members: Vec<(f64, Self)>, trim: f64) -> Result<Self> {
         ensure!((0.0..=0.5).contains(&trim), "`trim` is the share dropped at each end, from 0 to 0.5, not {trim}");
         if trim == 0.0 || members.len() == 1 {

@@ -158,6 +158,12 @@ impl Density {
         mass_at(self.masses(), x)
     }
 
+    /// The place of the point mass that `x` misses only by rounding, or else `x`.
+    #[inline]
+    fn snapped(&self, x: f64) -> f64 {
+        self.mass_at(x).map_or(x, |mass| mass.at)
+    }
+
     /// The jump of the cdf at `x`, which has no height unless there is a point mass.
     pub(crate) fn jump(&self, x: f64) -> Mass {
         self.mass_at(x).copied().unwrap_or_else(|| {
@@ -223,12 +229,12 @@ impl Density {
 
     /// The probability of `x` or less.
     pub fn cdf(&self, x: f64) -> f64 {
-        if x.is_finite() { self.law().cdf(x) } else { x.clamp(0.0, 1.0) }
+        if x.is_finite() { self.law().cdf(self.snapped(x)) } else { x.clamp(0.0, 1.0) }
     }
 
     /// The probability of more than `x`, accurate where 1 - cdf would round to zero.
     pub(crate) fn survival(&self, x: f64) -> f64 {
-        if x.is_finite() { self.law().log_survival(x).exp() } else { (-x).clamp(0.0, 1.0) }
+        if x.is_finite() { self.law().log_survival(self.snapped(x)).exp() } else { (-x).clamp(0.0, 1.0) }
     }
 
     /// The probability of a value above `low` and up to `high`, taken from the nearer tail.
@@ -240,6 +246,12 @@ impl Density {
     /// The PIT of an outcome and its normal score. On a point mass it lies the share `uniform()` of the way up the jump.
     pub(crate) fn drawn_pit(&self, x: f64, uniform: impl FnOnce() -> f64) -> (f64, f64) {
         let score = self.mass_at(x).map_or_else(|| self.law().normal_score(x), |mass| mass.score_at(uniform()));
+        (normal::cdf(score), score)
+    }
+
+    /// The same for an outcome that was rounded to a `step`: the PIT is drawn among those of all that rounds to it.
+    pub(crate) fn rounded_pit(&self, x: f64, step: f64, uniform: f64) -> (f64, f64) {
+        let score = Mass::between(x, self.jump(x - step / 2.0).top, self.jump(x + step / 2.0).top).score_at(uniform);
         (normal::cdf(score), score)
     }
 

@@ -21,6 +21,7 @@ pub(crate) use berkowitz::Tail;
 pub(crate) use confidence_set::{Bootstrap, confidence_set};
 pub(crate) use equal_accuracy::LossDifferences;
 pub(crate) use pits::Pits;
+pub(crate) use rossi_sekhposyan::Centre;
 pub use rows::Options;
 pub(crate) use rows::with_stars;
 pub(crate) use scores::confidence_set_of;

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use super::rossi_sekhposyan::{RossiSekhposyan, test_together};
+use super::rossi_sekhposyan::{Centre, RossiSekhposyan, test_together};
 use super::rows::{LEVEL, Row, starred, tally};
 use super::{Options, Pits, SIMULATIONS, Test};
 use crate::Result;
-use crate::backtest::{Backtest, share_of_jump};
+use crate::backtest::{Backtest, pits_at};
 use crate::data::{Cell, Table};
 
 const COLUMNS: [&str; 8] =
@@ -24,8 +24,8 @@ pub(super) struct Sample {
 }
 
 impl Sample {
-    fn of(row: &Row, targets: usize) -> Result<Self> {
-        let pits = row.each_dated(|date, joint, outcome| joint.drawn_pits(outcome, |i| share_of_jump(date, i)))?;
+    fn of(row: &Row, targets: usize, step: Option<f64>) -> Result<Self> {
+        let pits = row.each_dated(|date, joint, outcome| pits_at(date, joint, outcome, step))?;
         let (values, scores) = pits.into_iter().flatten().unzip();
         Ok(Self { pits: Pits { values, scores }, reach: if row.horizon == 1 { 1 } else { row.horizon * targets } })
     }
@@ -66,7 +66,7 @@ fn simulate(samples: &[Sample], seed: u64) -> Result<Vec<Result<RossiSekhposyan>
     let mut results = BTreeMap::new();
     for ((_, lags), positions) in groups {
         let pits: Vec<&Pits> = positions.iter().map(|&position| &samples[position].pits).collect();
-        match test_together(&pits, lags, SIMULATIONS, seed) {
+        match test_together(&pits, lags, Centre::Uniform, SIMULATIONS, seed) {
             Ok(tests) => results.extend(positions.into_iter().zip(tests.into_iter().map(Ok))),
             Err(error) if error.is_interrupted() => return Err(error),
             Err(error) => results.extend(positions.into_iter().map(|position| (position, Err(error.clone())))),
@@ -80,8 +80,10 @@ impl Backtest {
     ///
     /// Beyond one step, only the tests that allow for overlap are starred or count toward the verdict.
     pub fn pit_tests(&self, options: &Options) -> Result<Table> {
+        self.check_step(options.rounded)?;
         let (rows, targets) = (self.rows(options.common)?, self.outcomes.targets.len());
-        let samples: Vec<Result<Sample>> = rows.par_iter().map(|row| Sample::of(row, targets)).collect();
+        let samples: Vec<Result<Sample>> =
+            rows.par_iter().map(|row| Sample::of(row, targets, options.rounded)).collect();
         let samples = samples.into_iter().collect::<Result<Vec<_>>>()?;
         let tested: Vec<_> = samples
             .par_iter()
@@ -115,6 +117,9 @@ impl Backtest {
                     .to_owned(),
             );
         }
+        table
+            .notes
+            .extend(options.rounded.map(|step| format!("Each PIT is drawn within its outcome's step of {step}.")));
         if targets > 1 {
             table.notes.push("The PITs are each target's given those before it, stacked date by date.".to_owned());
         }

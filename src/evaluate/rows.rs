@@ -26,13 +26,15 @@ pub struct Options {
     pub common: bool,
     /// The seed of simulated scores and p-values.
     pub seed: u64,
+    /// The step to which the outcomes were rounded. Each PIT is then drawn within its outcome's step.
+    pub rounded: Option<f64>,
     /// Scores to show after the usual ones.
     pub(crate) extra: Vec<Score>,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { common: true, seed: DEFAULT_SEED, extra: Vec::new() }
+        Self { common: true, seed: DEFAULT_SEED, rounded: None, extra: Vec::new() }
     }
 }
 

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::rows::{Row, distinct, starred, tally};
 use super::{Bootstrap, LossDifferences, Options, Score, confidence_set};
-use crate::backtest::{Backtest, point_error};
+use crate::backtest::{Backtest, pits_at, point_error};
 use crate::data::{Cell, Frame, Table};
 use crate::density::Joint;
 use crate::error::{Context, ensure, list};
@@ -65,17 +65,21 @@ impl Backtest {
     /// One target has `log_score`, `crps`, `rmse` and `coverage_90`; several have their joint `log_score` and
     /// `energy_score`, and an RMSE each.
     pub fn scores(&self, options: &Options) -> Result<Table> {
+        self.check_step(options.rounded)?;
         let (scores, rows, targets) = (self.scores_shown(options)?, self.rows(options.common)?, self.targets());
         let cells = for_each_row(&rows, |row| {
             let averages = scores.iter().map(|&score| Ok(score.average(&row.scores(score)?)));
             let mut values = averages.collect::<Result<Vec<f64>>>()?;
             if targets.len() == 1 {
-                let covered = |joint: &Joint, y: &[f64]| {
+                let covered = |date, joint: &Joint, y: &[f64]| {
+                    if options.rounded.is_some() {
+                        return Ok(f64::from((0.05..=0.95).contains(&pits_at(date, joint, y, options.rounded)?[0].0)));
+                    }
                     let density = joint.marginal(0)?;
                     let (top, mass) = (density.cdf(y[0]), density.mass_at(y[0]));
                     Ok(f64::from(top >= 0.05 && top - mass.map_or(0.0, |mass| mass.log_probability.exp()) <= 0.95))
                 };
-                values.push(mean(&row.each(covered)?));
+                values.push(mean(&row.each_dated(covered)?));
             } else {
                 for target in 0..targets.len() {
                     let squares = row.each(|joint, y| Ok(point_error(&joint.marginal(target)?, y[target]).powi(2)))?;

@@ -5,7 +5,7 @@
 use rayon::prelude::*;
 
 use super::pit_table::{Sample, overall};
-use super::{Bootstrap, LossDifferences, Pits, Tail, confidence_set};
+use super::{Bootstrap, Centre, LossDifferences, Pits, Tail, confidence_set};
 use crate::Stream;
 use crate::numeric::normal;
 
@@ -19,12 +19,14 @@ fn p_values(n: usize, horizon: usize, seed: u64) -> Vec<(&'static str, f64)> {
     let mut stream = Stream::new(seed, "sizes");
     let pits = Pits::of(errors(n, horizon, &mut stream).into_iter().map(normal::cdf).collect()).unwrap();
     let lags = pits.lags_at(horizon);
-    let (rossi, coverage) = (pits.rossi_sekhposyan(lags, 499, seed).unwrap(), pits.christoffersen(0.15, 0.85).unwrap());
+    let [rossi, centred] =
+        [Centre::Sample, Centre::Uniform].map(|centre| pits.rossi_sekhposyan(lags, centre, 499, seed).unwrap());
+    let coverage = pits.christoffersen(0.15, 0.85).unwrap();
     let losses: Vec<Vec<f64>> =
         (0..5).map(|_| errors(n, horizon, &mut stream).iter().map(|e| e * e).collect()).collect();
     let differences = LossDifferences::new(&losses[0], &losses[1], horizon).unwrap();
     let set = confidence_set(&losses, horizon, Bootstrap { simulations: 200, ..Bootstrap::new(seed) }).unwrap();
-    let (tests, valid) = Sample { pits: pits.clone(), reach: horizon }.tests(Ok(rossi));
+    let (tests, valid) = Sample { pits: pits.clone(), reach: horizon }.tests(Ok(centred));
     vec![
         ("berkowitz", pits.berkowitz().unwrap().p_value),
         ("berkowitz_ar", pits.berkowitz_ar().unwrap().p_value),
@@ -39,6 +41,8 @@ fn p_values(n: usize, horizon: usize, seed: u64) -> Vec<(&'static str, f64)> {
         ("christoffersen.independence", coverage.independence.map_or(1.0, |test| test.p_value)),
         ("rossi_sekhposyan.ks", rossi.ks.p_value),
         ("rossi_sekhposyan.cvm", rossi.cvm.p_value),
+        ("rs_ks", centred.ks.p_value),
+        ("rs_cvm", centred.cvm.p_value),
         ("knueppel", pits.knueppel(4, lags).unwrap().p_value),
         ("diebold_mariano", differences.diebold_mariano().p_value),
         ("fluctuation_test", differences.fluctuation(None, 199, seed).unwrap().test.p_value),
@@ -57,7 +61,7 @@ fn sizes(n: usize, horizon: usize, samples: u64) -> Vec<(&'static str, f64)> {
 #[test]
 fn every_test_rejects_about_one_correct_sample_in_twenty() {
     for (name, size) in sizes(120, 1, 1000) {
-        let conservative = ["knueppel", "model_confidence_set", "pit_tests"].contains(&name);
+        let conservative = ["rs_ks", "rs_cvm", "knueppel", "model_confidence_set", "pit_tests"].contains(&name);
         assert!((if conservative { 1.5..=6.0 } else { 3.0..=8.0 }).contains(&size), "{name} rejects {size}%");
     }
 }
@@ -65,7 +69,11 @@ fn every_test_rejects_about_one_correct_sample_in_twenty() {
 #[test]
 fn on_overlapping_samples_only_the_tests_that_allow_for_it_stay_near_their_level() {
     for (position, (name, size)) in sizes(120, 4, 500).into_iter().enumerate() {
-        let allowed = if position < 11 { 15.0..=100.0 } else { 1.5..=13.0 };
+        let allowed = match name {
+            _ if position < 11 => 15.0..=100.0,
+            "rs_ks" | "rs_cvm" | "pit_tests" => 1.5..=8.0,
+            _ => 1.5..=13.0,
+        };
         assert!(allowed.contains(&size), "{name} rejects {size}%");
     }
 }

@@ -112,6 +112,8 @@ fn a_floored_normal_and_a_lognormal_have_their_closed_forms() {
     assert!((floored.mean().unwrap() - (0.3 * normal::cdf(0.3) + normal::pdf(0.3))).abs() < 1e-14);
     assert!((floored.crps(0.8) - 0.273_144_074_128_34).abs() < 1e-8);
     assert_eq!(floored.log_pdf(-0.1), -OPEN);
+    let raised = floored.affine(0.1, 1.0).unwrap().affine(0.2, 1.0).unwrap();
+    assert!((raised.pdf(0.3) - normal::cdf(-0.3)).abs() < 1e-14 && (raised.cdf(0.3) - raised.pdf(0.3)).abs() < 1e-14);
     assert!((t(40.0, 1.0, OPEN).clamped(0.0, OPEN).unwrap().log_pdf(0.0) + 804.608_442_013_753_9).abs() < 1e-9);
     assert!((t(0.3, 1.0, OPEN).exp().unwrap().mean().unwrap() - 0.8f64.exp()).abs() < 1e-14);
 }

@@ -53,6 +53,8 @@ options! {
     struct CombineOptions {
         /// "linear" (the default), "log" or "quantile"
         pool: Option<String>,
+        /// for a quantile pool, the share of the weight dropped at each end of the members' quantiles; 0.5 leaves their median
+        trim: f64 = 0.0,
         /// the first so many dates at each horizon train the rules but get no pooled forecast
         training: usize = 0,
     }
@@ -139,13 +141,15 @@ fn measures(api: &mut Api) {
         .about("A Series of continuous ranked probability scores, by the date forecast.")
         .example(r#"record.crps("ar", 4).mean()"#)
         .body(|record: Backtest, name: String, horizon: usize| record.crps(&name, horizon));
-    api.function("pits(record, name, horizon)")
+    api.function("pits(record, name, horizon, options)")
         .about(
             "A Series of the cdf at each outcome. It keeps both tails, so tests stay finite however far out an \
-             outcome lies.",
+             outcome lies. An outcome on a point mass gets a seeded uniform draw within the jump.",
         )
         .example(r#"record.pits("ar", 1)"#)
-        .body(|record: Backtest, name: String, horizon: usize| record.pits(&name, horizon));
+        .body(|record: Backtest, name: String, horizon: usize, options: super::rounding::Rounded| {
+            record.rounded_pits(&name, horizon, options.step(&record)?)
+        });
     api.function("errors(record, name, horizon)")
         .about("A Series of each outcome less the forecast's mean (its median, if the tails are too heavy for a mean).")
         .example(r#"record.errors("ar", 1).sd()"#)
@@ -203,7 +207,7 @@ fn pooling(api: &mut Api) {
                 .collect();
             let rules: Vec<(&str, Rule)> =
                 callbacks.iter().zip(&closures).map(|((name, _), rule)| (name.as_str(), rule as Rule)).collect();
-            record.combine(&rules, &combine::Options { pool, training: options.training })
+            record.combine(&rules, &combine::Options { pool, trim: options.trim, training: options.training })
         });
     api.function("recalibrated(record)")
         .about(

@@ -20,6 +20,11 @@ options! {
         above: Option<f64>,
         below: Option<f64>,
     }
+
+    struct Trimming {
+        /// the share of the weight dropped at each end of the members' quantiles; 0.5 leaves their median
+        trim: f64 = 0.0,
+    }
 }
 
 impl Bounds {
@@ -69,6 +74,13 @@ pub(super) fn register(api: &mut Api) {
         .about("Two halves of normal densities joined at the mode, as in central banks' fan charts.")
         .example("split_normal(2, 1, 1.5).mean()")
         .body(Density::split_normal);
+    api.function("from_skew(mode, uncertainty, skew)")
+        .about(
+            "The split normal as the Bank of England reports it. The skew is the mean less the mode, and \
+             2 / uncertainty² is the sum of 1 / sd² over the two halves.",
+        )
+        .example("from_skew(2, 1.5, 0.4).mean()")
+        .body(Density::from_skew);
     api.function("mixture(densities, weights)")
         .about("The linear pool: a weighted sum of densities. Weights are scaled to sum to one.")
         .example("mixture([normal(0, 1), normal(3, 1)], [2, 1])")
@@ -77,10 +89,12 @@ pub(super) fn register(api: &mut Api) {
         .about("The logarithmic pool: the normalised product of each density raised to its weight.")
         .example("log_pool([normal(0, 1), student(3, 2, 4)], [0.6, 0.4])")
         .body(|members: Vec<Density>, weights: Numbers| Density::log_pool(&members, &weights));
-    api.function("quantile_pool(densities, weights)")
+    api.function("quantile_pool(densities, weights, options)")
         .about("The density whose quantiles are the weighted means of the members'.")
         .example("quantile_pool([normal(0, 1), student(3, 2, 4)], [0.6, 0.4])")
-        .body(|members: Vec<Density>, weights: Numbers| Density::quantile_pool(&members, &weights));
+        .body(|members: Vec<Density>, weights: Numbers, options: Trimming| {
+            Density::trimmed_pool(&members, &weights, options.trim)
+        });
 
     api.function("mean(density)")
         .about("The mean of a Density.")
@@ -91,7 +105,7 @@ pub(super) fn register(api: &mut Api) {
         .example("student(2, 1, 5).sd()")
         .body(|density: Density| density.sd());
     api.function("pdf(density, x)")
-        .about("The density at a number, or at each number of a Vector.")
+        .about("The density at a number, or at each number of a Vector. On a point mass it is that probability.")
         .example("normal(0, 1).pdf(0)")
         .pointwise(|density, x| Ok(density.pdf(x)));
     api.function("log_pdf(density, x)")

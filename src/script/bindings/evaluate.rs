@@ -3,9 +3,10 @@
 use rhai::Dynamic;
 
 use super::densities::Bounds;
+use super::rounding::Rounded;
 use crate::Result;
 use crate::backtest::Backtest;
-use crate::data::Frame;
+use crate::data::{Frame, Series};
 use crate::evaluate::{self, Bootstrap, Event, Score, confidence_set_of};
 use crate::script::Host;
 use crate::script::api::Api;
@@ -28,6 +29,10 @@ options! {
         /// such as #{ below: 0 }; adds `brier`
         event: Option<Bounds>,
     } + dates: DateOptions
+
+    struct ScoreTableOptions {} + scores: ScoreOptions + outcomes: Rounded
+
+    struct PitTableOptions {} + dates: DateOptions + outcomes: Rounded
 
     struct BootstrapOptions {
         /// 0.9 by default
@@ -55,7 +60,7 @@ fn event(bounds: &Bounds) -> Result<Event> {
 
 impl DateOptions {
     fn with(&self, extra: Vec<Score>, host: &Host) -> evaluate::Options {
-        evaluate::Options { common: self.common, seed: host.seed(), extra }
+        evaluate::Options { common: self.common, seed: host.seed(), rounded: None, extra }
     }
 }
 
@@ -92,14 +97,24 @@ fn tables(api: &mut Api) {
              `energy_score` and an RMSE each.",
         )
         .example(r#"join(record, pools).scores(#{ intervals: 0.9, event: #{ below: 1 } })"#)
-        .body(|host: Host, record: Backtest, options: ScoreOptions| record.scores(&table_options(options, &host)?));
+        .body(|host: Host, record: Backtest, options: ScoreTableOptions| {
+            let rounded = options.outcomes.step(&record)?;
+            record.scores(&evaluate::Options { rounded, ..table_options(options.scores, &host)? })
+        });
     api.function("pit_tests(record, options)")
         .about(
             "A Table of p-values for the calibration of each forecaster at each horizon, with a verdict. Beyond one \
              step only the Rossi-Sekhposyan and Knüppel tests, which allow for overlap, are starred or count.",
         )
         .example("pools.pit_tests()")
-        .body(|host: Host, record: Backtest, options: DateOptions| record.pit_tests(&options.with(Vec::new(), &host)));
+        .body(|host: Host, record: Backtest, options: PitTableOptions| {
+            let rounded = options.outcomes.step(&record)?;
+            record.pit_tests(&evaluate::Options { rounded, ..options.dates.with(Vec::new(), &host) })
+        });
+    api.function("rounding_step(series)")
+        .about("The largest step by whose multiples a Series' values differ, or () if they are not rounded.")
+        .example(r#"series("2020Q1", [0.25, 1, 1.5]).rounding_step()"#)
+        .body(|series: Series| series.rounding_step().map_or(Dynamic::UNIT, Dynamic::from));
     api.function("compare(record, benchmark, options)")
         .about(
             "A Table of each forecaster's gain in log score over the benchmark and its ratios of the other scores, \

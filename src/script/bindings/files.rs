@@ -234,8 +234,8 @@ fn outside(api: &mut Api) {
         .about(
             "A Backtest of forecasts made elsewhere, scored against a Series. The source is a file, an array of \
              maps or a map of arrays, with the columns `model`, `origin` (the last period observed), `date` and one \
-             of: `mean, sd`; `location, scale, df`; `mode, sd_below, sd_above`; `level, value`; `lower, upper, \
-             probability`; `draw`; or, in a script, `density`.",
+             of: `mean, sd`; `location, scale, df`; `mode, sd_below, sd_above`; `mode, uncertainty, skew`; \
+             `level, value`; `lower, upper, probability`; `draw`; or, in a script, `density`.",
         )
         .example(concat!(
             r#"read_forecasts([#{ model: "staff", origin: "2009Q4", date: "2010Q1", mean: 1.2, sd: 0.8 }], "#,
@@ -260,7 +260,7 @@ fn outside(api: &mut Api) {
     api.function("from_quantiles(levels, values)")
         .about(
             "The Density with these quantiles, which must not cross. Between two of them it is part of a normal, \
-             and beyond the outermost it has exponential tails.",
+             and beyond the outermost it has exponential tails. Quantiles with one value are a point mass.",
         )
         .example("from_quantiles([0.05, 0.5, 0.95], [0.5, 2, 4.5]).crps(3)")
         .body(|levels: Numbers, values: Numbers| Density::from_quantiles(&levels, &values));

@@ -3,6 +3,7 @@
 use rhai::Dynamic;
 
 use super::chart_options::{Style, before_options};
+use super::rounding::Rounded;
 use crate::Result;
 use crate::backtest::Backtest;
 use crate::chart::{Chart, FanOptions, PitSample};
@@ -47,6 +48,10 @@ options! {
         /// 10 by default, or 5 for fewer than 50 PITs
         bins: Option<usize>,
     } + style: Style
+
+    struct RecordPitOptions {} + outcomes: Rounded + chart: PitChartOptions
+
+    struct RecordCdfOptions {} + outcomes: Rounded + style: Style
 }
 
 pub(super) fn register(api: &mut Api) {
@@ -111,10 +116,11 @@ fn pit_charts(api: &mut Api) {
              wide. Dashed lines give the 95% range of one bar for independent PITs.",
         )
         .example(r#"record.pit_chart("ar", 1)"#)
-        .body(|record: Backtest, names: Vec<String>, h: usize, options: PitChartOptions| {
-            let (chosen, bins) = (options.style.chosen()?, options.bins);
+        .body(|record: Backtest, names: Vec<String>, h: usize, options: RecordPitOptions| {
+            let (chosen, bins, step) =
+                (options.chart.style.chosen()?, options.chart.bins, options.outcomes.step(&record)?);
             Chart::for_each(&names, None, true, &chosen, |name, chosen| {
-                Chart::pit_histogram(&record.pit_sample(name, h)?, bins, chosen)
+                Chart::pit_histogram(&record.pit_sample(name, h, step)?, bins, chosen)
             })
         });
     api.overload("pit_chart(pits, options)", |pits: Vector, options: PitChartOptions| {
@@ -127,10 +133,10 @@ fn pit_charts(api: &mut Api) {
              panel each. Independent, calibrated PITs stay inside the band 95% of the time.",
         )
         .example(r#"record.pit_cdf_chart(["ar", "var"], 1)"#)
-        .body(|record: Backtest, names: Vec<String>, h: usize, style: Style| {
-            let chosen = style.chosen()?;
+        .body(|record: Backtest, names: Vec<String>, h: usize, options: RecordCdfOptions| {
+            let (chosen, step) = (options.style.chosen()?, options.outcomes.step(&record)?);
             Chart::for_each(&names, None, false, &chosen, |name, chosen| {
-                Chart::pit_cdf(&record.pit_sample(name, h)?, chosen)
+                Chart::pit_cdf(&record.pit_sample(name, h, step)?, chosen)
             })
         });
     api.overload("pit_cdf_chart(pits, options)", |pits: Vector, style: Style| {

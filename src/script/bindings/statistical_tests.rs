@@ -4,7 +4,7 @@ use rhai::Dynamic;
 
 use crate::data::{Period, Series};
 use crate::error::{bail, ensure};
-use crate::evaluate::{LossDifferences, Pits, SIMULATIONS, Tail, Test};
+use crate::evaluate::{Centre, LossDifferences, Pits, SIMULATIONS, Tail, Test};
 use crate::script::Host;
 use crate::script::api::Api;
 use crate::script::convert::{Argument, Numbers, named, script_type};
@@ -86,6 +86,8 @@ options! {
         lags: Option<usize>,
         /// 10,000 by default
         simulations: usize = SIMULATIONS,
+        /// "sample" (the default) as in the paper, or "uniform" as in `pit_tests`, which keeps its size in short samples
+        centre: String = "sample".to_owned(),
     }
 
     struct KnueppelOptions {
@@ -210,7 +212,12 @@ fn dependent(api: &mut Api) {
         .example(r#"rossi_sekhposyan(record.pits("ar", 4), #{ lags: 6 }).ks.p_value"#)
         .body(|host: Host, pits: Pits, options: RossiSekhposyanOptions| {
             let lags = options.lags.unwrap_or(pits.lags_at(1));
-            let both = pits.rossi_sekhposyan(lags, options.simulations, host.seed())?;
+            let centre = match options.centre.as_str() {
+                "sample" => Centre::Sample,
+                "uniform" => Centre::Uniform,
+                other => return Err(crate::Error::unknown("centre", other, ["sample", "uniform"])),
+            };
+            let both = pits.rossi_sekhposyan(lags, centre, options.simulations, host.seed())?;
             let parts = vec![
                 ("ks", Ok(part("Kolmogorov-Smirnov form", both.ks))),
                 ("cvm", Ok(part("Cramér-von Mises form", both.cvm))),

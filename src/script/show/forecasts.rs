@@ -45,13 +45,18 @@ pub(super) fn density_heading(density: &Density) -> String {
 
 pub(super) fn density(density: &Density, screen: Screen) -> Result<String> {
     let summary = summary(density)?;
+    if summary[2] == summary[6] {
+        let heading = screen.wrap(&format!("Density: {}", density.description()));
+        return Ok(format!("{heading}\n{}", grid(&summary_columns(&[summary], &[Some(0)]), 0, screen)));
+    }
     let width = screen.width.unwrap_or(80).min(51);
     // Heavy tails would squeeze the body into one column.
     let reach = summary[6] - summary[2];
     let low = density.quantile(0.005)?.max(summary[2] - reach / 2.0);
     let high = density.quantile(0.995)?.min(summary[6] + reach / 2.0);
     let edge = |step: usize| runtime::check_interrupt().map(|()| low + (high - low) * step as f64 / width as f64);
-    let below = (0..=width).map(|step| edge(step).map(|x| density.cdf(x))).collect::<Result<Vec<f64>>>()?;
+    let mut below = (0..=width).map(|step| edge(step).map(|x| density.cdf(x))).collect::<Result<Vec<f64>>>()?;
+    below[0] -= density.jump(low).log_probability.exp();
     let masses: Vec<f64> = below.windows(2).map(|pair| pair[1] - pair[0]).collect();
     let eighths = (8 * HEIGHT) as f64 / extremes(&masses).1;
 
