@@ -45,7 +45,8 @@ pub(super) struct Arguments {
     #[arg(long, global = true, value_name = "DIR")]
     cache: Option<PathBuf>,
 
-    /// Compute only this share of the costly fits into the cache, printing and saving nothing; `slurm` takes the share from the job array
+    /// Compute only this share of the costly fits into the cache, printing and saving nothing;
+    /// `slurm` takes the share from the job array
     #[arg(long, global = true, value_name = "I/N", value_parser = super::shard::parse)]
     shard: Option<Shard>,
 }

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod bundle;
+mod failure;
 mod forecast;
 mod shard;
 mod terminal;
@@ -11,31 +12,12 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use self::arguments::{Arguments, Command};
+use self::failure::Failure;
 use crate::script::{Host, Script, Session, help, show};
 use crate::{Error, repl};
 
 /// Deep recursion in a script needs room. The pages are only reserved until they are used.
 const STACK_BYTES: usize = 512 << 20;
-
-/// Why the program stops short, as it is to be shown.
-enum Failure {
-    /// Exit code 1.
-    Script(String),
-    /// Exit code 2.
-    Usage(String),
-}
-
-impl Failure {
-    fn usage(error: Error) -> Self {
-        Self::Usage(format!("error: {error}"))
-    }
-}
-
-impl From<Error> for Failure {
-    fn from(error: Error) -> Self {
-        Self::Script(format!("error: {error}"))
-    }
-}
 
 /// Runs the `fancast` program on this process's arguments.
 pub fn main() -> ExitCode {

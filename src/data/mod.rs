@@ -21,7 +21,7 @@ pub(crate) use frame::Column;
 pub use frame::Frame;
 pub use period::{Frequency, Period};
 pub use read::{Duplicates, ReadOptions, read_data, read_vintages};
-pub(crate) use read::{Entry, Records, in_context};
+pub(crate) use read::{RawCell, Records, in_context};
 pub use series::Series;
 pub(crate) use table::Cell;
 pub use table::Table;

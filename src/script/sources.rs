@@ -27,7 +27,7 @@ impl Script {
     }
 }
 
-struct Entry {
+struct Source {
     script: Script,
     lines_before: usize,
     insertions: Insertions,
@@ -35,7 +35,7 @@ struct Entry {
 
 #[derive(Default)]
 pub(super) struct Sources {
-    entries: Vec<Entry>,
+    sources: Vec<Source>,
     lines: usize,
 }
 
@@ -43,47 +43,51 @@ impl Sources {
     /// Registers a script and returns the text for Rhai to parse.
     pub(super) fn add(&mut self, script: &Script, insertions: Insertions) -> String {
         let same =
-            self.entries.iter().find(|entry| entry.script.name == script.name && entry.script.text == script.text);
-        let lines_before = same.map_or(self.lines, |entry| entry.lines_before);
+            self.sources.iter().find(|source| source.script.name == script.name && source.script.text == script.text);
+        let lines_before = same.map_or(self.lines, |source| source.lines_before);
         let text = "\n".repeat(lines_before) + with_insertions(&script.text, &insertions).as_str();
         if same.is_none() {
             self.lines += script.text.lines().count() + 2;
-            self.entries.push(Entry { script: script.clone(), lines_before, insertions });
+            self.sources.push(Source { script: script.clone(), lines_before, insertions });
         }
         text
     }
 
     pub(super) fn scripts(&self) -> impl Iterator<Item = &Script> {
-        self.entries.iter().map(|entry| &entry.script)
+        self.sources.iter().map(|source| &source.script)
     }
 
     /// The texts of the user's own scripts and entries, oldest first.
     pub(super) fn texts(&self) -> Vec<Arc<str>> {
-        self.entries.iter().filter(|entry| !entry.script.is_library).map(|entry| entry.script.text.clone()).collect()
+        self.sources
+            .iter()
+            .filter(|source| !source.script.is_library)
+            .map(|source| source.script.text.clone())
+            .collect()
     }
 
     /// The position that Rhai would report for a byte of a script.
     pub(super) fn position(&self, script: &Script, offset: usize) -> (usize, usize) {
-        let entry =
-            self.entries.iter().rfind(|entry| entry.script.name == script.name && entry.script.text == script.text);
-        let earlier = entry.iter().flat_map(|entry| &entry.insertions).filter(|insertion| insertion.0 <= offset);
+        let source =
+            self.sources.iter().rfind(|source| source.script.name == script.name && source.script.text == script.text);
+        let earlier = source.iter().flat_map(|source| &source.insertions).filter(|insertion| insertion.0 <= offset);
         let before = with_insertions(&script.text[..offset], &earlier.cloned().collect());
-        let line = entry.map_or(0, |entry| entry.lines_before) + before.matches('\n').count() + 1;
+        let line = source.map_or(0, |source| source.lines_before) + before.matches('\n').count() + 1;
         (line, before.rsplit('\n').next().unwrap_or("").chars().count() + 1)
     }
 
     /// The script and the byte offset in it for a line and column as Rhai reports them.
     pub(super) fn locate(&self, (line, column): (usize, usize)) -> Option<(&Script, usize)> {
-        let entry =
-            self.entries.iter().rfind(|entry| entry.lines_before < line).filter(|_| line < usize::from(u16::MAX))?;
-        let parsed = with_insertions(&entry.script.text, &entry.insertions);
-        let start: usize = parsed.split_inclusive('\n').take(line - entry.lines_before - 1).map(str::len).sum();
+        let source =
+            self.sources.iter().rfind(|source| source.lines_before < line).filter(|_| line < usize::from(u16::MAX))?;
+        let parsed = with_insertions(&source.script.text, &source.insertions);
+        let start: usize = parsed.split_inclusive('\n').take(line - source.lines_before - 1).map(str::len).sum();
         let mut offset =
             start + parsed[start..].chars().take(column.saturating_sub(1)).map(char::len_utf8).sum::<usize>();
-        for (at, text) in &entry.insertions {
+        for (at, text) in &source.insertions {
             offset -= offset.saturating_sub(*at).min(text.len());
         }
-        Some((&entry.script, offset))
+        Some((&source.script, offset))
     }
 }
 

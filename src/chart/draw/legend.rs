@@ -21,13 +21,13 @@ enum Key {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Entry {
+pub(super) struct LegendItem {
     label: String,
     look: (Key, Color),
 }
 
 /// One entry for each labelled mark.
-pub(super) fn entries(panel: &Panel) -> Vec<Entry> {
+pub(super) fn entries(panel: &Panel) -> Vec<LegendItem> {
     let marks = panel.marks.iter().filter(|_| !panel.hide_legend);
     let entries = marks.filter_map(|mark| {
         let key = match mark.shape {
@@ -36,14 +36,14 @@ pub(super) fn entries(panel: &Panel) -> Vec<Entry> {
             Shape::Hairs(_) => Key::Line(Pen::THIN),
             Shape::Dots(..) => Key::Dot,
         };
-        Some(Entry { label: mark.label.clone()?, look: (key, mark.color) })
+        Some(LegendItem { label: mark.label.clone()?, look: (key, mark.color) })
     });
     entries.collect()
 }
 
 /// One legend for all the panels, unless a name or a look means different things in two of them.
-pub(super) fn common(panels: &[Panel]) -> Option<Vec<Entry>> {
-    let mut all: Vec<Entry> = Vec::new();
+pub(super) fn common(panels: &[Panel]) -> Option<Vec<LegendItem>> {
+    let mut all: Vec<LegendItem> = Vec::new();
     for entry in panels.iter().flat_map(entries) {
         match all.iter().find(|other| other.label == entry.label || other.look == entry.look) {
             Some(other) if *other == entry => {}
@@ -56,15 +56,15 @@ pub(super) fn common(panels: &[Panel]) -> Option<Vec<Entry>> {
 
 /// Entries with their places, measured from the legend's top left corner.
 #[derive(Default)]
-pub(super) struct Legend(Vec<(Entry, Point)>);
+pub(super) struct Legend(Vec<(LegendItem, Point)>);
 
 impl Legend {
     /// Sets the entries in as many aligned columns as fit in `room`.
-    pub(super) fn arrange(mut entries: Vec<Entry>, room: f64) -> Self {
+    pub(super) fn arrange(mut entries: Vec<LegendItem>, room: f64) -> Self {
         for entry in &mut entries {
             entry.label = text::shorten(&entry.label, Font::LEGEND, room - KEY_WIDTH - KEY_GAP);
         }
-        let width = |entry: &Entry| KEY_WIDTH + KEY_GAP + text::width(&entry.label, Font::LEGEND) + ENTRY_GAP;
+        let width = |entry: &LegendItem| KEY_WIDTH + KEY_GAP + text::width(&entry.label, Font::LEGEND) + ENTRY_GAP;
         let widths = |columns: usize| -> Vec<f64> {
             (0..columns).map(|first| entries[first..].iter().step_by(columns).map(width).fold(0.0, f64::max)).collect()
         };
@@ -86,7 +86,7 @@ impl Legend {
             return;
         }
         canvas.group("legend", None, |canvas| {
-            for (Entry { label, look: (key, color) }, (x, y)) in &self.0 {
+            for (LegendItem { label, look: (key, color) }, (x, y)) in &self.0 {
                 let (left, right, y) = (left + x, left + x + KEY_WIDTH, top + y);
                 match key {
                     Key::Line(pen) => canvas.line(&[(left, y), (right, y)], *color, *pen),

@@ -2,17 +2,17 @@
 
 use super::axis::{Axis, split_prefix};
 use super::body::check_ending;
-use super::grid::{Entry, Grid};
+use super::grid::{Grid, RawCell};
 use super::keys::{Codes, key_rows};
 use super::number::{Tally, Values};
-use super::track::{Point, Track};
+use super::raw_series::{Point, RawSeries};
 use super::words::Heading;
 use super::{ReadOptions, stamp};
 use crate::data::Period;
 use crate::error::{bail, ensure};
 use crate::{Result, runtime};
 
-pub(super) fn tracks(axis: &Axis, options: &ReadOptions) -> Result<Vec<Track>> {
+pub(super) fn tracks(axis: &Axis, options: &ReadOptions) -> Result<Vec<RawSeries>> {
     ensure!(
         options.columns.is_empty() && options.keys.is_empty(),
         "its dates run across a row, so `columns` and `keys` do not apply; choose series with `.select(names)`"
@@ -65,7 +65,7 @@ pub(super) fn tracks(axis: &Axis, options: &ReadOptions) -> Result<Vec<Track>> {
             let keys: Vec<String> = keys.iter().chain(&measures[first]).cloned().collect();
             let title = whole.clone().or_else(|| keys.iter().rfind(|key| !key.is_empty()).cloned());
             let title = title.unwrap_or_else(|| "value".to_owned());
-            tracks.push(Track { keys, title, aliases: whole.iter().cloned().collect(), ..Track::default() });
+            tracks.push(RawSeries { keys, title, aliases: whole.iter().cloned().collect(), ..RawSeries::default() });
         }
         for ((&column, &date), &group) in axis.steps.iter().zip(&dates).zip(&groups.ids) {
             let track = &mut tracks[start + group as usize];
@@ -78,7 +78,7 @@ pub(super) fn tracks(axis: &Axis, options: &ReadOptions) -> Result<Vec<Track>> {
 }
 
 /// Such as `2 bn`, but not a unit such as `2015=100`.
-fn is_like_number(entry: Entry) -> bool {
+fn is_like_number(entry: RawCell) -> bool {
     let text = entry.text();
     entry.is_empty()
         || (text.trim_start_matches(['-', '(', '<', '>']).starts_with(|c: char| c.is_ascii_digit())
@@ -99,7 +99,7 @@ fn holds_dates(grid: &Grid, row: usize, columns: &[usize]) -> bool {
 fn measures(axis: &Axis, dates: &[Period]) -> Vec<Option<String>> {
     let grid = axis.view.grid;
     if axis.prefixed {
-        let prefix = |&column: &usize| Some(Entry::Text(split_prefix(grid.get(axis.lanes[0], column))?.0).label());
+        let prefix = |&column: &usize| Some(RawCell::Text(split_prefix(grid.get(axis.lanes[0], column))?.0).label());
         return axis.steps.iter().map(prefix).collect();
     }
     let repeats = Codes::of(dates.iter()).repeats() > 0;

@@ -1,12 +1,12 @@
 //! Finding the column or row that holds the dates.
 
+use super::ReadOptions;
 use super::calendar::{self, Doubt, Reading};
-use super::grid::{Entry, Grid, View};
+use super::grid::{Grid, RawCell, View};
 use super::keys::Codes;
 use super::number::{self, Token};
 use super::stamp::{self, Civil, Stamp, Stamper};
 use super::words::Heading;
-use super::{ReadOptions, header};
 use crate::data::Frequency::{self, Annual, Daily, Monthly, Quarterly};
 use crate::data::Period;
 use crate::error::bail;
@@ -56,8 +56,8 @@ pub(super) fn locate<'a>(grid: &'a Grid, across: &[bool], options: &ReadOptions)
 }
 
 /// The measure and the date in a cell such as `Price index 2020M01`.
-pub(super) fn split_prefix(entry: Entry<'_>) -> Option<(&str, &str)> {
-    if let Entry::Text(text) = entry { text.rsplit_once(' ') } else { None }
+pub(super) fn split_prefix(entry: RawCell<'_>) -> Option<(&str, &str)> {
+    if let RawCell::Text(text) = entry { text.rsplit_once(' ') } else { None }
 }
 
 impl<'a> Axis<'a> {
@@ -79,7 +79,7 @@ impl<'a> Axis<'a> {
                 continue;
             }
             let stamp = match prefixed {
-                true => split_prefix(entry).and_then(|(_, date)| stamper.parse(Entry::Text(date))),
+                true => split_prefix(entry).and_then(|(_, date)| stamper.parse(RawCell::Text(date))),
                 false => stamper.parse(entry).or_else(|| axis.continued(entry)),
             };
             if let Some(stamp) = stamp {
@@ -101,7 +101,7 @@ impl<'a> Axis<'a> {
     }
 
     /// A bare `Q2` or `Feb` belongs to the year of the date before it, as long as it comes later in that year.
-    fn continued(&self, entry: Entry) -> Option<Stamp> {
+    fn continued(&self, entry: RawCell) -> Option<Stamp> {
         let last = match *self.stamps.last()? {
             Stamp::Plain(civil) => civil,
             other => Civil::new(other.bare_year()?, (Annual, 1)),
@@ -112,7 +112,7 @@ impl<'a> Axis<'a> {
     }
 
     /// The cells that precede the first date in a lane, nearest first.
-    pub(super) fn headers(&self, lane: usize) -> impl Iterator<Item = Entry<'a>> + use<'a> {
+    pub(super) fn headers(&self, lane: usize) -> impl Iterator<Item = RawCell<'a>> + use<'a> {
         let view = self.view;
         // `Quarter` in a row labelled `Frequency` heads nothing.
         let heads = move |&step: &usize| {
@@ -210,7 +210,7 @@ impl<'a> Axis<'a> {
         let lane = self.lanes[0];
         let distinct = Codes::of(self.stamps.iter()).count as f64;
         if let Some(name) = &options.date_column {
-            return self.headers(lane).any(|entry| header::is_called(entry, name)).then_some(distinct);
+            return self.headers(lane).any(|entry| entry.is_called(name)).then_some(distinct);
         }
         let named = self.is_headed(lane, Heading::is_date);
         let numeric = 2 * self.stamps.iter().filter(|stamp| stamp.is_number()).count() > self.stamps.len();
@@ -310,7 +310,7 @@ pub(super) fn not_a_date(place: &str, text: &str) -> Error {
     Error::new(format!(
         "{place}: {} is not a date, or not one written like the others; correct it, give the option `date_format`, \
          or leave the line out with `first_line` or `last_line`",
-        Entry::Text(text).quoted()
+        RawCell::Text(text).quoted()
     ))
 }
 

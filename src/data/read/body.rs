@@ -2,7 +2,7 @@
 
 use super::ReadOptions;
 use super::axis::{Axis, not_a_date};
-use super::grid::{Entry, Grid};
+use super::grid::{Grid, RawCell};
 use super::keys::Codes;
 use super::number::{self, Token};
 use super::stamp::{self, Stamper};
@@ -10,7 +10,7 @@ use super::words::Heading;
 use crate::error::bail;
 use crate::{Result, runtime};
 
-fn is_number(entry: Entry) -> bool {
+fn is_number(entry: RawCell) -> bool {
     matches!(number::token(entry, &[]), Token::Number { .. })
 }
 
@@ -25,7 +25,7 @@ fn is_broken_date(label: &str) -> bool {
     let digits = label.bytes().filter(u8::is_ascii_digit).count();
     let named_month = label.split(|c: char| !c.is_alphabetic()).any(|word| super::words::month(word).is_some());
     (digits >= 3 && (!long_word || named_month) && label.len() <= 24)
-        || stamp::part_of_year(Entry::Text(label)).is_some()
+        || stamp::part_of_year(RawCell::Text(label)).is_some()
 }
 
 impl Axis<'_> {
@@ -48,11 +48,11 @@ impl Axis<'_> {
         for lane in 0..view.lanes() {
             runtime::check_interrupt()?;
             let dates = Self::scan(view, lane, &stamper, false).map(|axis| axis.trimmed(&numbers)).filter(|axis| {
-                let header = axis.headers(lane).next().unwrap_or(Entry::Empty);
+                let header = axis.headers(lane).next().unwrap_or(RawCell::Empty);
                 let is_plain = !axis.stamps.iter().any(|stamp| stamp.is_number());
                 let is_first = tables.is_empty() && lane == self.lanes[0];
                 // R and pandas number a repeated header, as `date.1`.
-                let stem = Heading::of(Entry::Text(header.text().trim_end_matches(|c: char| !c.is_alphabetic())));
+                let stem = Heading::of(RawCell::Text(header.text().trim_end_matches(|c: char| !c.is_alphabetic())));
                 let fits =
                     is_first || Heading::of(header).is_date() || (is_plain && (header.is_empty() || stem.is_date()));
                 fits && Codes::of(axis.stamps.iter()).repeats() == 0
@@ -109,7 +109,7 @@ impl Axis<'_> {
             if inside && !view.across && repeats_header(step) {
                 continue;
             }
-            let sums_up = Heading::of(Entry::Text(&label)).is_summary();
+            let sums_up = Heading::of(RawCell::Text(&label)).is_summary();
             let near = step + 1 >= first || header.is_some_and(|header| step > header);
             if has_value && !sums_up && (inside || (near && is_broken_date(&label))) {
                 return Err(not_a_date(&view.place(step, self.lanes[0]), &label));

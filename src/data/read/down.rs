@@ -2,11 +2,11 @@
 
 use super::axis::Axis;
 use super::body::check_ending;
-use super::grid::{Entry, Grid};
+use super::grid::{Grid, RawCell};
 use super::header::Header;
 use super::keys::{Codes, key_rows};
 use super::number::{Tally, Values};
-use super::track::{Point, Track};
+use super::raw_series::{Point, RawSeries};
 use super::{ReadOptions, stamp};
 use crate::data::Period;
 use crate::error::{bail, list};
@@ -57,7 +57,7 @@ impl<'a> Columns<'a> {
             self.axis.steps.iter().map(|&row| self.grid.get(row, column)).filter(|entry| !entry.is_empty()).take(20);
         let is_date = |entry| stamp::parse(entry).is_some_and(|stamp| !stamp.is_number() || heading.is_date());
         let is_part = heading.is_quarter() || heading.is_month() || heading.is_day();
-        let is_count = |entry: Entry| entry.text().parse::<u8>().is_ok_and(|count| count <= 31);
+        let is_count = |entry: RawCell| entry.text().parse::<u8>().is_ok_and(|count| count <= 31);
         let dates = sample.clone().filter(|&entry| is_date(entry) || (is_part && is_count(entry))).count();
         2 * dates > sample.count() && (self.tallies[column].numbers == 0 || heading.is_date())
     }
@@ -197,7 +197,7 @@ impl<'a> Columns<'a> {
     }
 
     /// The table's series. The `leading` columns come first among the keys, whatever else is found.
-    pub(super) fn tracks(mut self, leading: &[usize], options: &ReadOptions) -> Result<Vec<Track>> {
+    pub(super) fn tracks(mut self, leading: &[usize], options: &ReadOptions) -> Result<Vec<RawSeries>> {
         let dates: Vec<Period> = self.axis.periods(options)?;
         let given = self.header.positions(&options.keys)?;
         self.values.retain(|column| !leading.contains(column) && !given.contains(column));
@@ -240,7 +240,7 @@ impl<'a> Columns<'a> {
                     .chain(self.header.aliases(column))
                     .chain([self.header.cell(column).label()])
                     .collect();
-                tracks.push(Track { keys, title: title.clone(), aliases, code, points: Vec::new() });
+                tracks.push(RawSeries { keys, title: title.clone(), aliases, code, points: Vec::new() });
             }
         }
         for ((&row, &date), &group) in self.axis.steps.iter().zip(&dates).zip(&groups.ids) {

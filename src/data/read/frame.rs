@@ -7,8 +7,8 @@ use super::calendar::{alike, spacing};
 use super::down::Columns;
 use super::grid::Grid;
 use super::keys::{self, Codes};
+use super::raw_series::{self, RawSeries};
 use super::sheets::{self, Sheet};
-use super::track::{self, Track};
 use super::{ReadOptions, across};
 use crate::data::{Column, Frame, Frequency, Period, Series};
 use crate::error::{ensure, list};
@@ -20,14 +20,14 @@ pub(super) fn read(grids: &[Grid], options: &ReadOptions) -> Result<Frame> {
         "the option `series` is for `read_vintages`; choose series with `.select(names)`"
     );
     let mut sheets = sheets::read(grids, &[false, true], options, |axis| tracks(axis, options))?;
-    let is_empty_column = |track: &&Track| track.points.is_empty() && track.keys.len() == 1;
+    let is_empty_column = |track: &&RawSeries| track.points.is_empty() && track.keys.len() == 1;
     let empty: Vec<&String> =
         sheets.iter().flat_map(|sheet| &sheet.tracks).filter(is_empty_column).map(|track| &track.title).collect();
     if !empty.is_empty() {
         runtime::warn(format!("left out for having no value: {}", list(&empty)));
     }
     sheets::keep_one_frequency(&mut sheets, options)?;
-    track::check_periods(sheets.iter().flat_map(|sheet| &sheet.tracks).filter_map(Track::span))?;
+    raw_series::check_periods(sheets.iter().flat_map(|sheet| &sheet.tracks).filter_map(RawSeries::span))?;
 
     // Sheets are joined as long as their series have different names.
     let (mut columns, mut taken, mut passed_over) = (Vec::new(), HashSet::new(), Vec::new());
@@ -58,7 +58,7 @@ pub(super) fn read(grids: &[Grid], options: &ReadOptions) -> Result<Frame> {
     Frame::from_columns(columns)
 }
 
-fn tracks(axis: &Axis, options: &ReadOptions) -> Result<Vec<Track>> {
+fn tracks(axis: &Axis, options: &ReadOptions) -> Result<Vec<RawSeries>> {
     let down = |axis| Columns::new(axis, options)?.tracks(&[], options);
     let tables = axis.side_by_side(options)?;
     let tracks = match &tables[..] {
@@ -66,7 +66,7 @@ fn tracks(axis: &Axis, options: &ReadOptions) -> Result<Vec<Track>> {
         [] => down(axis)?,
         tables => tables.iter().map(down).collect::<Result<Vec<_>>>()?.concat(),
     };
-    Ok(track::folded(tracks))
+    Ok(raw_series::folded(tracks))
 }
 
 /// The tracks' names. Those that nothing tells apart are numbered, so that asking for the bare name is an error.
@@ -106,7 +106,7 @@ fn warn_of_respellings(names: &[String]) {
     }
 }
 
-fn aliases(track: &Track, name: &str) -> Vec<String> {
+fn aliases(track: &RawSeries, name: &str) -> Vec<String> {
     let labels = track.keys.iter().chain(&track.aliases);
     let all = labels.flat_map(|label| [label.as_str()].into_iter().chain(keys::names_within(label)));
     let mut seen = HashSet::from([name, ""]);

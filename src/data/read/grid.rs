@@ -8,13 +8,13 @@ use crate::{Result, limits, runtime};
 
 /// What one cell holds. A workbook's dates arrive as ISO text.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Entry<'a> {
+pub(crate) enum RawCell<'a> {
     Empty,
     Text(&'a str),
     Number(f64),
 }
 
-impl<'a> Entry<'a> {
+impl<'a> RawCell<'a> {
     pub(super) fn is_empty(self) -> bool {
         self == Self::Empty
     }
@@ -25,6 +25,11 @@ impl<'a> Entry<'a> {
             Self::Text(text) => text.into(),
             Self::Number(value) => value.to_string().into(),
         }
+    }
+
+    /// Whether it is this name, in any case and spacing.
+    pub(super) fn is_called(self, name: &str) -> bool {
+        self.label().to_lowercase() == RawCell::Text(name).label().to_lowercase()
     }
 
     /// The text as a name: on one line, with single spaces.
@@ -118,9 +123,9 @@ impl Grid {
         self.cells.len() - self.row_start()
     }
 
-    pub(super) fn push(&mut self, entry: Entry) -> Result<()> {
+    pub(super) fn push(&mut self, entry: RawCell) -> Result<()> {
         let stored = match entry {
-            Entry::Text(text) => match bare(text) {
+            RawCell::Text(text) => match bare(text) {
                 "" => Stored::Empty,
                 text => {
                     let start = self.text.len();
@@ -129,8 +134,8 @@ impl Grid {
                     Stored::Text { start: start as u32, end: self.text.len() as u32 }
                 }
             },
-            Entry::Number(value) => Stored::Number(value),
-            Entry::Empty => Stored::Empty,
+            RawCell::Number(value) => Stored::Number(value),
+            RawCell::Empty => Stored::Empty,
         };
         self.cells.push(stored);
         Ok(())
@@ -154,15 +159,15 @@ impl Grid {
 
     /// The cell at a row and column, which is empty beyond the edges.
     #[inline]
-    pub(super) fn get(&self, row: usize, column: usize) -> Entry<'_> {
+    pub(super) fn get(&self, row: usize, column: usize) -> RawCell<'_> {
         match self.rows.get(row).and_then(|row| self.cells[row.cells.clone()].get(column)) {
-            Some(&Stored::Text { start, end }) => Entry::Text(&self.text[start as usize..end as usize]),
-            Some(&Stored::Number(value)) => Entry::Number(value),
-            Some(Stored::Empty) | None => Entry::Empty,
+            Some(&Stored::Text { start, end }) => RawCell::Text(&self.text[start as usize..end as usize]),
+            Some(&Stored::Number(value)) => RawCell::Number(value),
+            Some(Stored::Empty) | None => RawCell::Empty,
         }
     }
 
-    pub(super) fn row(&self, row: usize) -> impl Iterator<Item = Entry<'_>> + Clone {
+    pub(super) fn row(&self, row: usize) -> impl Iterator<Item = RawCell<'_>> + Clone {
         (0..self.rows[row].filled()).map(move |column| self.get(row, column))
     }
 
@@ -194,7 +199,7 @@ impl<'a> View<'a> {
     }
 
     #[inline]
-    pub(super) fn get(self, step: usize, lane: usize) -> Entry<'a> {
+    pub(super) fn get(self, step: usize, lane: usize) -> RawCell<'a> {
         if self.across { self.grid.get(lane, step) } else { self.grid.get(step, lane) }
     }
 

@@ -1,7 +1,7 @@
 //! The rows above a column of dates: which of them names the columns, and what the others add.
 
 use super::axis::Axis;
-use super::grid::{Entry, Grid};
+use super::grid::{Grid, RawCell};
 use super::keys::Codes;
 use super::number::{self, Token};
 use super::words::Heading;
@@ -10,10 +10,6 @@ use crate::{Error, Result};
 
 /// How many rows above the first date may belong to the header.
 const DEPTH: usize = 60;
-
-pub(super) fn is_called(entry: Entry, name: &str) -> bool {
-    entry.label().to_lowercase() == Entry::Text(name).label().to_lowercase()
-}
 
 pub(super) struct Header<'a> {
     grid: &'a Grid,
@@ -69,8 +65,8 @@ impl<'a> Header<'a> {
         Self { grid, date_column, rows, row: above.or(row), shift: usize::from(above.is_some()) }
     }
 
-    pub(super) fn cell(&self, column: usize) -> Entry<'a> {
-        self.row.zip(column.checked_sub(self.shift)).map_or(Entry::Empty, |(row, column)| self.grid.get(row, column))
+    pub(super) fn cell(&self, column: usize) -> RawCell<'a> {
+        self.row.zip(column.checked_sub(self.shift)).map_or(RawCell::Empty, |(row, column)| self.grid.get(row, column))
     }
 
     pub(super) fn heading(&self, column: usize) -> Heading {
@@ -87,7 +83,7 @@ impl<'a> Header<'a> {
         let columns = 0..self.grid.width;
         let position = |name: &String| {
             let exact = columns.clone().find(|&column| self.cell(column).label() == *name);
-            let named = exact.or_else(|| columns.clone().find(|&column| is_called(self.cell(column), name)));
+            let named = exact.or_else(|| columns.clone().find(|&column| self.cell(column).is_called(name)));
             named.or_else(|| columns.clone().find(|&column| self.aliases(column).contains(name))).ok_or_else(|| {
                 let known = columns.clone().map(|column| self.cell(column).label()).filter(|name| !name.is_empty());
                 Error::unknown("column", name, known)
@@ -105,7 +101,7 @@ impl<'a> Header<'a> {
         let rows = self.other_rows().filter(|&row| !Heading::of(self.grid.get(row, self.date_column)).is_property());
         let cells =
             rows.map(|row| self.grid.get(row, column)).filter(|&entry| number::token(entry, &[]) == Token::Text);
-        cells.filter(|&entry| super::stamp::parse(entry).is_none()).map(Entry::label).collect()
+        cells.filter(|&entry| super::stamp::parse(entry).is_none()).map(RawCell::label).collect()
     }
 
     /// The name of each column. Those that share one also take the text of the rows that tell them apart.
@@ -117,12 +113,12 @@ impl<'a> Header<'a> {
                 break;
             }
             // A merged cell stands in the first of its columns.
-            let mut spanning = Entry::Empty;
+            let mut spanning = RawCell::Empty;
             let mut spread = |column: usize| {
                 spanning = Some(self.grid.get(row, column)).filter(|entry| !entry.is_empty()).unwrap_or(spanning);
                 spanning
             };
-            let cells: Vec<Entry> = columns.iter().map(|&column| spread(column)).collect();
+            let cells: Vec<RawCell> = columns.iter().map(|&column| spread(column)).collect();
             if Heading::of(self.grid.get(row, self.date_column)).is_transform() {
                 continue;
             }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::hash::Hash;
 
 use super::grid::Grid;
-use super::track::Track;
+use super::raw_series::RawSeries;
 
 /// A list of values as numbers, equal where the values are equal, counted in order of first appearance.
 #[derive(Clone)]
@@ -82,8 +82,8 @@ pub(super) fn key_rows(grid: &Grid, rows: &[usize], column: usize, outer: &[usiz
 }
 
 /// A name for each track: the key values that tell it from the others, words before numbers and from left to right.
-pub(super) fn names(tracks: &[Track]) -> Vec<String> {
-    let key = |track: &'_ Track, position: usize| track.keys.get(position).cloned().unwrap_or_default();
+pub(super) fn names(tracks: &[RawSeries]) -> Vec<String> {
+    let key = |track: &'_ RawSeries, position: usize| track.keys.get(position).cloned().unwrap_or_default();
     let mut positions: Vec<usize> = (0..tracks.iter().map(|track| track.keys.len()).max().unwrap_or(0)).collect();
     positions.sort_by_cached_key(|&position| tracks.iter().all(|track| key(track, position).parse::<f64>().is_ok()));
     let mut groups = Codes::constant(tracks.len());
@@ -92,7 +92,7 @@ pub(super) fn names(tracks: &[Track]) -> Vec<String> {
         std::mem::replace(&mut groups, finer).count < groups.count
     });
     positions.sort_unstable();
-    let name = |track: &Track| {
+    let name = |track: &RawSeries| {
         let parts: Vec<String> =
             positions.iter().map(|&position| key(track, position)).filter(|part| !part.is_empty()).collect();
         if parts.is_empty() { track.title.clone() } else { parts.join(", ") }

@@ -1,7 +1,7 @@
 //! Numbers as they are written, with their flags, and the decimal mark that a file uses.
 
 use super::ReadOptions;
-use super::grid::{Entry, View};
+use super::grid::{RawCell, View};
 use crate::Result;
 use crate::error::bail;
 
@@ -22,13 +22,13 @@ const MISSING: [&str; 27] = [
     "nc", "no data", "missing", "x", "(x)", "[x]", "[c]", "[u]", "[z]", "(d)", "/", "*",
 ];
 
-pub(super) fn token(entry: Entry, missing: &[String]) -> Token {
+pub(super) fn token(entry: RawCell, missing: &[String]) -> Token {
     match entry {
-        Entry::Empty => Token::Missing,
-        Entry::Text(text) if missing.iter().any(|mark| mark == text) => Token::Missing,
+        RawCell::Empty => Token::Missing,
+        RawCell::Text(text) if missing.iter().any(|mark| mark == text) => Token::Missing,
         _ => {
             let token = match entry {
-                Entry::Number(value) => Token::Number { point: Some(value), comma: Some(value) },
+                RawCell::Number(value) => Token::Number { point: Some(value), comma: Some(value) },
                 _ => written(&entry.text()),
             };
             let is_marked = |value| missing.iter().any(|mark| mark.parse() == Ok(value));
@@ -197,7 +197,7 @@ impl<'a> Values<'a> {
                 format!("correct it, or take it for a missing value with #{{ missing: {mark:?} }}")
             }
         };
-        let name = if name.is_empty() { String::new() } else { format!(" in {}", Entry::Text(name).quoted()) };
+        let name = if name.is_empty() { String::new() } else { format!(" in {}", RawCell::Text(name).quoted()) };
         bail!("{}: {}{name} is not a number; {advice}", self.view.place(step, lane), entry.quoted())
     }
 }

@@ -3,11 +3,11 @@
 use std::path::Path;
 
 use super::body::check_ending;
-use super::grid::{Entry, Grid, View};
+use super::grid::{Grid, RawCell, View};
 use super::number::{Tally, Values};
 use super::stamp::Stamper;
 use super::words::Heading;
-use super::{ReadOptions, axis, calendar};
+use super::{ReadOptions, axis, calendar, file};
 use crate::data::{Frequency, Period};
 use crate::error::{Context, bail, ensure};
 use crate::{Result, runtime};
@@ -25,7 +25,7 @@ impl Records {
     pub(crate) fn read(path: &Path, anchor: &str, options: &ReadOptions) -> Result<Self> {
         let has_anchor = |grid: &Grid, row| grid.row(row).any(|entry| Heading::of(entry).is_one_of(anchor));
         let header = |grid: Grid| Some(((0..grid.rows.len().min(100)).find(|&row| has_anchor(&grid, row))?, grid));
-        let mut tables = super::grids(&super::bytes(path)?, options)?.into_iter().filter_map(header);
+        let mut tables = file::grids(&file::bytes(path)?, options)?.into_iter().filter_map(header);
         let Some((header, grid)) = tables.next() else { bail!("no header has a column `{anchor}`") };
         if let (Some(sheet), Some(_)) = (&grid.sheet, tables.next()) {
             runtime::warn(format!("only sheet `{sheet}` is read; the option `sheet` gives others"));
@@ -46,13 +46,13 @@ impl Records {
     /// An empty table, for records made in a script.
     pub(crate) fn with_names(names: &[&str], options: &ReadOptions) -> Result<Self> {
         let mut grid = Grid::default();
-        names.iter().try_for_each(|name| grid.push(Entry::Text(name)))?;
+        names.iter().try_for_each(|name| grid.push(RawCell::Text(name)))?;
         ensure!(grid.end_row(0, true)?, "there are no forecasts");
         Ok(Self { grid, header: 0, rows: Vec::new(), options: options.clone() })
     }
 
     /// Adds a record with an entry for each name.
-    pub(crate) fn push(&mut self, record: &[Entry]) -> Result<()> {
+    pub(crate) fn push(&mut self, record: &[RawCell]) -> Result<()> {
         let number = self.rows.len() + 1;
         record.iter().try_for_each(|&entry| self.grid.push(entry))?;
         ensure!(self.grid.end_row(number, true)?, "row {number} is empty");
@@ -70,7 +70,7 @@ impl Records {
     }
 
     pub(crate) fn names(&self) -> Vec<String> {
-        self.grid.row(self.header).map(Entry::label).collect()
+        self.grid.row(self.header).map(RawCell::label).collect()
     }
 
     /// The column with the first of these headers that the table has, whatever its case and punctuation.

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use super::axis::{self, Axis};
 use super::calendar::alike;
-use super::grid::{Entry, Grid, View};
-use super::track::{Point, Track};
+use super::grid::{Grid, RawCell, View};
+use super::raw_series::{Point, RawSeries};
 use super::words::Heading;
 use super::{ReadOptions, stamp};
 use crate::data::Frequency;
@@ -15,7 +15,7 @@ use crate::{Error, Result, runtime};
 /// The series of one sheet or text file.
 pub(super) struct Sheet<'a> {
     pub(super) view: View<'a>,
-    pub(super) tracks: Vec<Track>,
+    pub(super) tracks: Vec<RawSeries>,
 }
 
 impl Sheet<'_> {
@@ -37,7 +37,7 @@ pub(super) fn read<'a>(
     grids: &'a [Grid],
     across: &[bool],
     options: &ReadOptions,
-    tracks: impl Fn(&Axis) -> Result<Vec<Track>>,
+    tracks: impl Fn(&Axis) -> Result<Vec<RawSeries>>,
 ) -> Result<Vec<Sheet<'a>>> {
     let mut axes = Vec::new();
     for grid in grids.iter().filter(|grid| grid.rows.len() > 1) {
@@ -49,7 +49,7 @@ pub(super) fn read<'a>(
     let size = |axis: &Axis| axis.steps.len() * axis.view.lanes();
     let Some(largest) = axes.iter().map(size).max() else { return Err(no_dates(grids, options)) };
     let is_front_matter =
-        |axis: &Axis| Heading::of(Entry::Text(axis.view.grid.sheet.as_deref().unwrap_or_default())).is_front_matter();
+        |axis: &Axis| Heading::of(RawCell::Text(axis.view.grid.sheet.as_deref().unwrap_or_default())).is_front_matter();
     axes.retain(|axis| 2 * size(axis) > largest || !is_front_matter(axis));
     let (mut sheets, mut faults) = (Vec::new(), Vec::new());
     for axis in &axes {

@@ -2,7 +2,7 @@
 
 use jiff::civil::{Date, ISOWeekDate, Weekday};
 
-use super::grid::Entry;
+use super::grid::RawCell;
 use super::words;
 use crate::Result;
 use crate::data::Frequency::{self, Annual, Daily, HalfYearly, Monthly, Quarterly};
@@ -110,9 +110,9 @@ fn pieces(text: &str) -> Option<Vec<Piece<'_>>> {
 }
 
 /// A part of a year, such as `Q1`, `2nd quarter`, `IV`, `M03` or `Feb`. `M13` and the like stand for the whole year.
-pub(super) fn part_of_year(entry: Entry) -> Option<(Frequency, u32)> {
+pub(super) fn part_of_year(entry: RawCell) -> Option<(Frequency, u32)> {
     match entry {
-        Entry::Text(text) if text.len() <= 40 => part(&pieces(without_note(text))?),
+        RawCell::Text(text) if text.len() <= 40 => part(&pieces(without_note(text))?),
         _ => None,
     }
 }
@@ -149,7 +149,7 @@ fn without_note(text: &str) -> &str {
     // A bracket may also hold a part of the date, as in `1985(1)` or `1985 (Q1)`, and that must not be lost.
     let is_note = |note: &str| !note.contains(|c: char| c.is_ascii_digit()) || note.len() > 3;
     let text = match bracketed {
-        Some((date, note)) if is_note(note) && part_of_year(Entry::Text(note)).is_none() => date,
+        Some((date, note)) if is_note(note) && part_of_year(RawCell::Text(note)).is_none() => date,
         _ => text,
     };
     let text = text.trim_end_matches(['*', '†', '¹', '²', '³', ' ']);
@@ -188,10 +188,10 @@ fn numeric(text: &str) -> Option<Stamp> {
 }
 
 /// What a cell says if it is a date.
-pub(super) fn parse(entry: Entry) -> Option<Stamp> {
+pub(super) fn parse(entry: RawCell) -> Option<Stamp> {
     let text = match entry {
-        Entry::Text(text) if text.len() <= 60 && text.contains(|c: char| c.is_ascii_digit()) => text,
-        Entry::Number(value) if value >= 1000.0 => return numeric(&value.to_string()),
+        RawCell::Text(text) if text.len() <= 60 && text.contains(|c: char| c.is_ascii_digit()) => text,
+        RawCell::Number(value) if value >= 1000.0 => return numeric(&value.to_string()),
         _ => return None,
     };
     let text = without_time(without_note(text));
@@ -272,7 +272,7 @@ impl Stamper {
         Ok(Self(Some(pattern)))
     }
 
-    pub(super) fn parse(&self, entry: Entry) -> Option<Stamp> {
+    pub(super) fn parse(&self, entry: RawCell) -> Option<Stamp> {
         let Some(pattern) = &self.0 else { return parse(entry) };
         let text = entry.text();
         let fitted = fit(pattern, &text).or_else(|| fit(pattern, without_time(&text))).map(Stamp::Plain);

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::grid::{Entry, Grid, check_cells};
+use super::grid::{Grid, RawCell, check_cells};
 use super::number::{self, Token};
 use super::{ReadOptions, stamp};
 use crate::error::{bail, ensure};
@@ -32,7 +32,7 @@ pub(super) fn grid(bytes: &[u8], options: &ReadOptions) -> Result<Grid> {
         let line = cells.line;
         let ending = loop {
             let (cell, ending) = cells.next_cell()?;
-            grid.push(Entry::Text(&cell))?;
+            grid.push(RawCell::Text(&cell))?;
             check_cells(grid.pending())?;
             if ending != Ending::Separator {
                 break ending;
@@ -101,7 +101,7 @@ fn likeliest_separator(text: &str, options: &ReadOptions) -> u8 {
         {
             let wanted = options.wants_line(cells.line);
             if wanted && (column > 0 || ending == Ending::Separator) {
-                let entry = Entry::Text(cell.trim());
+                let entry = RawCell::Text(cell.trim());
                 let is_number = matches!(number::token(entry, &[]), Token::Number { .. });
                 total += usize::from(is_number || stamp::parse(entry).is_some());
             }

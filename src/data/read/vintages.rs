@@ -5,11 +5,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::axis::{self, Axis};
 use super::down::Columns;
-use super::grid::{Entry, Grid};
+use super::grid::{Grid, RawCell};
 use super::number::{self, Token};
+use super::raw_series::{self, RawSeries};
 use super::sheets::{self, Sheet};
 use super::stamp::{self, Stamp, Stamper};
-use super::track::{self, Track};
 use super::words::Heading;
 use super::{ReadOptions, across, keys};
 use crate::data::{Period, Series};
@@ -80,7 +80,7 @@ fn oriented(grids: &[Grid], across: bool, options: &ReadOptions) -> Result<Serie
     sheets::keep_one_frequency(&mut sheets, options)?;
     let layout = layout.get();
     let (name, labels) = one_series(&mut sheets, layout, options)?;
-    track::check_periods(sheets.iter().flat_map(|sheet| &sheet.tracks).filter_map(Track::span))?;
+    raw_series::check_periods(sheets.iter().flat_map(|sheet| &sheet.tracks).filter_map(RawSeries::span))?;
 
     let stamper = Stamper::new(options.date_format.as_deref())?;
     let places: Vec<String> =
@@ -90,7 +90,7 @@ fn oriented(grids: &[Grid], across: bool, options: &ReadOptions) -> Result<Serie
     if layout == (Layout::Spells { ends: true }) {
         let labels: Vec<&str> = sheets.iter().flat_map(|sheet| &sheet.tracks).map(|track| key(track, 1)).collect();
         let closed: Vec<usize> =
-            (0..labels.len()).filter(|&at| number::token(Entry::Text(labels[at]), &[]) != Token::Missing).collect();
+            (0..labels.len()).filter(|&at| number::token(RawCell::Text(labels[at]), &[]) != Token::Missing).collect();
         let days = dated(&closed.iter().map(|&at| (labels[at], &places[at])).collect::<Vec<_>>(), &stamper)?;
         closed.into_iter().zip(days).for_each(|(at, day)| ends[at] = Some(day));
     }
@@ -125,18 +125,18 @@ fn oriented(grids: &[Grid], across: bool, options: &ReadOptions) -> Result<Serie
     }
 }
 
-fn key(track: &Track, position: usize) -> &str {
+fn key(track: &RawSeries, position: usize) -> &str {
     track.keys.get(position).map_or("", String::as_str)
 }
 
-fn place(sheet: &Sheet, track: &Track) -> String {
+fn place(sheet: &Sheet, track: &RawSeries) -> String {
     let point = track.points[0];
     format!("the vintage of {}", sheet.view.place(point.step as usize, point.lane as usize))
 }
 
 /// A header's series name and its vintage: `GDPC1` and `19911204`, or `M1` and `65Q4`.
 fn split_header(header: &str) -> Option<(&str, &str)> {
-    let is_date = |text: &str| match stamp::parse(Entry::Text(text)) {
+    let is_date = |text: &str| match stamp::parse(RawCell::Text(text)) {
         Some(Stamp::Number { whole, .. }) => !(2501..100_000).contains(&whole),
         other => other.is_some(),
     };
@@ -166,7 +166,7 @@ fn one_series(sheets: &mut [Sheet], layout: Layout, options: &ReadOptions) -> Re
                 bail!(
                     "{} names no vintage; columns need headers such as `ROUTPUT65Q4` or `GDPC1_19911204`, or each row \
                      a `vintage` or `realtime_start` date. A file without vintages is read with `read_data`",
-                    Entry::Text(&title).quoted()
+                    RawCell::Text(&title).quoted()
                 );
             };
             keys.retain(|key| split_header(key).is_none());
@@ -179,7 +179,7 @@ fn one_series(sheets: &mut [Sheet], layout: Layout, options: &ReadOptions) -> Re
             keys.drain(..leading.min(keys.len()));
             title = keys.last().cloned().unwrap_or_default();
         }
-        owners.push(Track { keys, title, ..Track::default() });
+        owners.push(RawSeries { keys, title, ..RawSeries::default() });
     }
     let names = keys::names(&owners);
     let is_wanted =
@@ -209,8 +209,8 @@ fn one_series(sheets: &mut [Sheet], layout: Layout, options: &ReadOptions) -> Re
 fn dated(labels: &[(&str, &String)], stamper: &Stamper) -> Result<Vec<Period>> {
     let stamp = |&(label, place): &(&str, &String)| {
         stamper
-            .parse(Entry::Text(label))
-            .or_else(|| stamp::parse(Entry::Text(label)))
+            .parse(RawCell::Text(label))
+            .or_else(|| stamp::parse(RawCell::Text(label)))
             .ok_or_else(|| axis::not_a_date(place, label))
     };
     let stamps = labels.iter().map(stamp).collect::<Result<Vec<_>>>()?;
@@ -239,7 +239,7 @@ fn accumulated(editions: &[Edition]) -> Result<Vec<(Period, Series)>> {
     let spans = editions.iter().filter_map(|edition| edition.series.span());
     let Some((first, last)) = spans.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))) else { return Ok(Vec::new()) };
     let by_date = editions.chunk_by(|a, b| a.date == b.date);
-    track::check_periods(by_date.clone().map(|_| (first, last)))?;
+    raw_series::check_periods(by_date.clone().map(|_| (first, last)))?;
     let mut current: Vec<Option<(f64, &Edition)>> = vec![None; (last - first + 1) as usize];
     let mut vintages = Vec::new();
     for same in by_date {

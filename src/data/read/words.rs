@@ -1,6 +1,6 @@
 //! The words by which a header says what its column or row holds.
 
-use super::grid::Entry;
+use super::grid::RawCell;
 
 /// A header in lower case with single spaces for its punctuation: `TIME_PERIOD:Period` gives `time period`.
 pub(super) struct Heading(String);
@@ -23,8 +23,8 @@ const VINTAGE: &str = "vintage|vintages|vintage date|edition|release|release dat
     publication date|pub date|revision date";
 
 impl Heading {
-    pub(super) fn of(entry: Entry) -> Self {
-        let Entry::Text(text) = entry else { return Self(String::new()) };
+    pub(super) fn of(entry: RawCell) -> Self {
+        let RawCell::Text(text) = entry else { return Self(String::new()) };
         let code: String =
             text.chars().take_while(|c| !":([".contains(*c)).take(80).flat_map(char::to_lowercase).collect();
         Self(code.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" "))

@@ -9,7 +9,7 @@ use std::sync::Once;
 use calamine::{Data, DataRef, Ods, Reader, SheetType, SheetVisible, Xls, XlsOptions, Xlsx};
 
 use super::ReadOptions;
-use super::grid::{Entry, Grid, check_bytes, check_cells};
+use super::grid::{Grid, RawCell, check_bytes, check_cells};
 use crate::error::{bail, ensure, list};
 use crate::{Error, Result, limits};
 
@@ -205,17 +205,17 @@ impl Sheets<'_> {
             self.row = row;
         }
         for _ in self.grid.pending()..column {
-            self.grid.push(Entry::Empty)?;
+            self.grid.push(RawCell::Empty)?;
         }
         match value {
-            Data::Float(number) if number.is_finite() => self.grid.push(Entry::Number(*number)),
-            Data::Int(number) => self.grid.push(Entry::Number(*number as f64)),
-            Data::String(text) | Data::DateTimeIso(text) => self.grid.push(Entry::Text(text)),
+            Data::Float(number) if number.is_finite() => self.grid.push(RawCell::Number(*number)),
+            Data::Int(number) => self.grid.push(RawCell::Number(*number as f64)),
+            Data::String(text) | Data::DateTimeIso(text) => self.grid.push(RawCell::Text(text)),
             Data::DateTime(moment) if moment.is_datetime() && moment.as_f64() >= 0.0 => {
                 let (year, month, day, ..) = moment.to_ymd_hms_milli();
-                self.grid.push(Entry::Text(&format!("{year:04}-{month:02}-{day:02}")))
+                self.grid.push(RawCell::Text(&format!("{year:04}-{month:02}-{day:02}")))
             }
-            other => self.grid.push(Entry::Text(&other.to_string())),
+            other => self.grid.push(RawCell::Text(&other.to_string())),
         }
     }
 

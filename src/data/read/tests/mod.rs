@@ -6,7 +6,9 @@ mod layouts;
 mod resaved;
 mod vintages;
 
+use super::file::grids;
 use super::*;
+use crate::{limits, runtime};
 
 fn options(change: impl FnOnce(&mut ReadOptions)) -> ReadOptions {
     let mut options = ReadOptions::default();

@@ -17,7 +17,7 @@ pub(super) struct Point {
 
 /// The values of one series in the file's order, perhaps at several frequencies.
 #[derive(Clone, Default)]
-pub(super) struct Track {
+pub(super) struct RawSeries {
     /// What tells it from the table's other tracks: a header, or the values of the key columns.
     pub(super) keys: Vec<String>,
     /// Its name if no key is needed for that.
@@ -47,7 +47,7 @@ pub(super) fn check_periods(spans: impl Iterator<Item = (Period, Period)>) -> Re
     Ok(())
 }
 
-impl Track {
+impl RawSeries {
     pub(super) fn span(&self) -> Option<(Period, Period)> {
         let dates = self.points.iter().map(|point| point.date);
         dates.clone().min().zip(dates.max())
@@ -98,21 +98,22 @@ fn warn_of_placeholder(name: &str, values: &[f64]) {
 }
 
 /// Turns annual tracks called `Jan` to `Dec`, or `Q1` to `Q4`, into the one monthly or quarterly series that they are.
-pub(super) fn folded(tracks: Vec<Track>) -> Vec<Track> {
-    let part = |track: &Track| {
+pub(super) fn folded(tracks: Vec<RawSeries>) -> Vec<RawSeries> {
+    let part = |track: &RawSeries| {
         let label = track.keys.last()?;
         // M1 to M4 are money.
         let is_money = label.len() == 2 && label.starts_with(['M', 'm']);
-        let part = stamp::part_of_year(super::grid::Entry::Text(label)).filter(|_| !is_money)?;
+        let part = stamp::part_of_year(super::grid::RawCell::Text(label)).filter(|_| !is_money)?;
         let annual = track.points.iter().all(|point| point.date.frequency() == Frequency::Annual);
         (annual && part.0 >= Frequency::Quarterly).then_some(part)
     };
     if super::keys::Codes::of(tracks.iter().filter_map(part)).count < 4 {
         return tracks;
     }
-    let (parts, mut others): (Vec<Track>, Vec<Track>) = tracks.into_iter().partition(|track| part(track).is_some());
+    let (parts, mut others): (Vec<RawSeries>, Vec<RawSeries>) =
+        tracks.into_iter().partition(|track| part(track).is_some());
     let groups = super::keys::Codes::of(parts.iter().map(|track| &track.keys[..track.keys.len() - 1]));
-    let mut joined = vec![Track { title: "value".to_owned(), ..Track::default() }; groups.count];
+    let mut joined = vec![RawSeries { title: "value".to_owned(), ..RawSeries::default() }; groups.count];
     for (track, &group) in parts.iter().zip(&groups.ids) {
         let Some((frequency, part)) = part(track) else { continue };
         let whole = &mut joined[group as usize];
