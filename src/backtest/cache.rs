@@ -28,6 +28,8 @@ pub(crate) struct Shard {
 #[derive(Debug)]
 pub(crate) struct Cache {
     folder: PathBuf,
+    /// A hash of the running program, so that no other build's results are taken for its own.
+    build: String,
     pub(crate) shard: Option<Shard>,
     /// Costly jobs seen so far in all backtests, which every shard counts alike.
     jobs: AtomicUsize,
@@ -40,8 +42,12 @@ impl Cache {
     pub(crate) fn open(folder: PathBuf, shard: Option<Shard>) -> Result<Self> {
         let writable = std::fs::create_dir_all(&folder).and_then(|()| tempfile::tempfile_in(&folder));
         writable.map_err(|cause| Error::new(format!("cannot use {} as a cache: {cause}", folder.display())))?;
+        let program = std::env::current_exe().and_then(std::fs::read);
+        let program =
+            program.map_err(|cause| Error::new(format!("cannot read the program to key its cache: {cause}")))?;
+        let build = numeric::hex(&Sha256::digest(program));
         let zero = AtomicUsize::default;
-        Ok(Self { folder, shard, jobs: zero(), computed: zero(), found: zero(), left_to_others: zero() })
+        Ok(Self { folder, build, shard, jobs: zero(), computed: zero(), found: zero(), left_to_others: zero() })
     }
 
     /// Whether the next costly job falls to this process. Jobs are dealt out in turn.
@@ -50,14 +56,14 @@ impl Cache {
         self.shard.is_none_or(|shard| position % shard.count == shard.index % shard.count)
     }
 
-    /// A job's rounds, from the folder where they are in it. Every horizon up to the largest is kept, since an origin
-    /// needs different ones as the data grow.
+    /// A job's rounds, from the folder where they are in it. Every scored horizon is kept, since an origin needs more
+    /// of them as the dates forecast grow.
     pub(super) fn rounds(&self, job: &Job, plan: &Plan) -> Result<Vec<Round>> {
         if !job.is_ours {
             self.left_to_others.fetch_add(job.moments.len(), Ordering::Relaxed);
             return job.moments.iter().map(|view| placeholder(plan, view.origin)).collect();
         }
-        let keys = keys(job, plan);
+        let keys = keys(&self.build, job, plan);
         let stored: Vec<Option<Round>> =
             job.moments.iter().zip(&keys).map(|(view, key)| self.load(key, view.origin, plan)).collect();
         let missing: Vec<Period> =
@@ -67,7 +73,7 @@ impl Cache {
             return Ok(stored.into_iter().flatten().collect());
         }
         let fresh =
-            job.rounds(|origin| (1..=plan.schedule.largest()).filter(|_| missing.contains(&origin)).collect())?;
+            job.rounds(|origin| if missing.contains(&origin) { kept_horizons(plan, origin) } else { Vec::new() })?;
         let keep = |((stored, fresh), (view, key)): ((Option<Round>, Round), (&Moment, &String))| {
             stored.map_or_else(|| self.store(key, view.origin, &fresh, plan).map(|()| fresh), Ok)
         };
@@ -119,24 +125,24 @@ impl Cache {
         };
         let warning = |forecaster: &Forecaster| Some(outcome(forecaster.track(1)?)?.err()?.message().clone());
         Some(Round {
-            steps: (1..=plan.schedule.largest()).map(step).collect::<Option<_>>()?,
+            steps: kept_horizons(plan, origin).into_iter().map(step).collect::<Option<_>>()?,
             warnings: warnings.iter().map(warning).collect::<Option<_>>()?,
         })
     }
 }
 
-/// Each origin's key: the program's version, the specification, the seed, what is forecast, and the data that the model
+/// The scored horizons, and any others that this origin forecasts.
+fn kept_horizons(plan: &Plan, origin: Period) -> Vec<usize> {
+    let horizons = plan.schedule.scored.iter().copied().chain(plan.schedule.horizons_at(origin));
+    std::collections::BTreeSet::from_iter(horizons).into_iter().collect()
+}
+
+/// Each origin's key: the program's build, the specification, the seed, what is forecast, and the data that the model
 /// saw there and at the job's earlier origins, whose estimates it may carry on.
-fn keys(job: &Job, plan: &Plan) -> Vec<String> {
+fn keys(build: &str, job: &Job, plan: &Plan) -> Vec<String> {
     let (source, options) = (job.source, plan.options);
-    let request = (
-        env!("CARGO_PKG_VERSION"),
-        source.model.specification(),
-        source.seed,
-        &options.targets,
-        plan.schedule.largest(),
-        options.ragged,
-    );
+    let request =
+        (build, source.model.specification(), source.seed, &options.targets, plan.schedule.largest(), options.ragged);
     let mut hash = Sha256::new_with_prefix(format!("{request:?}"));
     let key = |view: &Moment| {
         source.digest(view, &mut hash);

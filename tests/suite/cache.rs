@@ -16,7 +16,8 @@ fn folder() -> tempfile::TempDir {
         let record = backtest(models, data, #{{ target: core, first_origin: "2012Q4", horizons: [1, 3] }});
         let pools = record.combine(#{{ pool: log_score_weights }});
         print(`${{pools.log_scores("pool", 3).sum()}} ${{record.marginal("rate").past(3, "2014Q1").select("costly").bic[0]}}`);
-        pools.forecast("pool").quantiles([0.5]).save("forecast.csv");"#
+        pools.forecast("pool").quantiles([0.5]).save("forecast.csv");
+        print(arg("town", ""));"#
     );
     std::fs::write(folder.path().join("s.rhai"), script).unwrap();
     folder
@@ -58,6 +59,40 @@ fn a_new_quarter_or_a_damaged_entry_costs_only_itself() {
         (run(folder.path(), &["end=2015Q4"]).0, "1 fits computed, 12 found".to_owned())
     );
     assert_eq!(cached(&["--seed", "2"]).1, "12 fits computed, 0 found");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn another_build_finds_nothing() {
+    let folder = folder();
+    let copy = folder.path().join(Path::new(env!("CARGO_BIN_EXE_fancast")).file_name().unwrap());
+    let note = || {
+        let mut command = std::process::Command::new(&copy);
+        command.args(["run", "s.rhai", "end=2013Q1", "--cache", "c"]).current_dir(folder.path());
+        // A process that another test starts may hold the new file open for a moment.
+        let output =
+            (0..100).find_map(|_| command.output().inspect_err(|_| std::thread::sleep(Duration::from_millis(20))).ok());
+        String::from_utf8(output.unwrap().stderr).unwrap()
+    };
+    run_in(folder.path(), &["run", "s.rhai", "end=2013Q1", "--cache", "c"]);
+    std::fs::copy(env!("CARGO_BIN_EXE_fancast"), &copy).unwrap();
+    assert!(note().contains("0 fits computed, 2 found"));
+    std::io::Write::write_all(&mut std::fs::File::options().append(true).open(&copy).unwrap(), b"0").unwrap();
+    assert!(note().contains("2 fits computed, 0 found"));
+}
+
+#[test]
+fn only_the_horizons_asked_for_are_computed_and_kept() {
+    let bytes = |horizons: &str| {
+        let folder = tempfile::tempdir().unwrap();
+        let script = format!(
+            r#"{US} backtest(AR("rate", 1).direct().student_errors(#{{ iterations: 200, burn_in: 0 }}), data,
+                #{{ target: "rate", from: "2015Q4", to: "2015Q4", horizons: {horizons} }});"#
+        );
+        run_in(folder.path(), &["-e", &script, "--cache", "c"]).output();
+        entries(folder.path()).iter().map(|file| file.metadata().unwrap().len()).max().unwrap()
+    };
+    assert!(bytes("[12]") < 2 * bytes("[1]"));
 }
 
 #[test]
@@ -109,18 +144,23 @@ fn the_cluster_example_gathers_its_array() {
         for flag; do case $flag in --array=*) tasks=${flag##*-};; --output=*) log=${flag#*=};; --wrap=*) job=${flag#*=};; esac; done
         export SLURM_ARRAY_TASK_MIN=1 SLURM_ARRAY_TASK_MAX=$tasks SLURM_ARRAY_TASK_COUNT=$tasks
         for id in $(seq $tasks); do SLURM_ARRAY_TASK_ID=$id sh -c "$job" > "$log" 2>&1; done
+        echo "$@" >> submitted
         echo 1"#;
     let folder = folder();
     let path = folder.path();
     std::fs::write(path.join("sbatch"), SBATCH).unwrap();
     std::fs::set_permissions(path.join("sbatch"), std::fs::Permissions::from_mode(0o755)).unwrap();
-    let plain = run_in(path, &["run", "s.rhai"]).output();
+    let town = "town=Tromsø's \"$HOME\" & \\ `a`\tb";
+    let plain = run_in(path, &["run", "s.rhai", town]).output();
     let mut submit = std::process::Command::new("bash");
     submit.args([concat!(env!("CARGO_MANIFEST_DIR"), "/examples/cluster/submit.sh"), "2", "s.rhai"]).current_dir(path);
+    submit.args([town, "--threads", "2"]).env("LC_ALL", "C");
     submit
         .env("FANCAST", env!("CARGO_BIN_EXE_fancast"))
         .env("PATH", format!("{}:{}", path.display(), std::env::var("PATH").unwrap()));
     assert!(submit.output().unwrap().status.success());
+    let submitted = std::fs::read_to_string(path.join("submitted")).unwrap();
+    assert_eq!(["--cpus-per-task=2", "'--threads' '2'"].map(|flag| submitted.matches(flag).count()), [2, 2]);
     assert_eq!(
         std::fs::read_to_string(path.join("results.log")).unwrap(),
         format!("{plain}cache: 0 fits computed, 12 found\n")
