@@ -10,6 +10,8 @@ pub(crate) const PATH: usize = 2_000;
 pub(crate) const DRAWS: usize = 1_000_000;
 /// Numbers in one simulated sample, Vector or Matrix made by a script.
 pub(crate) const SAMPLE: usize = 50_000_000;
+/// Bytes in one text, array or map made by a script: as many as in the largest Vector.
+pub(crate) const SCRIPT_VALUE_BYTES: usize = 8 * SAMPLE;
 /// Regressors in one equation.
 pub(crate) const REGRESSORS: usize = 2_000;
 /// Numbers held for one forecast or one set of posterior draws (4 GB).

@@ -4,6 +4,7 @@
 //! that messages use. Help, completion and the function reference are all made from what is registered here.
 
 use std::any::TypeId;
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use rhai::{Dynamic, Engine, EvalAltResult, FuncRegistration, Module, Position, RhaiFunc};
@@ -11,6 +12,7 @@ use rhai::{Dynamic, Engine, EvalAltResult, FuncRegistration, Module, Position, R
 use super::Host;
 use super::catalogue::{Form, Parameter, Topic};
 use super::convert::{Argument, Returned, named};
+use super::library::{Library, SUFFIX};
 use crate::{Error, Result};
 
 /// The arguments of one call, handed out in order.
@@ -101,15 +103,22 @@ pub(crate) struct Api<'a> {
     module: Module,
     topics: Vec<Topic>,
     section: &'static str,
+    library: &'a Library,
+    /// The names that keep their method calls even if the user has a `fn` of that name.
+    fixed: &'a HashSet<String>,
 }
 
 impl<'a> Api<'a> {
-    pub(super) fn new(engine: &'a mut Engine, host: &Host) -> Self {
-        Self { engine, host: host.clone(), module: Module::new(), topics: Vec::new(), section: "" }
+    pub(super) fn new(engine: &'a mut Engine, host: &Host, library: &'a Library, fixed: &'a HashSet<String>) -> Self {
+        Self { engine, host: host.clone(), module: Module::new(), topics: Vec::new(), section: "", library, fixed }
     }
 
     pub(super) fn finish(mut self) -> Vec<Topic> {
+        let mut aliases = Module::new();
+        self.library.alias_stock_functions(self.engine, &mut aliases);
+        aliases.build_index();
         self.module.build_index();
+        self.engine.register_global_module(aliases.into());
         self.engine.register_global_module(self.module.into());
         self.topics
     }
@@ -176,15 +185,21 @@ impl<'a> Api<'a> {
     }
 
     fn register(&mut self, name: &str, signature: &'static str, types: &[TypeId], body: Body) {
-        let host = self.host.clone();
-        let func = Arc::new(move |_: Option<rhai::NativeCallContext>, values: &mut [&mut Dynamic]| {
-            without_panic(|| body(&mut Call { values, next: 0, signature, host: &host })).map_err(raise)
-        });
-        FuncRegistration::new(name).in_global_namespace().set_into_module_raw(
-            &mut self.module,
-            types,
-            RhaiFunc::Pure { func, has_context: false, is_pure: true, is_volatile: true },
-        );
+        let is_function = signature.contains('(') && !name.contains('$');
+        let gives_way = (is_function && !self.fixed.contains(name)).then(|| name.to_owned());
+        let alias = self.library.called.contains(name).then(|| (format!("{name}{SUFFIX}"), None));
+        for (name, gives_way) in alias.into_iter().chain([(name.to_owned(), gives_way)]) {
+            let (host, body) = (self.host.clone(), body.clone());
+            let func = Arc::new(move |_: Option<rhai::NativeCallContext>, values: &mut [&mut Dynamic]| {
+                gives_way.as_ref().map_or(Ok(()), |name| host.give_way(name, values.len()))?;
+                without_panic(|| body(&mut Call { values, next: 0, signature, host: &host })).map_err(raise)
+            });
+            FuncRegistration::new(name).in_global_namespace().set_into_module_raw(
+                &mut self.module,
+                types,
+                RhaiFunc::Pure { func, has_context: false, is_pure: true, is_volatile: true },
+            );
+        }
     }
 }
 

@@ -17,11 +17,13 @@ pub(super) fn is_reserved(word: &str) -> bool {
 }
 
 /// The tokens of a text, without its comments. Positions count tokens; one out of range reads as empty.
+/// Every part of a backtick string reads as one backtick, so that its words are never taken for code.
 pub(crate) struct Code<'a>(pub(crate) Vec<Token<'a>>);
 
 impl<'a> Code<'a> {
     pub(crate) fn new(source: &'a str) -> Self {
-        Self(tokens(source).into_iter().filter(|token| token.kind != Kind::Comment).collect())
+        let masked = |token: Token<'a>| if token.kind == Kind::Template { Token { text: "`", ..token } } else { token };
+        Self(tokens(source).into_iter().filter(|token| token.kind != Kind::Comment).map(masked).collect())
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -51,6 +53,7 @@ impl<'a> Code<'a> {
             || matches!(self.text(last), ")" | "]" | "this" | "true")
             || self.is(last, Kind::Number)
             || self.is(last, Kind::Text)
+            || self.is(last, Kind::Template)
     }
 
     /// The token at a byte offset, or the first one after it.

@@ -6,6 +6,7 @@ use rhai::{Array, Dynamic, Engine, EvalAltResult, FnPtr, NativeCallContext};
 
 use super::Host;
 use super::convert::number;
+use super::library::SUFFIX;
 
 /// Functions that Rhai has only for decimals.
 const DECIMAL: [&str; 14] = [
@@ -25,6 +26,13 @@ const DECIMAL: [&str; 14] = [
     "tan",
 ];
 
+/// The names for which `x.f()` means the built-in function even if the user has a `fn f(x)`: Rhai's, and those of the
+/// first release. Any later function gives way, so that adding one changes no script. The list is never added to.
+pub(super) fn fixed_names(engine: &Engine) -> HashSet<String> {
+    let stock = engine.collect_fn_metadata(None, |function| Some(function.metadata.name.to_string()), true);
+    include_str!("fixed_names.txt").split_whitespace().map(str::to_owned).chain(stock).collect()
+}
+
 /// Makes the bare name of a native or library function a value, as in `#{ equal: equal_weights }`.
 #[expect(deprecated, reason = "Rhai marks `on_var` as deprecated to say that it may change")]
 pub(super) fn name_functions(engine: &mut Engine, host: &Host, names: HashSet<String>) {
@@ -42,32 +50,17 @@ pub(super) fn name_functions(engine: &mut Engine, host: &Host, names: HashSet<St
 ///
 /// Rhai calls this after any native call that fails, so it acts only where no native function can have run.
 #[expect(deprecated, reason = "Rhai marks `on_missing_function` as deprecated to say that it may change")]
-pub(super) fn retry_calls(engine: &mut Engine, host: &Host, library: HashSet<(String, usize)>) {
-    keep_order_in_reduce(engine);
+pub(super) fn retry_calls(engine: &mut Engine, host: &Host, fixed: HashSet<String>) {
     let host = host.clone();
-    let native = std::sync::OnceLock::<HashSet<String>>::new();
     engine.on_missing_function(move |name, arguments, is_method, mut context| {
-        let count = arguments.len();
-        let is_in_script = || {
-            let functions = host.state().functions.clone();
-            library.contains(&(name.to_owned(), count))
-                || functions.iter_functions().any(|known| known.name == name && known.params.len() == count)
-        };
-        let natives = || {
-            let catalogue = host.catalogue();
-            let natives = catalogue.stock.iter().chain(&*catalogue.built_in).filter(|topic| topic.source.is_none());
-            natives.map(|topic| topic.name.clone()).collect()
-        };
-        let mut values: Vec<Dynamic> = if DECIMAL.contains(&name) && arguments.iter().any(|value| value.is_int()) {
+        let is_own = || !fixed.contains(name) && host.state().defines(name, arguments.len());
+        let plain = name.strip_suffix(SUFFIX).unwrap_or(name);
+        let mut values: Vec<Dynamic> = if DECIMAL.contains(&plain) && arguments.iter().any(|value| value.is_int()) {
             let Some(decimals) = arguments.iter().map(|value| number(value).map(Dynamic::from)).collect() else {
                 return Ok(None);
             };
             decimals
-        } else if is_method
-            && !name.starts_with("anon$")
-            && is_in_script()
-            && !native.get_or_init(natives).contains(name)
-        {
+        } else if is_method && is_own() {
             arguments.iter().map(|value| value.flatten_clone()).collect()
         } else {
             return Ok(None);
@@ -78,7 +71,7 @@ pub(super) fn retry_calls(engine: &mut Engine, host: &Host, library: HashSet<(St
 
 /// Rhai's `reduce` first tries `item.f(total)`, which `retry_calls` would turn into `f(item, total)`.
 /// These call `f(total, item)`, or `f(total, item, position)` if that is the function's shape.
-fn keep_order_in_reduce(engine: &mut Engine) {
+pub(super) fn keep_order_in_reduce(engine: &mut Engine) {
     for (name, backward) in [("reduce", false), ("reduce_rev", true)] {
         let fold = move |context: NativeCallContext, items: Array, function: FnPtr, start: Dynamic| {
             let mut items: Vec<(usize, Dynamic)> = items.into_iter().enumerate().collect();

@@ -1,6 +1,6 @@
 //! What bindings know about the run: its seed, arguments, folders, output and data.
 
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, Weak};
@@ -63,6 +63,8 @@ pub(super) struct State {
     pub(super) sources: Sources,
     /// Every function and closure defined so far, and no statements.
     pub(super) functions: Arc<AST>,
+    /// The numbers of parameters of each `fn` among them.
+    own: HashMap<String, Vec<usize>>,
     /// The script being run, after those that include it.
     pub(super) running: Vec<Script>,
     /// The scripts or entries that ran to their end.
@@ -78,6 +80,21 @@ impl State {
     /// The columns of the data read so far.
     pub(super) fn column_names(&self) -> Vec<String> {
         self.data.iter().flat_map(|(_, data)| data.names()).map(str::to_owned).collect()
+    }
+
+    /// Keeps a script's functions, and returns the script with all that are defined so far.
+    pub(super) fn define(&mut self, script: &AST) -> AST {
+        for function in script.iter_functions().filter(|function| !function.name.starts_with("anon$")) {
+            self.own.entry(function.name.to_owned()).or_default().push(function.params.len());
+        }
+        let program = self.functions.merge(script);
+        self.functions = Arc::new(program.clone_functions_only());
+        program
+    }
+
+    /// Whether the user has a `fn` of this name with so many parameters.
+    pub(super) fn defines(&self, name: &str, parameters: usize) -> bool {
+        self.own.get(name).is_some_and(|counts| counts.contains(&parameters))
     }
 
     fn own_topics(&self) -> Vec<Topic> {
@@ -98,6 +115,7 @@ impl Host {
             stream,
             sources: Sources::default(),
             functions: Arc::new(AST::empty()),
+            own: HashMap::new(),
             running: Vec::new(),
             succeeded: Vec::new(),
             asked: HashSet::new(),
@@ -138,6 +156,14 @@ impl Host {
             own: self.state().own_topics(),
             stock: stock.unwrap_or_default(),
         }
+    }
+
+    /// Fails if the user has a `fn` for this call, so that Rhai goes on to that.
+    pub(super) fn give_way(&self, name: &str, arguments: usize) -> std::result::Result<(), Box<EvalAltResult>> {
+        if self.state().defines(name, arguments) {
+            return Err(EvalAltResult::ErrorFunctionNotFound(name.to_owned(), rhai::Position::NONE).into());
+        }
+        Ok(())
     }
 
     /// Hold this only briefly: never while running script code.

@@ -7,8 +7,10 @@ pub(crate) enum Kind {
     /// A name or a keyword.
     Word,
     Number,
-    /// A quoted string or character, or the part of a backtick string outside its `${...}`.
+    /// A quoted string or character.
     Text,
+    /// A part of a backtick string outside its `${...}`, with any opening or closing backtick.
+    Template,
     Comment,
     Symbol,
 }
@@ -43,13 +45,15 @@ pub(crate) fn tokens(source: &str) -> Vec<Token<'_>> {
             _ if in_template || first == '`' => {
                 let (length, closed) = template_part(rest, usize::from(!in_template));
                 in_template = !closed;
-                (Kind::Text, length)
+                (Kind::Template, length)
             }
             _ if first.is_whitespace() => {
                 at += first.len_utf8();
                 continue;
             }
-            '/' if rest.starts_with("//") => (Kind::Comment, rest.find('\n').unwrap_or(rest.len())),
+            _ if rest.starts_with("//") || (at == 0 && rest.starts_with("#!")) => {
+                (Kind::Comment, rest.find('\n').unwrap_or(rest.len()))
+            }
             '/' if rest.starts_with("/*") => (Kind::Comment, block_comment(rest)),
             '"' | '\'' => (Kind::Text, quoted(rest, first)),
             '#' if rest.trim_start_matches('#').starts_with('"') => (Kind::Text, raw_string(rest)),

@@ -3,6 +3,7 @@
 pub(crate) mod api;
 mod arithmetic;
 mod bindings;
+mod bounded;
 pub(crate) mod built_in;
 pub(crate) mod callback;
 pub(crate) mod catalogue;
@@ -14,6 +15,7 @@ pub(crate) mod help;
 mod host;
 mod joint_density;
 pub(crate) mod lexer;
+mod library;
 pub(crate) mod options;
 mod prepare;
 pub(crate) mod screen;

@@ -3,6 +3,7 @@
 //! Some forms are refused. Others get a few characters inserted, which `Sources` leaves out of any message.
 
 use std::collections::HashSet;
+use std::ops::Range;
 
 use super::code::{Code, is_reserved};
 use super::lexer::Kind;
@@ -11,6 +12,8 @@ use super::lexer::Kind;
 pub(super) const COPY: &str = "__copy";
 /// A function that makes a whole number of a decimal that is one, since `switch` tells 2 from 2.0.
 pub(super) const WHOLE: &str = "__whole";
+/// A function that returns its argument, unless that has grown past the limit.
+pub(super) const BOUNDED: &str = "__bounded";
 /// What `_` becomes, since Rhai does not take it as a name.
 pub(super) const LAST: &str = "_last";
 
@@ -33,6 +36,10 @@ pub(super) fn prepare(source: &str, is_native: impl Fn(&str) -> bool) -> Result<
         if let Some(advice) = code.refusal(at) {
             return Err((token.span.start, advice.to_owned()));
         }
+        if let Some(tokens) = code.growing_value(at, source) {
+            let span = code.span(&tokens);
+            insertions.extend([(span.start, format!(" {BOUNDED}(")), (span.end, ")".to_owned())]);
+        }
         if token.text == "for" && has_closures {
             insertions.extend(code.fresh_loop_variables(at));
         } else if let Some(body) = (token.text == "switch").then(|| code.block_after(at + 1)).flatten() {
@@ -45,8 +52,13 @@ pub(super) fn prepare(source: &str, is_native: impl Fn(&str) -> bool) -> Result<
             insertions.extend([(token.span.start, format!("{COPY}(")), (token.span.end, ")".to_owned())]);
         }
     }
-    insertions.sort_by_key(|insertion| insertion.0);
-    Ok(insertions)
+    Ok(in_order(insertions))
+}
+
+/// By offset, and with a closing bracket after anything else that goes in the same place.
+pub(super) fn in_order(mut insertions: Insertions) -> Insertions {
+    insertions.sort_by_key(|(offset, text)| (*offset, text == ")"));
+    insertions
 }
 
 /// The names in calls of `arg`, if the text shows them all.
@@ -77,6 +89,39 @@ impl<'a> Code<'a> {
                 _ => return (end, methods),
             }
         }
+    }
+
+    /// The tokens of a value that starts here and may hold copies of variables, so that a loop could double it: an
+    /// array, map or template with a name in it, or a variable that is assigned to an entry.
+    fn growing_value(&self, at: usize, source: &str) -> Option<Range<usize>> {
+        let (end, closer) = match self.text(at) {
+            "[" if !self.follows_value(at) && !matches!(self.before(at), "}" | "?" | "let" | "const" | "for") => {
+                (self.after(at), "]")
+            }
+            "#{" => (self.after(at), "}"),
+            "`" if self.text(at + 1) == "${" && !self.ends_interpolation(at.wrapping_sub(1)) => {
+                let mut end = at + 1;
+                while self.text(end) == "${" {
+                    end = self.after(end);
+                    end += usize::from(self.text(end) == "`");
+                }
+                (end, "`")
+            }
+            _ if self.is_name(at) && self.before(at) == "=" => {
+                let is_entry = self.before(at - 1) == "]" || self.before(at.wrapping_sub(2)) == ".";
+                let end = self.chain(at).0;
+                return (is_entry && matches!(self.text(end), ";" | "}")).then_some(at..end);
+            }
+            _ => return None,
+        };
+        let is_variable =
+            |inside: usize| self.is_name(inside) && self.text(inside) != "false" && self.text(inside + 1) != ":";
+        let is_closed = self.before(end) == closer && source[self.span(&(at..end))].ends_with(closer);
+        (is_closed && (at..end).any(is_variable)).then_some(at..end)
+    }
+
+    fn ends_interpolation(&self, at: usize) -> bool {
+        self.text(at) == "}" && self.enclosing(at).is_some_and(|open| self.text(open) == "${")
     }
 
     fn refusal(&self, at: usize) -> Option<&'static str> {

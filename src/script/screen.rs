@@ -57,7 +57,7 @@ impl Screen {
                 Kind::Word if KEYWORDS.contains(&token.text) => Ink::Magenta,
                 Kind::Word if code[token.span.end..].starts_with('(') => Ink::Blue,
                 Kind::Number => Ink::Cyan,
-                Kind::Text => Ink::Green,
+                Kind::Text | Kind::Template => Ink::Green,
                 Kind::Comment => Ink::Faint,
                 Kind::Word | Kind::Symbol => continue,
             };

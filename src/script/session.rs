@@ -8,9 +8,9 @@ use rhai::{AST, Dynamic, Engine, EvalAltResult, Module, OptimizationLevel, Scope
 use super::api::{Api, raise, without_panic};
 use super::code::Code;
 use super::convert::named;
-use super::{
-    Host, Script, Setup, arithmetic, bindings, built_in, catalogue, diagnostic, fallback, prepare, transcript,
-};
+use super::library::{self, Library};
+use super::prepare::Insertions;
+use super::{Host, Script, Setup, arithmetic, bindings, bounded, catalogue, diagnostic, fallback, prepare, transcript};
 use crate::error::ensure;
 use crate::{Error, Result, runtime};
 
@@ -45,26 +45,30 @@ impl Session {
         });
         register_include(&mut engine, &host)?;
 
-        let mut api = Api::new(&mut engine, &host);
+        bounded::register(&mut engine);
+        fallback::keep_order_in_reduce(&mut engine);
+        #[cfg(test)]
+        engine.register_fn("panic_now", || -> () { panic!("on purpose") });
+
+        let (mut library, fixed) = (Library::new(), fallback::fixed_names(&engine));
+        let mut api = Api::new(&mut engine, &host, &library, &fixed);
         arithmetic::register(&mut api);
         bindings::register(&mut api);
         let mut topics = api.finish();
         let mut names: HashSet<String> =
             topics.iter().filter(|topic| !topic.is_property()).map(|topic| topic.name.clone()).collect();
-        topics.extend(built_in::library().flat_map(|script| catalogue::documented(&script.text)));
+        // What is left out is a function that a map holds.
+        library.called.retain(|name| names.contains(name) || fixed.contains(name));
+        topics.extend(library.scripts.iter().flat_map(|script| catalogue::documented(&script.text)));
         host.attach_topics(topics);
 
-        let mut library = AST::empty();
-        for script in built_in::library() {
-            library.combine(compile(&engine, &host, &script)?);
+        let mut compiled = AST::empty();
+        for script in &library.scripts {
+            compiled.combine(compile(&engine, &host, script, library.suffixes(script))?);
         }
-        let library = Module::eval_ast_as_new(Scope::new(), &library, &engine)
-            .map_err(|error| diagnostic::explain(*error, &host))?;
-        let in_script: HashSet<_> = library.iter_script_fn_info().map(|info| (info.2.to_owned(), info.3)).collect();
-        names.extend(in_script.iter().map(|function| function.0.clone()));
-        engine.register_global_module(library.into());
+        names.extend(library::register(&compiled, &mut engine, &host));
         fallback::name_functions(&mut engine, &host, names);
-        fallback::retry_calls(&mut engine, &host, in_script);
+        fallback::retry_calls(&mut engine, &host, fixed);
 
         let engine = Arc::new(engine);
         host.attach(&engine);
@@ -95,7 +99,10 @@ impl Session {
     pub(crate) fn enter(&mut self, entry: &Script) -> Result<Option<Dynamic>> {
         let outcome = self.run(entry);
         // A variable that has been declared again is out of reach, and may be large.
-        self.scope = self.scope.clone_visible();
+        let names: HashSet<&str> = self.scope.iter_raw().map(|(name, ..)| name).collect();
+        if names.len() < self.scope.len() {
+            self.scope = self.scope.clone_visible();
+        }
         let succeeded = &mut self.host.state().succeeded;
         let uses_last = Code::new(&entry.text).0.iter().any(|token| token.text == "_");
         if let Some((place, text)) = self.last_shown.take_if(|_| uses_last) {
@@ -139,9 +146,9 @@ impl Session {
     }
 }
 
-fn compile(engine: &Engine, host: &Host, script: &Script) -> Result<AST> {
+fn compile(engine: &Engine, host: &Host, script: &Script, more: Insertions) -> Result<AST> {
     let is_native = |name: &str| host.built_in().iter().any(|topic| topic.name == name && topic.is_native());
-    let prepared = prepare::prepare(&script.text, is_native);
+    let prepared = prepare::prepare(&script.text, is_native).map(|own| prepare::in_order([own, more].concat()));
     let text = host.state().sources.add(script, prepared.clone().unwrap_or_default());
     if let Err((offset, advice)) = prepared {
         let mut error = Error::new(advice);
@@ -153,11 +160,10 @@ fn compile(engine: &Engine, host: &Host, script: &Script) -> Result<AST> {
 
 fn evaluate(engine: &Engine, host: &Host, scope: &mut Scope, script: &Script) -> Result<Dynamic> {
     ensure!(host.state().running.len() < 32, "`{}` is included within itself", script.name);
-    let own = compile(engine, host, script)?;
+    let own = compile(engine, host, script, Vec::new())?;
     let program = {
         let mut state = host.state();
-        let program = state.functions.merge(&own);
-        state.functions = Arc::new(program.clone_functions_only());
+        let program = state.define(&own);
         state.globals.extend(Code::new(&script.text).globals().into_iter().map(str::to_owned));
         state.running.push(script.clone());
         program
@@ -197,6 +203,29 @@ mod tests {
     use super::*;
     use crate::script::catalogue::Topic;
 
+    /// Pieces that would mean something as code.
+    const PIECES: [&str; 32] = [
+        "_", "^", "<-", "import", "switch", "for", " in ", "-", "2", "**", "{", "}", "#{", "[", "]", "(", ")", "\"",
+        "'", "//", "/*", "var", ":", ",", "|", ";", " ", "\n", "``", "$ ", "\\ ", "ø",
+    ];
+
+    #[test]
+    fn any_literal_text_survives_in_a_template() {
+        use proptest::prelude::*;
+        let session = std::cell::RefCell::new(Session::new(Setup::default()).unwrap());
+        let part = prop::collection::vec(prop::sample::select(&PIECES[..]), 0..3).prop_map(|pieces| pieces.concat());
+        let config =
+            ProptestConfig { rng_seed: prop::test_runner::RngSeed::Fixed(1), ..ProptestConfig::with_cases(600) };
+        proptest!(config, |(parts in prop::collection::vec(part, 1..5))| {
+            let template = format!("`.{}`", parts.join("${x}"));
+            let code = format!("let x = 7; let m = #{{ a: [{template}] }}; for i in 0..1 {{ || i; }} \
+                 `${{m.a[0]}}${{{template}}}`");
+            let wanted = format!(".{}", parts.join("7").replace("``", "`")).repeat(2);
+            let got = session.borrow_mut().enter(&Script::new("test", &code)).map(|value| value.unwrap().to_string());
+            prop_assert_eq!(got.map_err(|error| error.to_string()), Ok(wanted));
+        });
+    }
+
     #[test]
     fn every_function_has_help_and_an_example_and_every_option_has_help() {
         let session = Session::new(Setup::default()).unwrap();
@@ -223,7 +252,7 @@ mod tests {
                 assert_eq!(hidden, None, "`{}` takes the same types", form.signature);
             }
         }
-        // A function in script takes every call with its number of arguments, whatever their types.
+        // A function of the library takes any types.
         for topic in topics.iter().filter(|topic| topic.source.is_some()) {
             let count = Code::new(topic.source.as_deref().unwrap()).definition(0).unwrap().1.len();
             let takes_as_many = |(name, is_property, types): &(&String, bool, Vec<TypeId>)| {
@@ -236,8 +265,7 @@ mod tests {
     #[test]
     fn a_panic_is_an_error_and_the_variables_stay() {
         let mut session = Session::new(Setup::default()).unwrap();
-        // Rhai's `pad` asks for more memory than a Vec can count.
-        let entry = Script::new("test", "let kept = 7; [].pad(9223372036854775807, 0)");
+        let entry = Script::new("test", "let kept = 7; panic_now()");
         assert!(session.enter(&entry).unwrap_err().to_string().contains("a bug in fancast"));
         assert_eq!(session.enter(&Script::new("test", "kept")).unwrap().unwrap().as_int(), Ok(7));
     }

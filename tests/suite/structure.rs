@@ -25,7 +25,11 @@ type Module = Vec<String>;
 fn read(folder: &Path, parent: &[String], files: &mut BTreeMap<Module, String>) {
     for path in std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
         let name = path.file_stem().unwrap().to_str().unwrap().to_owned();
-        let module = if name == "mod" || name == "lib" { parent.to_vec() } else { [parent, &[name.clone()]].concat() };
+        let module = if name == "mod" || name == "lib" {
+            parent.to_vec()
+        } else {
+            [parent, std::slice::from_ref(&name)].concat()
+        };
         if name == "tests" || name == "main" {
             continue;
         } else if path.is_dir() {

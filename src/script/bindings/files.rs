@@ -6,7 +6,7 @@ use rhai::{Array, Dynamic, Map};
 
 use crate::backtest::{Backtest, OutsideOptions, Release, Summary, read_forecasts};
 use crate::data::{
-    DECIMALS, Duplicates, Entry, Format, Frame, Frequency, ReadOptions, Records, Series, Table, read_data,
+    DECIMALS, Duplicates, Format, Frame, Frequency, RawCell, ReadOptions, Records, Series, Table, read_data,
     read_vintages,
 };
 use crate::density::Density;
@@ -18,6 +18,14 @@ use crate::script::convert::{Numbers, describe, named, number};
 use crate::script::options::options;
 use crate::script::vector::Vector;
 use crate::{Error, Result, limits};
+
+/// Endings under which a Backtest in fancast's own format would pass for another program's file.
+const OTHER_PROGRAMS: &str = "\
+    parquet pq feather arrow ipc orc avro h5 hdf hdf5 nc npy npz pkl pickle joblib jld jld2 rds rda rdata fst qs mat \
+    dta sav zsav por sas7bdat xpt wf1 wf2 gdt gdtb rat db sqlite sqlite3 duckdb mdb accdb dbf sql \
+    xlsx xlsm xlsb xls ods numbers doc docx odt rtf ppt pptx odp pdf ps eps svg png jpg jpeg gif tif tiff bmp webp emf \
+    html htm xml yaml yml toml jsonl ndjson txt text tab prn psv zip gz tgz bz2 xz zst 7z rar tar \
+    rhai mod r rmd qmd py ipynb m jl do prg";
 
 options! {
     /// What every reader takes.
@@ -170,7 +178,7 @@ fn saving(api: &mut Api) {
         .about(
             "Writes a Table, Frame, Series, Forecast or Backtest under --out, whole or not at all, and returns the \
              path. The ending chooses the format: .csv, .tsv and .json keep every digit; .md and .tex are rounded. \
-             A Backtest with any other ending, such as .fancast, is kept exactly, for `load_backtest`.",
+             A Backtest saved as .fancast is kept exactly, for `load_backtest`; another program's ending is refused.",
         )
         .example(r#"record.forecast(record.names()[0]).save("forecast.csv", #{ levels: [0.05, 0.5, 0.95] })"#)
         .body(|host: Host, table: Table, path: String, options: Rounding| save(&host, &path, &options, || Ok(table)));
@@ -193,12 +201,11 @@ fn saving(api: &mut Api) {
             if Format::of(Path::new(&path)).is_ok() {
                 return save(&host, &path, &options.rounding, || record.tidy(&summary(&options, &host)?));
             }
-            let is_document = ["xlsx", "xls", "ods", "html", "svg", "png", "pdf"]
-                .iter()
-                .any(|ending| path.to_lowercase().ends_with(&format!(".{ending}")));
+            let ending = Path::new(&path).extension().unwrap_or_default().to_string_lossy().to_lowercase();
             ensure!(
-                !is_document,
-                "a Backtest saves exactly as .fancast, or as a table in .csv, .tsv, .json, .md or .tex"
+                !OTHER_PROGRAMS.split(' ').any(|known| known == ending),
+                "fancast does not write a Backtest as .{ending}; it saves exactly as .fancast, or as a table in .csv, \
+             .tsv, .json, .md or .tex"
             );
             ensure!(
                 options.levels.is_none() && options.draws.is_none() && options.rounding.decimals.is_none(),
@@ -317,10 +324,10 @@ fn from_values(source: Dynamic, outcomes: &Series, options: &OutsideOptions, hos
         let mut entries = Vec::new();
         for (&name, text) in names.iter().zip(&texts) {
             entries.push(match (row.get(name).filter(|value| !value.is_unit()), text) {
-                (_, Some(text)) => Entry::Text(text),
-                (None, _) => Entry::Empty,
+                (_, Some(text)) => RawCell::Text(text),
+                (None, _) => RawCell::Empty,
                 (Some(value), _) => match number(value) {
-                    Some(number) => Entry::Number(number),
+                    Some(number) => RawCell::Number(number),
                     None => bail!(
                         "in row {}, `{name}` must be a number or text, not {}",
                         position + 1,

@@ -10,6 +10,7 @@ use crate::data::Period;
 use crate::error::{bail, ensure};
 use crate::script::Host;
 use crate::script::api::{Api, raise};
+use crate::script::bounded::check_room;
 use crate::script::callback::Callback;
 use crate::script::convert::{named, number};
 use crate::script::vector::Vector;
@@ -178,12 +179,13 @@ fn sums(api: &mut Api) {
     };
     api.operator("+", &[array, array], move |mut left: Vec<Dynamic>, right: Vec<Dynamic>| {
         check(&left, &right);
+        check_room(&left, &right)?;
         left.extend(right);
-        left
+        Ok(left)
     });
     api.engine.register_fn("+=", move |left: &mut Array, right: Array| {
         check(left, &right);
-        left.extend(right);
+        check_room(left, &right).map(|()| left.extend(right)).map_err(raise)
     });
     for kind in [TypeId::of::<i64>(), TypeId::of::<f64>(), TypeId::of::<Vector>()] {
         api.engine.register_raw_fn("+=", [array, kind], move |_, values| {
@@ -192,6 +194,7 @@ fn sums(api: &mut Api) {
                 if entries.last().and_then(number).is_some() {
                     runtime::warn("`+=` appends to an array; write `a.push(x)` for that, or `a = a + x` to add");
                 }
+                check_room(&entries, std::slice::from_ref(&entry)).map_err(raise)?;
                 entries.push(entry);
             }
             Ok(())

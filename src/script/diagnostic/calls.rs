@@ -5,11 +5,13 @@ use super::names::{NOTHING, function_as_value, see_members, suggestion};
 use super::site::Site;
 use super::wording::{a, lower_first};
 use crate::script::catalogue::{Form, Topic, type_name};
+use crate::script::library::SUFFIX;
 use crate::script::screen::counted;
 
 /// Rhai reports the call as `name (type, type)`.
 pub(super) fn not_found(signature: &str, site: &Site) -> String {
     let (name, kinds) = signature.strip_suffix(')').and_then(|call| call.split_once(" (")).unwrap_or((signature, ""));
+    let name = name.trim_end_matches(SUFFIX);
     let kinds: Vec<&str> = kinds.split(", ").filter(|kind| !kind.is_empty()).collect();
     let cause = kinds.iter().find_map(|kind| function_as_value(kind, site));
     let cause = cause.or_else(|| kinds.contains(&"()").then(|| NOTHING.to_owned())).unwrap_or_default();

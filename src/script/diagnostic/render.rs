@@ -31,7 +31,9 @@ pub(in crate::script) fn render(error: &Error, host: &Host) -> String {
         let offset =
             offset + usize::from(script.text[offset..].starts_with('.') && code.is_name(code.at_offset(offset) + 1));
         let token = code.0.get(code.at_offset(offset)).filter(|token| token.span.start <= offset);
-        let end = token.filter(|token| !token.text.contains('\n')).map_or(offset, |token| token.span.end);
+        let end = token
+            .filter(|token| !script.text[token.span.clone()].contains('\n'))
+            .map_or(offset, |token| token.span.end);
         let mark = AnnotationKind::Primary.span(offset..end).label((depth > 0).then_some("called from here"));
         Snippet::source(&*script.text).path(&script.name).annotation(mark)
     });
