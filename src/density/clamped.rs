@@ -6,6 +6,7 @@ use super::law::Law;
 use super::mass::is_same_value;
 use super::{Density, Mass, integrals};
 use crate::numeric::random::Stream;
+use crate::numeric::{integrate, normal};
 
 #[derive(Debug)]
 pub(crate) struct Clamped {
@@ -55,6 +56,22 @@ impl Clamped {
             };
             [excess(self.low, -1.0, self.moved[0]), excess(self.high, 1.0, self.moved[1])]
         })
+    }
+
+    /// Whether the bounds cut off only tails, and those are smooth.
+    fn has_light_bounds(&self) -> bool {
+        self.moved.iter().all(|&moved| moved < 0.2) && self.base.masses().is_empty()
+    }
+
+    /// ∫ F² below the floor plus ∫ (1 - F)² above the ceiling, for the base. Each is 2 ∫ u |Q(u) - bound| du.
+    fn squared_tails(&self) -> f64 {
+        let tail = |bound: f64, side: f64, moved: f64| {
+            let integrand =
+                |z: f64| 2.0 * normal::cdf(z) * normal::pdf(z) * (self.base.law().quantile_at(-side * z) - bound).abs();
+            let end = normal::quantile(moved);
+            if moved < 1e-6 { 0.0 } else { integrate::panel(&integrand, -(end * end + 20.0).sqrt(), end) }
+        };
+        tail(self.low, -1.0, self.moved[0]) + tail(self.high, 1.0, self.moved[1])
     }
 
     /// The base's answer within the bounds, and the given ones below and above them.
@@ -162,9 +179,9 @@ impl Law for Clamped {
     fn half_spread(&self) -> f64 {
         *self.half_spread.get_or_init(|| match self.excesses().iter().sum::<f64>() {
             _ if self.is_point() => 0.0,
-            // Beyond a bound ∫ F (1 - F) is the excess, to a relative error below the probability there.
-            excess if excess.is_finite() && self.moved.iter().sum::<f64>() < 1e-4 => {
-                self.base.law().half_spread() - excess
+            // Beyond a bound, ∫ F (1 - F) is the excess less the integral of the tail's square.
+            excess if excess.is_finite() && self.has_cheap_quantiles() && self.has_light_bounds() => {
+                self.base.law().half_spread() - excess + self.squared_tails()
             }
             _ => integrals::half_spread(self),
         })

@@ -9,6 +9,7 @@ mod joint;
 mod joint_draws;
 mod kernel;
 mod law;
+mod level_sums;
 mod log_pool;
 mod mass;
 mod mixture;

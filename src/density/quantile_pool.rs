@@ -1,11 +1,16 @@
 //! The quantile pool: each quantile is the weighted mean of the members', or their trimmed mean.
 
-use std::sync::OnceLock;
+use std::sync::{LazyLock, OnceLock};
 
 use super::law::Law;
+use super::level_sums::{LevelSums, Rule};
 use super::mass::mass_at;
 use super::{Density, Mass, integrals};
 use crate::numeric::{log_sum_exp, normal, solve};
+
+/// A trimmed pool's integrals stop at this normal score, unless its tails are very heavy.
+const REACH: f64 = 5.5;
+static RULE: LazyLock<Rule> = LazyLock::new(|| Rule::new([-REACH, -1.8, 0.0, 1.8, REACH]));
 
 /// Levels are handled as normal scores z, which keeps both tails.
 #[derive(Debug)]
@@ -15,7 +20,9 @@ pub(crate) struct QuantilePool {
     pub(crate) trim: f64,
     masses: OnceLock<Vec<Mass>>,
     support: OnceLock<(f64, f64)>,
+    outline: OnceLock<(f64, f64)>,
     mean: OnceLock<f64>,
+    sums: OnceLock<Option<Box<LevelSums>>>,
     /// The first value whose normal score was sought, with that score. It is the outcome, which every score needs.
     solved: OnceLock<(f64, f64)>,
 }
@@ -30,8 +37,8 @@ fn average(mut terms: impl Iterator<Item = (f64, f64)>) -> f64 {
 
 impl QuantilePool {
     pub(super) fn new(members: Vec<(f64, Density)>, trim: f64) -> Self {
-        let (masses, support, mean, solved) = Default::default();
-        Self { members, trim, masses, support, mean, solved }
+        let (masses, support, outline, mean, sums, solved) = Default::default();
+        Self { members, trim, masses, support, outline, mean, sums, solved }
     }
 
     fn average(&self, f: impl Fn(&dyn Law) -> f64) -> f64 {
@@ -93,6 +100,21 @@ impl QuantilePool {
         self.trim == 0.0
     }
 
+    /// The quantile less the centre.
+    fn centred(&self, z: f64) -> f64 {
+        self.quantile_at(z) - self.outline().0
+    }
+
+    /// A trimmed pool's integrals about its centre, if the fixed rule will do for them.
+    fn sums(&self) -> Option<&LevelSums> {
+        let sums = || {
+            let is_thin = |z: f64| self.centred(z).abs() < 3000.0 * self.outline().1;
+            (self.masses().is_empty() && is_thin(-REACH) && is_thin(REACH))
+                .then(|| Box::new(RULE.sums(|z| self.centred(z))))
+        };
+        self.sums.get_or_init(sums).as_deref()
+    }
+
     fn solve(&self, x: f64) -> f64 {
         let ((centre, width), (least, greatest)) = (self.outline(), self.support());
         match mass_at(self.masses(), x) {
@@ -151,7 +173,7 @@ impl Law for QuantilePool {
 
     /// A trimmed pool's quantile function has a kink wherever two members cross, and they are too many to resolve.
     fn tolerance(&self) -> f64 {
-        if self.is_linear() { 1e-7 } else { 1e-4 }
+        if self.is_linear() { 1e-7 } else { 1e-5 }
     }
 
     fn quantile_at(&self, z: f64) -> f64 {
@@ -160,11 +182,13 @@ impl Law for QuantilePool {
 
     fn mean(&self) -> f64 {
         *self.mean.get_or_init(|| {
-            let lacks_mean = |law: &dyn Law| f64::from(law.mean().is_nan());
-            match self.is_linear() {
-                true => self.average(|law| law.mean()),
-                false if self.trimmed_average(lacks_mean) > 0.0 => f64::NAN,
-                false => integrals::mean(self),
+            if self.is_linear() {
+                return self.average(|law| law.mean());
+            }
+            match self.sums() {
+                Some(sums) => self.outline().0 + sums.mean(),
+                None if self.trimmed_average(|law| f64::from(law.mean().is_nan())) > 0.0 => f64::NAN,
+                None => integrals::mean(self),
             }
         })
     }
@@ -174,12 +198,16 @@ impl Law for QuantilePool {
     }
 
     fn outline(&self) -> (f64, f64) {
-        (self.trimmed_average(|law| law.outline().0), self.trimmed_average(|law| law.outline().1))
+        let both = || (self.trimmed_average(|law| law.outline().0), self.trimmed_average(|law| law.outline().1));
+        *self.outline.get_or_init(both)
     }
 
     /// ½ E|X - X'| = ∫ (2u - 1) Q(u) du is linear in the quantile function.
     fn half_spread(&self) -> f64 {
-        if self.is_linear() { self.average(|law| law.half_spread()) } else { integrals::half_spread(self) }
+        if self.is_linear() {
+            return self.average(|law| law.half_spread());
+        }
+        self.sums().map_or_else(|| integrals::half_spread(self), |sums| sums.half_spread)
     }
 
     /// Q - x has one sign on each side of the outcome's level, and so has each member's Q less its quantile there.
@@ -188,11 +216,18 @@ impl Law for QuantilePool {
             _ if self.mean().is_nan() => f64::INFINITY,
             z if !z.is_finite() => (x - self.mean()).abs(),
             z if self.is_linear() => self.average(|law| law.mean_distance(law.quantile_at(z))),
-            _ => integrals::mean_distance(self, x),
+            z => match (self.sums(), x - self.outline().0) {
+                (Some(sums), x) => sums.mean() - x + 2.0 * RULE.shortfall(sums, x, z, |z| self.centred(z)),
+                (None, _) => integrals::mean_distance(self, x),
+            },
         }
     }
 
     fn crps(&self, x: f64) -> f64 {
-        if self.is_linear() { integrals::crps_from_distances(self, x) } else { integrals::crps(self, x) }
+        if self.is_linear() || self.sums().is_some() {
+            integrals::crps_from_distances(self, x)
+        } else {
+            integrals::crps(self, x)
+        }
     }
 }

@@ -60,10 +60,14 @@ impl Recalibrated {
     fn moment(&self, centre: f64, power: i32) -> f64 {
         let (middle, width) = self.outline();
         let log_size = |x: f64| self.log_pdf(x) + width.ln() + f64::from(power + 1) * ((x - middle) / width).abs().ln();
-        if [-1e100, 1e100].iter().any(|far| log_size(middle + far * width) > -15.0) {
+        // Where quantiles are cheap, they settle it for all but very heavy tails.
+        let is_thin =
+            |z: f64| ((self.quantile_at(z) - middle) / width).abs().powi(power) * normal::cdf(-z.abs()) < 1e-2;
+        let has_moment = self.has_cheap_quantiles() && is_thin(-7.0) && is_thin(7.0);
+        if !has_moment && [-1e100, 1e100].iter().any(|far| log_size(middle + far * width) > -15.0) {
             return f64::NAN;
         }
-        if !integrals::is_smooth(self) {
+        if self.has_cheap_quantiles() || !integrals::is_smooth(self) {
             return if power == 1 { integrals::mean(self) - centre } else { integrals::variance(self) };
         }
         // Adding the width keeps the integral away from zero, so that its relative tolerance means something.

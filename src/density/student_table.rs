@@ -20,22 +20,31 @@ type Cell = [[f64; TERMS]; TERMS];
 /// The quantile at level Φ(z) of a t with unit scale.
 #[inline]
 pub(super) fn unit_quantile(df: f64, z: f64) -> f64 {
+    if df.is_infinite() { z } else { unit_quantiles(df)(z) }
+}
+
+/// The same as a function of z, which is quicker while z stays within a cell.
+#[inline]
+pub(super) fn unit_quantiles(df: f64) -> impl FnMut(f64) -> f64 {
     static CELLS: [[OnceLock<Box<Cell>>; BANDS]; SCORES] = [const { [const { OnceLock::new() }; BANDS] }; SCORES];
-    if df.is_infinite() {
-        return z;
+    let (inverse, mut current, mut terms) = (1.0 / df, SCORES, [0.0; TERMS]);
+    let band = ((8.0 * inverse) as usize).min(BANDS - 1);
+    move |z| {
+        if !((LEAST_DF..f64::INFINITY).contains(&df) && z.abs() < SCORES as f64) {
+            return exact(df, z);
+        }
+        let score = z.abs() as usize;
+        if score != current {
+            (current, terms) = (score, [0.0; TERMS]);
+            let cell = CELLS[score][band].get_or_init(|| fill(score, band));
+            for (row, factor) in cell.iter().zip(polynomials(8.0 * inverse - band as f64)) {
+                terms.iter_mut().zip(row).for_each(|(term, entry)| *term += factor * entry);
+            }
+        }
+        let ratio: f64 =
+            terms.iter().zip(polynomials(z.abs() - score as f64)).map(|(term, factor)| term * factor).sum();
+        (df * (ratio * z * z * inverse).exp_m1()).sqrt().copysign(z)
     }
-    if !(df >= LEAST_DF && z.abs() < SCORES as f64) {
-        return exact(df, z);
-    }
-    let (across, down) = (z.abs(), 8.0 / df);
-    let (score, band) = (across as usize, (down as usize).min(BANDS - 1));
-    let cell = CELLS[score][band].get_or_init(|| fill(score, band));
-    let mut sums = [0.0; TERMS];
-    for (row, factor) in cell.iter().zip(polynomials(across - score as f64)) {
-        sums.iter_mut().zip(row).for_each(|(sum, entry)| *sum += factor * entry);
-    }
-    let ratio: f64 = sums.iter().zip(polynomials(down - band as f64)).map(|(sum, factor)| sum * factor).sum();
-    (df * (ratio * z * z / df).exp_m1()).sqrt().copysign(z)
 }
 
 fn exact(df: f64, z: f64) -> f64 {
@@ -64,8 +73,8 @@ fn fill(score: usize, band: usize) -> Box<Cell> {
     for across in nodes {
         for down in nodes {
             let (z, df) = (score as f64 + across, 8.0 / (band as f64 + down));
-            let (ratio, factors) = (df * (exact(df, z).powi(2) / df).ln_1p() / (z * z), weights(down));
-            for (row, weight) in cell.iter_mut().zip(weights(across)) {
+            let (ratio, factors) = (df * (exact(df, z).powi(2) / df).ln_1p() / (z * z), weights(across));
+            for (row, weight) in cell.iter_mut().zip(weights(down)) {
                 row.iter_mut().zip(factors).for_each(|(entry, factor)| *entry += ratio * weight * factor);
             }
         }

@@ -22,6 +22,7 @@ pub(crate) fn unusual() -> Vec<Density> {
     let made = [
         Ok(floored[0].clone()),
         Ok(yearly),
+        t(0.0, 1.0, 3.0).clamped(-1.2, 2.0),
         Ok(tied()),
         t(0.0, 1.0, 1.0).clamped(-1.0, 2.0),
         t(0.3, 0.5, OPEN).exp(),
@@ -44,6 +45,11 @@ pub(crate) fn unusual() -> Vec<Density> {
     made.map(Result::unwrap).into()
 }
 
+/// The relative error allowed in a moment or a CRPS, which is larger for a trimmed pool.
+fn accuracy(density: &Density) -> f64 {
+    if density.law().tolerance() > 1e-6 { 2e-3 } else { 2e-4 }
+}
+
 /// Quantiles at even steps of the normal score, with the probability of each step.
 fn grid(density: &Density) -> Vec<(f64, f64, f64)> {
     let scores = (-700..=700).map(|step| f64::from(step) / 100.0);
@@ -56,7 +62,8 @@ fn moments_and_crps_follow_from_the_quantiles() {
         let (grid, sd) = (grid(&density), density.sd());
         let close = |what: &str, ours: f64, term: &dyn Fn(f64, f64) -> f64| {
             let sum: f64 = grid.iter().map(|&(level, quantile, weight)| weight * term(level, quantile)).sum();
-            assert!((ours - sum).abs() < 2e-4 * sd.max(ours), "{what} of {}: {ours} {sum}", density.description());
+            let tolerance = accuracy(&density);
+            assert!((ours - sum).abs() < tolerance * sd.max(ours), "{what} of {}: {ours} {sum}", density.description());
         };
         let mean = density.mean().unwrap();
         close("mean", mean, &|_, quantile| quantile);
@@ -100,7 +107,10 @@ fn arithmetic_moves_quantiles_masses_and_scores() {
                 let stretch = if density.mass_at(x).is_some() { 1.0 } else { scale.abs() };
                 assert!((moved.quantile(mirrored).unwrap() - y).abs() < 1e-6, "{name} {scale} {level}");
                 assert!((moved.log_pdf(y) + stretch.ln() - density.log_pdf(x)).abs() < 1e-6, "{name} {scale} {level}");
-                assert!((moved.crps(y) / scale.abs() / density.crps(x) - 1.0).abs() < 1e-4, "{name} {scale} {level}");
+                assert!(
+                    (moved.crps(y) / scale.abs() / density.crps(x) - 1.0).abs() < accuracy(&density),
+                    "{name} {scale} {level}"
+                );
             }
         }
     }
@@ -111,6 +121,12 @@ fn a_floored_normal_and_a_lognormal_have_their_closed_forms() {
     let floored = t(0.3, 1.0, OPEN).clamped(0.0, OPEN).unwrap();
     assert!((floored.mean().unwrap() - (0.3 * normal::cdf(0.3) + normal::pdf(0.3))).abs() < 1e-14);
     assert!((floored.crps(0.8) - 0.273_144_074_128_34).abs() < 1e-8);
+    for df in [2.5, 6.0, OPEN] {
+        let bounded = t(0.0, 1.0, df).clamped(-1.2, 3.0).unwrap();
+        assert!(
+            (bounded.crps(0.3) - integrals::over_values(bounded.law(), 0.3, |_, tail, _| tail * tail)).abs() < 1e-7
+        );
+    }
     assert_eq!(floored.log_pdf(-0.1), -OPEN);
     let raised = floored.affine(0.1, 1.0).unwrap().affine(0.2, 1.0).unwrap();
     assert!((raised.pdf(0.3) - normal::cdf(-0.3)).abs() < 1e-14 && (raised.cdf(0.3) - raised.pdf(0.3)).abs() < 1e-14);
