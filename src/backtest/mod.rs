@@ -1,9 +1,11 @@
 //! Refitting models at every origin, and the record of their forecasts and outcomes.
 
 mod cache;
+mod forecasts;
 mod forms;
 mod information;
 mod job;
+mod mapped;
 mod measures;
 mod options;
 mod outcomes;
@@ -26,4 +28,4 @@ pub(crate) use pits::{pits_at, share_of_jump};
 pub use record::Backtest;
 pub use run::backtest;
 pub(crate) use tidy::Summary;
-pub(crate) use track::{Entry, Forecaster, Track};
+pub(crate) use track::{Entry, Forecaster, Recipe, Track};

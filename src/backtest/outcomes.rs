@@ -3,8 +3,9 @@
 use super::Release;
 use super::information::{Information, day_number, is_known};
 use crate::Result;
-use crate::data::{Frame, Period, Series};
+use crate::data::{Frame, Frequency, Period, Series};
 use crate::error::{ensure, list};
+use crate::model::Change;
 
 /// One target's values.
 #[derive(Clone, Debug)]
@@ -18,6 +19,8 @@ pub(crate) struct Target {
     pub(crate) seen: Series,
     /// The day (counted from 1970-01-01) on which each `seen` value came out; empty if that is not known.
     pub(crate) released: Series,
+    /// A revised series with its vintages, and the release that is scored, if they are at hand.
+    pub(super) vintages: Option<(Series, Release)>,
 }
 
 /// The outcomes of a Backtest's targets.
@@ -57,7 +60,8 @@ impl Outcomes {
             let (first, last) = span.unwrap_or((seen.start(), seen.start() - 1));
             let released = days(first, last, &|period| seen.get(period).and(seen.day_out(period)));
             let evaluated = if release == Release::Latest { series.latest() } else { seen.clone() };
-            Ok(Target { name: name.clone(), history: series.latest(), evaluated, seen, released })
+            let vintages = series.is_revised().then(|| (series.clone(), release));
+            Ok(Target { name: name.clone(), history: series.latest(), evaluated, seen, released, vintages })
         };
         let targets: Vec<Target> = information.targets.iter().map(target).collect::<Result<_>>()?;
         let earliest = || information.earliest().map_or(targets[0].history.start(), |earliest| earliest.0);
@@ -82,6 +86,47 @@ impl Outcomes {
     /// Whether the outcome for `date` is known at `origin`.
     pub(crate) fn is_known(&self, date: Period, origin: Period) -> bool {
         self.targets.iter().all(|target| is_known(date, origin, &target.released, &self.as_of))
+    }
+
+    /// The outcomes of the variables as these changes leave them. A revised one is changed within each vintage.
+    pub(super) fn changed(&self, changes: &[Change]) -> Result<Self> {
+        // A year is out, and is an origin, when its last period is.
+        let dated = |days: &Series| {
+            if !changes.contains(&Change::Annual) {
+                return days.clone();
+            }
+            let first = Period::containing(Frequency::Annual, days.start().last_day());
+            let years = first.through(first + (days.values().len() / days.frequency().per_year() + 1) as i64);
+            Series::unchecked(first, years.map(|year| days.at(year.last_at(days.frequency()))).collect())
+        };
+        let as_of = dated(&self.as_of);
+        let target = |target: &Target| {
+            let name = &target.name;
+            let changed =
+                |series: &Series| changes.iter().try_fold(series.clone(), |it, change| change.apply(name, &it));
+            if let Some((series, release)) = &target.vintages {
+                let data = Frame::new([(name, changed(series)?)])?;
+                let information = Information::new(&data, std::slice::from_ref(name), self.day)?;
+                return Ok(Self::since(&data, &information, *release, as_of.span().map(|span| span.0))?
+                    .targets
+                    .remove(0));
+            }
+            let (history, evaluated, seen) =
+                (changed(&target.history)?, changed(&target.evaluated)?, changed(&target.seen)?);
+            Ok(Target {
+                name: name.clone(),
+                history,
+                evaluated,
+                seen,
+                released: dated(&target.released),
+                vintages: None,
+            })
+        };
+        Ok(Self {
+            targets: self.targets.iter().map(target).collect::<Result<_>>()?,
+            as_of: as_of.clone(),
+            day: self.day,
+        })
     }
 
     /// The outcomes of both, which must agree wherever both have one from `since` on.
@@ -124,6 +169,7 @@ impl Outcomes {
                 evaluated: union(&a.evaluated, &b.evaluated, first),
                 seen: union(&a.seen, &b.seen, first),
                 released: union(&a.released, &b.released, f64::max),
+                vintages: a.vintages.clone().filter(|_| a.history.span() >= b.history.span()),
             })
         };
         let targets = self.targets.iter().zip(&other.targets).map(target).collect::<Result<_>>()?;

@@ -6,10 +6,9 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::{Entry, Forecaster, Outcomes, Track};
-use crate::data::{Frame, Frequency, Period};
+use crate::data::{Frequency, Period};
 use crate::density::Joint;
 use crate::error::{bail, ensure};
-use crate::model::Forecast;
 use crate::{Error, Result, runtime};
 
 /// Every forecaster's density at every origin and horizon, with the outcomes. It is immutable and cheap to copy.
@@ -211,19 +210,5 @@ impl Backtest {
             }
             (Entry::Absent, None) => bail!("`{name}` has no forecasts at horizon {horizon}"),
         }
-    }
-
-    /// What one forecaster said at an origin: by default, the last at which it said anything.
-    pub fn forecast(&self, name: &str, origin: Option<Period>) -> Result<Forecast> {
-        let tracks = &self.forecaster(name)?.tracks;
-        let last =
-            tracks.iter().filter_map(|track| Some(track.forecasts().next_back()?.0 - track.horizon as i64)).max();
-        let Some(last) = last else { bail!("`{name}` made no forecast; `failures()` says why") };
-        let origin = origin.map_or(Ok(last), |origin| origin.exactly_at(self.frequency()))?;
-        let steps: Arc<[(usize, Joint)]> =
-            tracks.iter().filter_map(|track| Some((track.horizon, track.entry(origin).joint()?.clone()))).collect();
-        ensure!(!steps.is_empty(), "`{name}` made no forecast at the origin {origin}; its last origin is {last}");
-        let data = Frame::new(self.outcomes.targets.iter().map(|target| (&target.name, target.history.clone())))?;
-        Ok(Forecast { name: name.to_owned(), origin, variables: self.targets(), steps, data, paths: None })
     }
 }

@@ -151,6 +151,13 @@ impl Source {
         self.fit_at(&self.information.at(origin), &mut estimate)
     }
 
+    /// A target as it was known at an origin. The only target answers to any name.
+    pub(super) fn known_target(&self, name: &str, origin: Period) -> Result<Series> {
+        let name = if let [only] = &self.information.targets[..] { only } else { name };
+        let (moment, series) = (self.information.at(origin), self.inputs.get(name)?);
+        Ok(if self.information.day.is_some() { moment.out(series) } else { moment.known(series) }.until(origin))
+    }
+
     /// The marginal likelihood of the target's equation at an origin, on the rows from `since`.
     pub(super) fn evidence(&self, target: &str, origin: Period, since: Option<Period>) -> Result<Evidence> {
         let given = self.given(&self.information.at(origin))?;

@@ -38,12 +38,12 @@ impl Forecast {
     pub(crate) fn tidy(&self, summary: &Summary) -> Result<Table> {
         let variables = if self.variables.is_empty() { vec![self.name.clone()] } else { self.variables.clone() };
         let outcome = |variable: &String, date| self.data.get(variable).map_or(f64::NAN, |series| series.at(date));
-        let items = self.steps.iter().map(|(horizon, joint)| Item {
+        let items = self.steps()?.into_iter().map(|(horizon, joint)| Item {
             name: &self.name,
             origin: self.origin,
-            horizon: *horizon,
+            horizon,
             joint,
-            outcomes: variables.iter().map(|variable| outcome(variable, self.origin + *horizon as i64)).collect(),
+            outcomes: variables.iter().map(|variable| outcome(variable, self.origin + horizon as i64)).collect(),
         });
         table(&items.collect::<Vec<_>>(), &variables, summary)
     }

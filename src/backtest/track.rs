@@ -7,7 +7,7 @@ use crate::Result;
 use crate::data::Period;
 use crate::density::Joint;
 use crate::error::bail;
-use crate::model::{Criterion, Evidence};
+use crate::model::{Criterion, Evidence, Forecast};
 
 /// What a forecaster did at one origin and horizon.
 #[derive(Clone, Debug)]
@@ -66,6 +66,14 @@ impl Track {
     }
 }
 
+/// How a forecaster that was made from others makes its forecast at an origin again.
+pub(crate) trait Recipe: Send + Sync {
+    fn forecast(&self, origin: Period) -> Result<Forecast>;
+
+    /// Whether any model beneath it can be fitted again.
+    fn has_models(&self) -> bool;
+}
+
 /// A model, a pool, or forecasts made elsewhere.
 #[derive(Clone)]
 pub(crate) struct Forecaster {
@@ -75,18 +83,40 @@ pub(crate) struct Forecaster {
     /// A pool's members; empty for anything else.
     pub(crate) members: Arc<[Arc<str>]>,
     pub(crate) source: Option<Arc<Source>>,
+    pub(crate) recipe: Option<Arc<dyn Recipe>>,
     /// Whether its criteria are of a regression for each horizon, not of the one-step one; none if that is not known.
     pub(crate) direct: Option<bool>,
 }
 
 impl Forecaster {
     pub(crate) fn new(name: &str, tracks: Vec<Track>) -> Self {
-        Self { name: name.into(), tracks: tracks.into(), members: Arc::default(), source: None, direct: None }
+        Self {
+            name: name.into(),
+            tracks: tracks.into(),
+            members: Arc::default(),
+            source: None,
+            recipe: None,
+            direct: None,
+        }
     }
 
     #[inline]
     pub(crate) fn track(&self, horizon: usize) -> Option<&Track> {
         self.tracks.iter().find(|track| track.horizon == horizon)
+    }
+
+    pub(crate) fn last_horizon(&self) -> usize {
+        self.tracks.last().map_or(0, |track| track.horizon)
+    }
+
+    /// The origins at which it made any forecast.
+    pub(crate) fn origins(&self) -> std::collections::BTreeSet<Period> {
+        self.tracks.iter().flat_map(|track| track.forecasts().map(|(date, _)| date - track.horizon as i64)).collect()
+    }
+
+    /// Whether it can forecast horizons that it did not store.
+    pub(crate) fn has_models(&self) -> bool {
+        self.recipe.as_ref().map_or(self.source.is_some(), |recipe| recipe.has_models())
     }
 
     pub(crate) fn with_tracks(&self, tracks: Vec<Track>) -> Self {

@@ -9,6 +9,7 @@ mod optimise;
 mod past;
 mod pooling;
 mod recalibrate;
+mod remade;
 
 pub(crate) use history::Measure;
 pub use matrix::Matrix;

@@ -7,10 +7,12 @@ use rayon::prelude::*;
 
 use super::Past;
 use super::history::{History, block_length};
+use super::remade::PoolRecipe;
 use crate::backtest::{Backtest, Entry, Forecaster, Track};
 use crate::data::Period;
 use crate::density::{Density, Joint, normalised};
 use crate::error::{Context, bail, ensure};
+use crate::model::Pooling;
 use crate::runtime::{self, Progress};
 use crate::{Error, Result};
 
@@ -53,6 +55,17 @@ pub struct Options {
     pub trim: f64,
     /// The first this many dates at each horizon train the rules but get no pooled forecast.
     pub training: usize,
+}
+
+impl Options {
+    /// How it pools one horizon's densities, unless it is linear.
+    fn pooling(&self) -> Option<Pooling> {
+        let options = self.clone();
+        let pooling = move |members| {
+            pool(members, &options)?.joint().cloned().ok_or_else(|| Error::new("a pool needs at least one member"))
+        };
+        (self.pool != Pool::Linear).then(|| Arc::new(pooling) as Pooling)
+    }
 }
 
 impl Backtest {
@@ -101,7 +114,9 @@ impl Backtest {
         let members: Arc<[Arc<str>]> = self.forecasters.iter().map(|forecaster| forecaster.name.clone()).collect();
         let forecaster = |((name, _), mut tracks): (&(&str, Rule), Vec<Track>)| {
             tracks.sort_by_key(|track| track.horizon);
-            Forecaster { members: members.clone(), ..Forecaster::new(name, tracks) }
+            let pool = Forecaster { members: members.clone(), ..Forecaster::new(name, tracks) };
+            let recipe = PoolRecipe { members: self.clone(), pool: pool.clone(), pooling: options.pooling() };
+            Forecaster { recipe: Some(Arc::new(recipe)), ..pool }
         };
         let pools = self.with_forecasters(rules.iter().zip(pools).map(forecaster).collect())?;
         ensure!(pools.span().is_some(), "a training period of {} leaves no date to forecast", options.training);

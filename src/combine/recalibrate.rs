@@ -1,7 +1,10 @@
 //! Correcting each forecaster from its own past PITs.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
+use super::remade::RecalibrationRecipe;
 use crate::backtest::{Backtest, Entry, Forecaster, Track, share_of_jump};
 use crate::data::Period;
 use crate::density::fit_beta;
@@ -22,7 +25,10 @@ impl Backtest {
                     scored.min_by_key(|other| other.horizon.abs_diff(track.horizon)).unwrap_or(track),
                 )
             });
-            Ok(Forecaster { source: None, ..forecaster.with_tracks(tracks.collect::<Result<_>>()?) })
+            let after = Forecaster { source: None, ..forecaster.with_tracks(tracks.collect::<Result<_>>()?) };
+            let recipe =
+                RecalibrationRecipe { before: self.with_forecasters(vec![forecaster.clone()])?, after: after.clone() };
+            Ok(Forecaster { recipe: Some(Arc::new(recipe)), ..after })
         };
         self.with_forecasters(self.forecasters.iter().map(forecaster).collect::<Result<_>>()?)
     }

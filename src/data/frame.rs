@@ -1,12 +1,26 @@
 //! Named Series, aligned by date.
 
-use std::collections::HashMap;
+use std::cell::RefCell;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::frequencies::conversion_advice;
 use super::{Frequency, Period, Series};
 use crate::error::{bail, ensure, list};
 use crate::{Error, Result};
+
+thread_local! {
+    static READ: RefCell<Option<HashSet<String>>> = const { RefCell::new(None) };
+}
+
+/// Runs `work`, and also returns the names of the columns that it asks any Frame for on this thread.
+pub(crate) fn columns_read<T>(work: impl FnOnce() -> T) -> (T, HashSet<String>) {
+    let outer = READ.replace(Some(HashSet::new()));
+    let result = work();
+    let read = READ.take().unwrap_or_default();
+    READ.set(outer.map(|outer| &outer | &read));
+    (result, read)
+}
 
 /// A Series in a Frame, with what its file said about it.
 #[derive(Clone, Debug)]
@@ -91,6 +105,12 @@ impl Frame {
     }
 
     fn column(&self, name: &str) -> Result<&Column> {
+        let column = self.answering(name)?;
+        READ.with_borrow_mut(|read| read.as_mut().map(|read| read.insert(column.name.clone())));
+        Ok(column)
+    }
+
+    fn answering(&self, name: &str) -> Result<&Column> {
         if let Some(&position) = self.positions.get(name) {
             return Ok(&self.columns[position]);
         }

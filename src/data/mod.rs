@@ -17,8 +17,8 @@ mod vintages;
 
 pub use bundled::{DATASETS, dataset};
 pub(crate) use export::{DECIMALS, Format, check_size};
-pub(crate) use frame::Column;
 pub use frame::Frame;
+pub(crate) use frame::{Column, columns_read};
 pub use period::{Frequency, Period};
 pub use read::{Duplicates, ReadOptions, read_data, read_vintages};
 pub(crate) use read::{RawCell, Records, in_context};

@@ -28,6 +28,7 @@ mod transform;
 mod univariate;
 
 pub(crate) use draws::Draws;
+pub(crate) use exponential::ExpMap;
 pub use joint::Joint;
 pub(crate) use joint::{FEW_DRAWS, JointKind};
 pub(crate) use joint_draws::JointDraws;

@@ -8,16 +8,18 @@ use crate::data::{Frame, Period, Table};
 use crate::density::{Density, Joint};
 use crate::error::bail;
 
-type Forecaster = dyn Fn(&Frame, usize) -> Result<Density> + Send + Sync;
+type Function = dyn Fn(&Frame, usize) -> Result<Density> + Send + Sync;
 
 struct Custom {
     name: String,
-    forecaster: Arc<Forecaster>,
+    /// The variable that it forecasts, or none if it does not say.
+    variables: Vec<String>,
+    function: Arc<Function>,
 }
 
 struct CustomFit {
     data: Frame,
-    forecaster: Arc<Forecaster>,
+    function: Arc<Function>,
 }
 
 impl Model {
@@ -26,10 +28,21 @@ impl Model {
     /// A backtest calls it on one thread, in date order.
     pub fn custom(
         name: &str,
-        forecaster: impl Fn(&Frame, usize) -> Result<Density> + Send + Sync + 'static,
+        function: impl Fn(&Frame, usize) -> Result<Density> + Send + Sync + 'static,
     ) -> Result<Self> {
         crate::error::ensure!(!name.trim().is_empty(), "a model's name cannot be empty");
-        Ok(Self::new(Custom { name: name.to_owned(), forecaster: Arc::new(forecaster) }))
+        Ok(Self::new(Custom { name: name.to_owned(), variables: Vec::new(), function: Arc::new(function) }))
+    }
+
+    /// A custom model that says which column it forecasts.
+    pub fn custom_of(
+        name: &str,
+        variable: &str,
+        function: impl Fn(&Frame, usize) -> Result<Density> + Send + Sync + 'static,
+    ) -> Result<Self> {
+        let (function, variables) = (Arc::new(function), vec![variable.to_owned()]);
+        crate::error::ensure!(!name.trim().is_empty(), "a model's name cannot be empty");
+        Ok(Self::new(Custom { name: name.to_owned(), variables, function }))
     }
 }
 
@@ -39,7 +52,15 @@ impl Family for Custom {
     }
 
     fn variables(&self) -> &[String] {
-        &[]
+        &self.variables
+    }
+
+    fn inputs(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    fn is_direct(&self, _: &Settings) -> bool {
+        true
     }
 
     fn frequencies(&self) -> Frequencies {
@@ -51,6 +72,7 @@ impl Family for Custom {
     }
 
     fn last_origin(&self, data: &Frame, _: &Settings) -> Result<Period> {
+        self.variables.iter().try_for_each(|variable| data.get(variable).map(drop))?;
         super::design::last_common_period(data, data.names())
     }
 
@@ -63,7 +85,7 @@ impl Family for Custom {
             Some(first) => request.data.map(|series| series.between(first, series.span().map_or(first, |span| span.1))),
             None => request.data.clone(),
         };
-        Ok(Arc::new(CustomFit { data, forecaster: self.forecaster.clone() }))
+        Ok(Arc::new(CustomFit { data, function: self.function.clone() }))
     }
 
     fn cost(&self, _: &Settings) -> Cost {
@@ -73,7 +95,7 @@ impl Family for Custom {
 
 impl Fitted for CustomFit {
     fn forecast(&self, _: &[usize], horizons: &[usize]) -> Result<Vec<Joint>> {
-        horizons.iter().map(|&horizon| (self.forecaster)(&self.data, horizon).map(Joint::from)).collect()
+        horizons.iter().map(|&horizon| (self.function)(&self.data, horizon).map(Joint::from)).collect()
     }
 
     fn summary(&self) -> Result<Table> {

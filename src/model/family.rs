@@ -164,6 +164,11 @@ pub(crate) trait Fitted: Any + Send + Sync {
         bail!("this model forecasts each horizon on its own, so it has no paths")
     }
 
+    /// Whether the paths have the densities of `forecast`. If not, they supply only the dependence.
+    fn path_has_marginals(&self) -> bool {
+        true
+    }
+
     /// Whether the first columns of a path's loading are the variables' own shocks, ordered recursively.
     fn has_recursive_shocks(&self) -> bool {
         false

@@ -3,8 +3,7 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use super::paths::Paths;
-use super::{Fitted, Forecast, Model};
+use super::{Fitted, Model};
 use crate::data::{Frame, Period, Table};
 use crate::error::{Context, ensure};
 use crate::{Result, limits};
@@ -34,33 +33,6 @@ impl Fit {
     /// The family's own fitted type, if it is an `F`.
     pub(crate) fn fitted_as<F: Fitted>(&self) -> Option<&F> {
         (&*self.fitted as &dyn Any).downcast_ref()
-    }
-
-    /// Densities for horizons 1 to `horizon`.
-    pub fn forecast(&self, horizon: usize) -> Result<Forecast> {
-        check_horizon(horizon)?;
-        let (family, settings) = (self.model.family(), self.model.settings());
-        let variables = family.variables().to_vec();
-        let count = variables.len().max(1);
-        let numbers = self.fitted.path_count().max(1) * horizon * count * (count + 3) / 2;
-        ensure!(
-            numbers <= limits::NUMBERS,
-            "that forecast would hold {numbers} numbers, above the limit of {}; ask for fewer draws or horizons",
-            limits::NUMBERS
-        );
-        let horizons: Vec<usize> = (1..=horizon).collect();
-        let joints = family
-            .check(settings, horizon)
-            .and_then(|()| self.fitted.forecast(&(0..count).collect::<Vec<_>>(), &horizons));
-        let steps = horizons.into_iter().zip(joints.context(|| self.model.name())?).collect();
-        Ok(Forecast {
-            name: self.model.name(),
-            origin: self.origin,
-            variables,
-            steps,
-            data: self.data.clone(),
-            paths: Paths::of(self),
-        })
     }
 
     /// The estimates, with diagnostics as notes.

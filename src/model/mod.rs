@@ -29,7 +29,10 @@ pub(crate) use family::{
 pub use fit::Fit;
 pub(crate) use fit::check_horizon;
 pub use forecast::Forecast;
-pub(crate) use paths::PathEvent;
+pub(crate) use forecast::{
+    Aim, Assumption, Basis, Change, PathEvent, Pooled, Pooling, Update, Wanted, dependence_note,
+};
+pub(crate) use paths::{PastErrors, Paths};
 pub use settings::Predictive;
 pub(crate) use settings::{Modifier, Settings};
 pub use specification::Model;

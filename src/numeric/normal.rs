@@ -20,6 +20,11 @@ pub(crate) fn cdf(z: f64) -> f64 {
     0.5 * libm::erfc(-z * FRAC_1_SQRT_2)
 }
 
+/// The probability of a value between two others, taken from the nearer tail.
+pub(crate) fn between(low: f64, high: f64) -> f64 {
+    (if low > 0.0 { cdf(-low) - cdf(-high) } else { cdf(high) - cdf(low) }).max(0.0)
+}
+
 pub(crate) fn log_cdf(z: f64) -> f64 {
     if z > 0.0 {
         (-cdf(-z)).ln_1p()

@@ -21,7 +21,14 @@ pub(super) fn record(stored: layout::Record, _additions: layout::Additions) -> R
     let target = |target: layout::Target| {
         let named = |stored| series(stored, frequency).map(|series| series.named(&target.name));
         let (history, evaluated, seen) = (named(target.history)?, named(target.evaluated)?, named(target.seen)?);
-        Ok(Target { history, evaluated, seen, released: series(target.released, frequency)?, name: target.name })
+        Ok(Target {
+            history,
+            evaluated,
+            seen,
+            released: series(target.released, frequency)?,
+            name: target.name,
+            vintages: None,
+        })
     };
     let targets: Vec<Target> = stored.targets.into_iter().map(target).collect::<Result<_>>()?;
     let outcomes = Outcomes { targets, as_of: series(stored.as_of, frequency)?, day: None };

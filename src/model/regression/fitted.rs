@@ -132,6 +132,10 @@ impl Fitted for RegressionFit {
         })
     }
 
+    fn path_has_marginals(&self) -> bool {
+        self.settings.predictive != Predictive::Normal
+    }
+
     fn has_recursive_shocks(&self) -> bool {
         true
     }

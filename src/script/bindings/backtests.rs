@@ -179,7 +179,10 @@ fn measures(api: &mut Api) {
             Ok(JointDensity::value(&record.targets().into(), record.density(&name, horizon, date)?))
         });
     api.function("forecast(record, name, origin)")
-        .about("One forecaster's Forecast from an origin; by default, from its last.")
+        .about(
+            "One forecaster's Forecast from an origin; by default, from its last. Its models are fitted again for \
+                other horizons and for paths.",
+        )
         .example(r#"pools.forecast("recursive")"#)
         .body(|record: Backtest, name: String, origin: Option<Period>| record.forecast(&name, origin));
     api.function("weights(record, name, horizon)")

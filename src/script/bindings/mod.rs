@@ -13,6 +13,7 @@ mod dsge;
 mod evaluate;
 mod files;
 mod forecast_charts;
+mod judgement;
 mod language;
 mod models;
 mod past;
@@ -59,6 +60,7 @@ pub(super) fn register(api: &mut Api) {
     densities::register(api);
     density_arithmetic::register(api);
     paths::register(api);
+    judgement::register(api);
     backtests::register(api);
     past::register(api);
     files::register(api);

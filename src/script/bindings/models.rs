@@ -2,17 +2,23 @@
 
 use rhai::{Dynamic, Map};
 
+use super::paths::horizon_of;
 use crate::data::{Frame, Period};
 use crate::model::discounted::Discounting;
 use crate::model::{Fit, Forecast, Model};
 use crate::script::Host;
 use crate::script::api::Api;
 use crate::script::callback::Callback;
-use crate::script::convert::{Numbers, pairs};
+use crate::script::convert::{Numbers, named, pairs};
 use crate::script::joint_density::JointDensity;
 use crate::script::options::options;
 
 options! {
+    struct CustomOptions {
+        /// the column that it forecasts; by default a backtest's target, or in a `fit` the column that it reads
+        variable: Option<String>,
+    }
+
     struct DiscountOptions {
         /// the errors' degrees of freedom (4)
         df: Option<f64>,
@@ -54,18 +60,22 @@ pub(super) fn register(api: &mut Api) {
         .body(|variable: String, lags: usize, others: Vec<String>, other_lags: usize| {
             Model::ardl(&variable, lags, &others, other_lags)
         });
-    api.function("custom_model(name, function)")
+    api.function("custom_model(name, function, options)")
         .about(
             "A model written in script: `|data, h| density` gets the data up to the origin and gives the target's \
              Density h periods on. It keeps its own copy of the variables it uses. `.rolling(n)` and `.since(date)` \
              cut the data it sees.",
         )
         .example(r#"custom_model("two per cent", |seen, h| normal(2, seen.inflation.sd()))"#)
-        .body(|name: String, function: Callback| {
+        .body(|name: String, function: Callback, options: CustomOptions| {
             let function = function.detached();
-            Model::custom(&name, move |data, horizon| {
+            let call = move |data: &Frame, horizon: usize| {
                 function.call(vec![Dynamic::from(data.clone()), (horizon as i64).into()])
-            })
+            };
+            match options.variable {
+                Some(variable) => Model::custom_of(&name, &variable, call),
+                None => Model::custom(&name, call),
+            }
         });
     modifiers(api);
     fits(api);
@@ -166,26 +176,32 @@ fn fits(api: &mut Api) {
         .example("BVAR(core, 2).fit(data).log_evidence()")
         .body(|fit: Fit| fit.log_evidence());
     api.function("forecast(fit, horizon, options)")
-        .about("A Forecast for horizons 1 to `horizon`.")
+        .about("A Forecast for horizons 1 to `horizon`, or to the end of a date such as \"2027Q4\" or \"2027\".")
         .example("fit.forecast(4)")
-        .body(
-            |fit: Fit, horizon: usize, options: ForecastOptions| {
-                if options.ragged { fit.ragged_forecast(horizon) } else { fit.forecast(horizon) }
-            },
-        );
+        .body(|host: Host, fit: Fit, mut horizon: Dynamic, options: ForecastOptions| {
+            if horizon.is_string() {
+                horizon =
+                    named::<Period>("`horizon`", horizon, &host)?.last_at(fit.origin().frequency()).to_string().into();
+            }
+            let horizon = horizon_of(fit.origin(), "`horizon`", horizon, &host)?;
+            if options.ragged { fit.ragged_forecast(horizon) } else { fit.forecast(horizon) }
+        });
     api.function("origin(forecast)")
         .about("The last period observed by a Forecast or a Fit.")
         .example("forecast.origin()")
         .body(|forecast: Forecast| forecast.origin());
     api.overload("origin(fit)", |fit: Fit| fit.origin());
     api.function("density(forecast, variable, horizon)")
-        .about("The Density of one variable at one horizon.")
+        .about("The Density of one variable at one horizon or date.")
         .example(r#"forecast.density("inflation", 4)"#)
-        .body(|forecast: Forecast, variable: String, horizon: usize| forecast.density(&variable, horizon));
+        .body(|host: Host, forecast: Forecast, variable: String, horizon: Dynamic| {
+            forecast.density(&variable, horizon_of(forecast.origin(), "`horizon`", horizon, &host)?)
+        });
     api.function("joint(forecast, horizon)")
-        .about("The joint density of all the variables at one horizon.")
+        .about("The joint density of all the variables at one horizon or date.")
         .example("forecast.joint(1).log_pdf([2, 2, 1.5])")
-        .body(|forecast: Forecast, horizon: usize| {
+        .body(|host: Host, forecast: Forecast, horizon: Dynamic| {
+            let horizon = horizon_of(forecast.origin(), "`horizon`", horizon, &host)?;
             Ok(JointDensity { variables: forecast.variables().into(), joint: forecast.joint(horizon)?.clone() })
         });
     api.function("means(forecast, variable)")

@@ -35,11 +35,12 @@ pub(super) fn register(api: &mut Api) {
         .about(
             "The forecast given that some variables take stated values. `conditions` is a Frame, or a map from \
              variables to a Series or to an array that starts at horizon 1, with () for a period left free. Every \
-             shock may move to meet them, and posterior draws are weighted by how likely they make them.",
+             shock may move to meet them, and posterior draws are weighted by how likely they make them. So are \
+             those members of a pool that model the variable, which need not be a target.",
         )
         .example("forecast.given(#{ rate: [1.5, 1.25, (), 1] })")
         .body(|host: Host, forecast: Forecast, conditions: Dynamic| {
-            forecast.given(&assumed(&forecast, conditions, &host)?)
+            forecast.given(&by_variable(&forecast, "`conditions`", conditions, &host)?)
         });
     api.function("year_on_year(forecast, variables)")
         .about(
@@ -104,28 +105,40 @@ pub(super) fn register(api: &mut Api) {
         });
 }
 
-/// The values assumed for each variable, by date.
-fn assumed(forecast: &Forecast, conditions: Dynamic, host: &Host) -> Result<Vec<(String, Series)>> {
-    let conditions = match conditions.try_cast_result::<Frame>() {
-        Ok(frame) => {
-            return Ok(frame.columns().iter().map(|column| (column.name.clone(), column.series.clone())).collect());
+/// Values by date, from a Series or from an array that starts at horizon 1.
+pub(super) fn dated(forecast: &Forecast, name: &str, values: Dynamic, host: &Host) -> Result<Series> {
+    values.try_cast_result::<Series>().or_else(|values| {
+        let (values, last) =
+            (named::<Vec<Option<f64>>>(format_args!("`{name}`"), values, host)?, forecast.last_horizon());
+        ensure!(values.len() <= last, "`{name}` is given {} values, but the forecast has {last} periods", values.len());
+        Series::new(forecast.origin() + 1, values.into_iter().map(|value| value.unwrap_or(f64::NAN)).collect())
+    })
+}
+
+/// The same for each variable of a Frame or a map.
+pub(super) fn by_variable(
+    forecast: &Forecast,
+    what: &str,
+    values: Dynamic,
+    host: &Host,
+) -> Result<Vec<(String, Series)>> {
+    match values.try_cast_result::<Frame>() {
+        Ok(frame) => Ok(frame.columns().iter().map(|column| (column.name.clone(), column.series.clone())).collect()),
+        Err(other) => {
+            let each = |(name, values): (String, Dynamic)| dated(forecast, &name, values, host).map(|it| (name, it));
+            pairs(named::<Map>(what, other, host)?, host)?.into_iter().map(each).collect()
         }
-        Err(other) => named::<Map>("`conditions`", other, host)?,
-    };
-    let dated = |(name, values): (String, Dynamic)| {
-        let series = values.try_cast_result::<Series>().or_else(|values| {
-            let (values, horizon) =
-                (named::<Vec<Option<f64>>>(format_args!("`{name}`"), values, host)?, forecast.horizons().len());
-            ensure!(
-                values.len() <= horizon,
-                "`{name}` is given {} values, but the forecast has {horizon} periods",
-                values.len()
-            );
-            Series::new(forecast.origin() + 1, values.into_iter().map(|value| value.unwrap_or(f64::NAN)).collect())
-        })?;
-        Ok((name, series))
-    };
-    pairs(conditions, host)?.into_iter().map(dated).collect()
+    }
+}
+
+/// A horizon, given as a number or as one of the dates after the origin.
+pub(super) fn horizon_of(origin: Period, what: &str, when: Dynamic, host: &Host) -> Result<usize> {
+    if !when.is_string() {
+        return named(what, when, host);
+    }
+    let date = named::<Period>(what, when, host)?.exactly_at(origin.frequency())?;
+    ensure!(date > origin, "the forecast starts at {}, after {date}", origin + 1);
+    Ok((date - origin) as usize)
 }
 
 fn path_event(forecast: &Forecast, variable: &str, event: PathBounds, host: &Host) -> Result<PathEvent> {

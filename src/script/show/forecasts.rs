@@ -102,7 +102,7 @@ pub(super) fn forecast(forecast: &Forecast, screen: Screen) -> Result<String> {
     for position in 0..forecast.variables.len().max(1) {
         let mut summaries = vec![Vec::new(); horizons.len()];
         for &row in rows.iter().flatten() {
-            summaries[row] = summary(&forecast.steps[row].1.marginal(position)?)?;
+            summaries[row] = summary(&forecast.joint(horizons[row])?.marginal(position)?)?;
         }
         let mut columns = vec![
             Column::of("h", &rows, |row| horizons[row]),
@@ -131,6 +131,9 @@ pub(super) fn forecast(forecast: &Forecast, screen: Screen) -> Result<String> {
         }
         let name = forecast.variables.get(position).map(|name| format!("\n{}\n", printable(name)));
         parts.push(name.unwrap_or_default() + text.as_str());
+    }
+    if horizons.len() > 1 {
+        parts.push(screen.wrap(&format!("\nHorizons are linked by {}.", forecast.dependence())));
     }
     Ok(parts.join("\n"))
 }

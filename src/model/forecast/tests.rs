@@ -6,7 +6,7 @@ use crate::data::{Frame, Period, Series, dataset};
 use crate::density::Density;
 use crate::model::{Model, Predictive};
 use crate::numeric::{Matrix, Vector};
-use crate::{Stream, numeric};
+use crate::{Result, Stream, numeric, runtime};
 
 const NAMES: [&str; 2] = ["tbill", "bond10"];
 
