@@ -47,6 +47,7 @@ pub fn backtest(models: &[Model], data: &Frame, options: &Options) -> Result<Bac
         let (information, seed, anchor) = (information.clone(), options.seed, plan.schedule.anchor);
         let source = Source { model: model.clone(), inputs, information, seed, ragged: options.ragged, anchor };
         source.check_frequency()?;
+        source.check_exogenous()?;
         Ok((Arc::new(source), model.positions(&targets)?))
     };
     let sources = models

@@ -46,6 +46,25 @@ impl Source {
         Ok(())
     }
 
+    fn exogenous(&self) -> impl Iterator<Item = &Series> {
+        self.model.settings().exogenous.iter().filter_map(|name| self.inputs.get(name).ok())
+    }
+
+    /// Refuses an exogenous column of which nothing after an origin can have been known.
+    pub(super) fn check_exogenous(&self) -> Result<()> {
+        for series in self.exogenous() {
+            let may_be_out = self.information.day.is_some() && (series.is_dated() || series.is_revised());
+            ensure!(
+                series.is_known_in_advance() || may_be_out,
+                kind: Impossible,
+                advice: "if it was, as a tax change or a calendar is, mark the series with `.known_in_advance()`",
+                "the exogenous {} would have to be known past each origin",
+                series.label()
+            );
+        }
+        Ok(())
+    }
+
     fn is_target(&self, series: &Series) -> bool {
         self.information.targets.iter().any(|target| series.name() == Some(target))
     }
@@ -71,6 +90,9 @@ impl Source {
     /// Whether at each of these origins it sees the same data, cut there, so that one pass can serve them all.
     pub(super) fn sees_the_same(&self, moments: &[Moment]) -> bool {
         let has_day = self.information.day.is_some();
+        if !self.exogenous().all(Series::is_known_in_advance) {
+            return false;
+        }
         self.inputs.columns().iter().map(|column| &column.series).all(|series| {
             let is_out = |moment: &Moment| {
                 let count = |series: &Series| series.until(moment.origin).observations().count();

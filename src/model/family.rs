@@ -3,7 +3,8 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use super::{Modifier, Settings};
+use super::design::{Design, Lags};
+use super::{BvarOptions, Modifier, Settings};
 use crate::data::{Frame, Period, Table};
 use crate::density::Joint;
 use crate::error::bail;
@@ -15,13 +16,30 @@ pub(crate) struct Request<'a> {
     /// The model's `inputs` as known at the origin, and cut there. A column may end earlier, or be empty.
     pub(crate) data: &'a Frame,
     /// The same columns with the later values that may be seen, such as those known in advance.
-    #[allow(dead_code)]
     pub(crate) ahead: &'a Frame,
     /// The last period observed. Horizon h is origin + h.
     pub(crate) origin: Period,
     pub(crate) settings: &'a Settings,
     /// Derived from the seed, the specification and the origin. Clone it, or take branches of it.
     pub(crate) stream: Stream,
+}
+
+impl Request<'_> {
+    pub(crate) fn with_settings<'a>(&'a self, settings: &'a Settings) -> Request<'a> {
+        Request { settings, stream: self.stream.clone(), ..*self }
+    }
+
+    /// The columns of a regression on these variables, as for `Design::new`.
+    pub(crate) fn design(&self, names: &[String], shifted: bool) -> Result<Design> {
+        Design::new(self.data, self.ahead, names, self.settings, self.origin, shifted)
+    }
+}
+
+/// A regression with normal errors of one size: what a discounted, quantile or volatile model is made from.
+pub(crate) struct LinearForm {
+    pub(crate) lags: Lags,
+    /// None for a flat prior.
+    pub(crate) prior: Option<BvarOptions>,
 }
 
 /// How a backtest schedules a family's fits.
@@ -74,6 +92,11 @@ pub(crate) trait Family: Any + Send + Sync {
     }
 
     fn accepts(&self, modifier: Modifier) -> bool;
+
+    /// The plain regression that it is, if it can be given other errors.
+    fn linear_form(&self) -> Option<LinearForm> {
+        None
+    }
 
     /// Refuses, before any fit, settings that cannot work out to this horizon.
     fn check(&self, _settings: &Settings, _horizon: usize) -> Result<()> {

@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use super::{Fitted, Model};
+use super::{Fitted, Frequencies, Model, Request};
 use crate::data::{Frame, Period, Table};
 use crate::error::{Context, ensure};
 use crate::{Result, limits};
@@ -22,6 +22,25 @@ pub struct Fit {
 pub(crate) fn check_horizon(horizon: usize) -> Result<()> {
     ensure!((1..=limits::HORIZON).contains(&horizon), "a horizon must be from 1 to {}, not {horizon}", limits::HORIZON);
     Ok(())
+}
+
+impl Model {
+    /// Estimates the model on the latest vintage of `data`, up to the last period that all its variables have.
+    pub fn fit(&self, data: &Frame, seed: u64) -> Result<Fit> {
+        let fit = || {
+            self.family().check(self.settings(), 1)?;
+            let data = self.inputs(data)?.map(|series| series.latest());
+            let origin = self.family().last_origin(&data, self.settings())?;
+            let known = data.map(|series| match self.family().frequencies() {
+                Frequencies::Mixed => series.clone(),
+                Frequencies::Any if series.is_known_in_advance() => series.clone(),
+                _ => series.until(origin),
+            });
+            let fitted = self.family().fit(&Request { ahead: &data, ..self.request(&known, origin, seed) })?;
+            Ok(Fit { model: self.clone(), origin, data, fitted })
+        };
+        fit().context(|| self.name())
+    }
 }
 
 impl Fit {

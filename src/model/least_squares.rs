@@ -1,7 +1,8 @@
 //! Least squares from an orthogonal factorisation that can take one more row in O(k²).
 //!
 //! With X'X = R'DR, R unit upper triangular and D diagonal, nothing is ever squared and subtracted, so accuracy is that
-//! of a QR factorisation. The first regressor is the constant.
+//! of a QR factorisation. Regressors are projected out in their order, and a column's variation is what the first of
+//! them leaves: its sum of squares about the mean, if that is a constant.
 
 use crate::numeric::Matrix;
 use crate::numeric::linear::{add_scaled, dot};
@@ -79,7 +80,7 @@ impl LeastSquares {
         }
     }
 
-    /// The regression of each column of `y` on `x`, whose first column is the constant.
+    /// The regression of each column of `y` on `x`.
     pub(crate) fn of(x: &Matrix, y: &Matrix) -> Self {
         let mut fit = Self::new(x.ncols(), y.ncols());
         fit.refit(&mut [x.as_slice(), y.as_slice()].concat());
@@ -241,7 +242,7 @@ impl LeastSquares {
         })
     }
 
-    /// The regressors that a redundant column is made of, the constant aside; none if it is itself constant.
+    /// The regressors that a redundant column is made of, the first aside; none if it is itself constant.
     pub(crate) fn makers(&self, column: usize, shift: f64) -> Vec<usize> {
         let k = column.min(self.regressors);
         let coefficients = self.solve(k, column..column + 1);

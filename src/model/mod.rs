@@ -24,7 +24,7 @@ mod volatility;
 
 pub use bvar::{BvarOptions, BvarPrior};
 pub(crate) use family::{
-    Cost, Criterion, Emit, Evidence, Family, Fitted, Frequencies, GaussianPath, Request, Run, Sweep,
+    Cost, Criterion, Emit, Evidence, Family, Fitted, Frequencies, GaussianPath, LinearForm, Request, Run, Sweep,
 };
 pub use fit::Fit;
 pub(crate) use fit::check_horizon;

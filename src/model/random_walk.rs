@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::design::{Design, Rows};
-use super::regression::{check_around, evidence};
-use super::var_process::{Start, VarDraw};
+use super::design::{Design, Lags, Rows, Start, Term};
+use super::regression::evidence;
+use super::var_process::VarDraw;
 use super::{Cost, Criterion, Evidence, Family, Fitted, GaussianPath, Model, Modifier, Predictive, Request, Settings};
 use crate::data::{Period, Table};
 use crate::density::{Density, Joint};
@@ -13,14 +13,15 @@ use crate::numeric::Matrix;
 use crate::numeric::linear::dot;
 use crate::{Result, Stream};
 
+#[derive(Debug)]
 struct RandomWalk([String; 1]);
 
 struct RandomWalkFit {
-    start: Start,
+    design: Design,
+    terms: Vec<Term>,
     /// The sum of the squared changes, and their number.
     squares: f64,
     rows: usize,
-    settings: Settings,
     stream: Stream,
 }
 
@@ -33,11 +34,11 @@ impl Model {
 
 impl RandomWalk {
     /// The design, its rows, and the sum of their squared changes.
-    fn changes(&self, request: &Request, settings: &Settings) -> Result<(Design, Rows, f64)> {
-        let design = Design::new(request.data, &self.0, settings, request.origin, false)?;
-        let rows = design.var_rows(1, 1, 1)?;
+    fn changes(&self, request: &Request) -> Result<(Design, Rows, f64)> {
+        let design = request.design(&self.0, false)?;
+        let rows = design.rows(&Lags::var(self.0.to_vec(), 1)?, 1, 1)?;
         let squares: f64 =
-            rows.positions.iter().map(|&t| (design.dependent(0, t, 1) - design.regressor((0, 0), t)).powi(2)).sum();
+            rows.positions.iter().map(|&t| (design.dependent(0, t, 1) - design.gaps(0)[t]).powi(2)).sum();
         ensure!(squares.is_finite(), "`{}` is too large to square; rescale it", self.0[0]);
         ensure!(squares > 0.0, "`{}` is constant over the sample, so its forecast would have no variance", self.0[0]);
         Ok((design, rows, squares))
@@ -58,24 +59,20 @@ impl Family for RandomWalk {
     }
 
     fn accepts(&self, modifier: Modifier) -> bool {
-        modifier != Modifier::LagsByBic
+        !matches!(modifier, Modifier::LagsByBic | Modifier::Exogenous | Modifier::Seasonal | Modifier::Dummy)
     }
 
     fn check(&self, settings: &Settings, horizon: usize) -> Result<()> {
-        check_around(settings, settings.direct, horizon)
+        settings.check_around(settings.direct, horizon)
     }
 
     fn fit(&self, request: &Request) -> Result<Arc<dyn Fitted>> {
-        let (design, rows, squares) = self.changes(request, request.settings)?;
-        let mut start = design.var_start(1);
-        if request.settings.direct {
-            start.drifts = vec![None];
-        }
+        let (design, rows, squares) = self.changes(request)?;
         Ok(Arc::new(RandomWalkFit {
-            start,
+            design,
             squares,
             rows: rows.positions.len(),
-            settings: request.settings.clone(),
+            terms: rows.terms,
             stream: request.stream.clone(),
         }))
     }
@@ -85,7 +82,8 @@ impl Family for RandomWalk {
     }
 
     fn target_evidence(&self, request: &Request, _: usize, since: Option<Period>) -> Result<Evidence> {
-        let (design, rows, squares) = self.changes(request, &evidence::settings_since(request, since))?;
+        let settings = evidence::settings_since(request, since);
+        let (design, rows, squares) = self.changes(&request.with_settings(&settings))?;
         evidence::of_squares(&design, &rows, request.data.get(&self.0[0])?, squares, 0)
     }
 }
@@ -94,18 +92,24 @@ impl RandomWalkFit {
     /// The walk as an AR(1) whose shocks are `factor` times the estimated size.
     fn process(&self, factor: f64) -> VarDraw {
         let sd = factor * (self.squares / self.rows as f64).sqrt();
-        VarDraw { coefficients: Matrix::from_column_slice(2, 1, &[0.0, 1.0]), root: Matrix::from_element(1, 1, sd) }
+        let coefficients = Matrix::from_fn(self.terms.len(), 1, |j, _| f64::from(!self.terms[j].is_given()));
+        VarDraw { coefficients, root: Matrix::from_element(1, 1, sd) }
+    }
+
+    fn start(&self, horizon: usize) -> Result<Start> {
+        let start = self.design.start(&self.terms, 1..=horizon)?;
+        Ok(if self.design.settings.direct { Start { drifts: vec![None], ..start } } else { start })
     }
 
     fn df(&self) -> f64 {
-        if self.settings.predictive == Predictive::Student { self.rows as f64 } else { f64::INFINITY }
+        if self.design.settings.predictive == Predictive::Student { self.rows as f64 } else { f64::INFINITY }
     }
 }
 
 impl Fitted for RandomWalkFit {
     fn forecast(&self, _: &[usize], horizons: &[usize]) -> Result<Vec<Joint>> {
-        let (process, last) = (self.process(1.0), horizons.last().copied().unwrap_or(1));
-        let (means, loadings) = (process.means(&self.start, last), process.loadings(&self.start, 0, last));
+        let (process, start) = (self.process(1.0), self.start(horizons.last().copied().unwrap_or(1))?);
+        let (means, loadings) = (process.means(&start), process.loadings(&start, 0));
         horizons
             .iter()
             .map(|&h| Density::student(means[h - 1], dot(&loadings[..h], &loadings).sqrt(), self.df()).map(Joint::from))
@@ -122,10 +126,10 @@ impl Fitted for RandomWalkFit {
     }
 
     fn path_count(&self) -> usize {
-        if self.df().is_finite() { self.settings.draws() } else { 1 }
+        if self.df().is_finite() { self.design.settings.draws() } else { 1 }
     }
 
     fn path(&self, draw: usize, horizon: usize) -> Result<GaussianPath> {
-        Ok(self.process(self.stream.branch(draw).student_factor(self.df())).path(&self.start, horizon))
+        Ok(self.process(self.stream.branch(draw).student_factor(self.df())).path(&self.start(horizon)?))
     }
 }

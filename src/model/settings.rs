@@ -1,9 +1,11 @@
 //! The modifiers that model families share.
 
 use std::fmt::{self, Write};
+use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use crate::data::Period;
+use crate::data::{Frequency, Period};
+use crate::error::ensure;
 use crate::{Error, Result};
 
 /// How much uncertainty about the estimates a regression's density carries.
@@ -51,12 +53,47 @@ pub(crate) enum Modifier {
     Around,
     Predictive,
     Draws,
+    Exogenous,
+    Seasonal,
+    Dummy,
 }
 
 impl Modifier {
     pub(super) fn name(self) -> &'static str {
-        ["rolling", "since", "excluding", "direct", "lags_by_bic", "differenced", "around", "predictive", "draws"]
-            [self as usize]
+        match self {
+            Self::Rolling => "rolling",
+            Self::Since => "since",
+            Self::Excluding => "excluding",
+            Self::Direct => "direct",
+            Self::LagsByBic => "lags_by_bic",
+            Self::Differenced => "differenced",
+            Self::Around => "around",
+            Self::Predictive => "predictive",
+            Self::Draws => "draws",
+            Self::Exogenous => "exogenous",
+            Self::Seasonal => "seasonal",
+            Self::Dummy => "dummy",
+        }
+    }
+}
+
+/// The dates from one to another, either of which may be coarser or finer than the data.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct DateRange {
+    pub(crate) from: Period,
+    pub(crate) to: Period,
+}
+
+impl DateRange {
+    /// The periods that it touches.
+    pub(crate) fn at(self, frequency: Frequency) -> RangeInclusive<Period> {
+        self.from.first_at(frequency)..=self.to.last_at(frequency)
+    }
+}
+
+impl fmt::Display for DateRange {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} to {}", self.from, self.to)
     }
 }
 
@@ -65,8 +102,8 @@ impl Modifier {
 pub(crate) struct Settings {
     pub(crate) rolling: Option<usize>,
     pub(crate) since: Option<Period>,
-    /// Spans of dates left out of estimation.
-    pub(crate) excluded: Vec<(Period, Period)>,
+    /// Dates left out of estimation.
+    pub(crate) excluded: Vec<DateRange>,
     pub(crate) direct: bool,
     pub(crate) lags_by_bic: bool,
     pub(crate) differenced: Vec<String>,
@@ -74,6 +111,10 @@ pub(crate) struct Settings {
     pub(crate) around: Vec<(String, String)>,
     pub(crate) predictive: Predictive,
     pub(crate) draws: Option<usize>,
+    /// Columns that enter at the date of the outcome.
+    pub(crate) exogenous: Vec<String>,
+    pub(crate) seasonal: bool,
+    pub(crate) dummies: Vec<DateRange>,
 }
 
 impl Settings {
@@ -82,9 +123,27 @@ impl Settings {
     }
 
     pub(crate) fn excludes(&self, date: Period) -> bool {
-        self.excluded
-            .iter()
-            .any(|(from, to)| (from.first_at(date.frequency())..=to.last_at(date.frequency())).contains(&date))
+        self.excluded.iter().any(|dates| dates.at(date.frequency()).contains(&date))
+    }
+
+    /// The column that a variable moves around.
+    pub(crate) fn base_of(&self, variable: &str) -> Option<&String> {
+        self.around.iter().find(|(name, _)| name == variable).map(|(_, base)| base)
+    }
+
+    /// The columns that variables move around.
+    pub(crate) fn bases(&self) -> impl Iterator<Item = &String> {
+        self.around.iter().map(|(_, base)| base)
+    }
+
+    /// Refuses to iterate a model whose base column would itself have to be forecast.
+    pub(crate) fn check_around(&self, direct: bool, horizon: usize) -> Result<()> {
+        ensure!(
+            direct || horizon == 1 || self.around.is_empty(),
+            kind: Impossible,
+            "a model with `.around(...)` needs `.direct()` to forecast beyond one step"
+        );
+        Ok(())
     }
 
     /// What the modifiers add to a model's name.
@@ -100,10 +159,13 @@ impl Settings {
         add(!self.differenced.is_empty(), format_args!("differenced({})", self.differenced.join(", ")));
         let around: Vec<String> = self.around.iter().map(|(variable, base)| format!("{variable}: {base}")).collect();
         add(!around.is_empty(), format_args!("around({})", around.join(", ")));
+        add(self.seasonal, format_args!("seasonal"));
+        add(!self.exogenous.is_empty(), format_args!("exogenous({})", self.exogenous.join(", ")));
+        self.dummies.iter().for_each(|dates| add(true, format_args!("dummy {dates}")));
         add(self.direct, format_args!("direct"));
         self.rolling.inspect(|rows| add(true, format_args!("rolling {rows}")));
         self.since.inspect(|date| add(true, format_args!("since {date}")));
-        self.excluded.iter().for_each(|(from, to)| add(true, format_args!("excluding {from} to {to}")));
+        self.excluded.iter().for_each(|dates| add(true, format_args!("excluding {dates}")));
         add(self.predictive != Predictive::Student, format_args!("{}", self.predictive));
         self.draws.inspect(|draws| add(true, format_args!("{draws} draws")));
         text

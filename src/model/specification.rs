@@ -3,9 +3,11 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use super::{Family, Fit, Frequencies, Modifier, Predictive, Request, Settings};
+use super::design::distinct;
+use super::settings::DateRange;
+use super::{Family, Frequencies, Modifier, Predictive, Request, Settings};
 use crate::data::{Frame, Period};
-use crate::error::{Context, ensure};
+use crate::error::{bail, ensure};
 use crate::{Error, Result, Stream, limits};
 
 /// A specification, not yet estimated. Modifiers return a new Model.
@@ -52,6 +54,9 @@ impl Model {
             direct: false,
             differenced: Vec::new(),
             around: Vec::new(),
+            exogenous: Vec::new(),
+            seasonal: false,
+            dummies: Vec::new(),
             draws: self.settings.draws.filter(|_| !family.accepts(Modifier::Draws)),
             ..self.settings().clone()
         };
@@ -100,7 +105,7 @@ impl Model {
     /// Leaves out of estimation every row that uses a date from `from` to `to`. Forecasts still start from such dates.
     pub fn excluding(&self, from: Period, to: Period) -> Result<Self> {
         ensure!(from.first_day() <= to.last_day(), "the dates to exclude run backwards, from {from} to {to}");
-        self.modified(Modifier::Excluding, |settings| settings.excluded.push((from, to)))
+        self.modified(Modifier::Excluding, |settings| settings.excluded.push(DateRange { from, to }))
     }
 
     /// Uses one regression for each horizon instead of iterating.
@@ -141,6 +146,46 @@ impl Model {
         Ok(self)
     }
 
+    /// Adds columns that enter at the date of the outcome. A forecast takes their later values from the data.
+    ///
+    /// ```
+    /// use fancast::{data::{Frame, dataset}, model::Model};
+    /// let us = dataset("us_quarterly")?;
+    /// let bond = us.get("bond10")?.between("1980".parse()?, "2015".parse()?);
+    /// let data = Frame::new([("bond", bond), ("tbill", us.get("tbill")?.clone())])?;
+    /// let fit = Model::ar("bond", 2)?.exogenous(&["tbill"])?.fit(&data, 1)?;
+    /// assert_eq!(fit.origin().to_string(), "2015Q4");
+    /// assert!(fit.forecast(8).is_ok() && fit.forecast(800).is_err());
+    /// # Ok::<(), fancast::Error>(())
+    /// ```
+    pub fn exogenous<S: AsRef<str>>(&self, names: &[S]) -> Result<Self> {
+        ensure!(!names.is_empty(), "`exogenous` names no column");
+        let earlier = self.settings.exogenous.iter().map(String::as_str);
+        let all: Vec<&str> = earlier.chain(names.iter().map(AsRef::as_ref)).collect();
+        ensure!(all.len() < limits::REGRESSORS, "a model takes fewer than {} exogenous columns", limits::REGRESSORS);
+        let all = distinct(&all)?;
+        let own = all.iter().find(|name| self.family.variables().contains(name)).cloned();
+        let model = self.modified(Modifier::Exogenous, |settings| settings.exogenous = all)?;
+        match own {
+            Some(name) => bail!("{} forecasts `{name}`, so that cannot be exogenous", self.family.name()),
+            None => Ok(model),
+        }
+    }
+
+    /// Gives each part of the year a constant of its own; for daily data, each day of the week.
+    pub fn seasonal(&self) -> Result<Self> {
+        self.modified(Modifier::Seasonal, |settings| settings.seasonal = true)
+    }
+
+    /// Adds a regressor that is 1 from `from` to `to`. It is left out while the sample has none of these dates.
+    pub fn dummy(&self, from: Period, to: Period) -> Result<Self> {
+        ensure!(from.first_day() <= to.last_day(), "the dummy's dates run backwards, from {from} to {to}");
+        let (dates, dummies) = (DateRange { from, to }, &self.settings.dummies);
+        ensure!(!dummies.contains(&dates), "the model already has a dummy for {dates}");
+        ensure!(dummies.len() + 1 < limits::REGRESSORS, "a model takes fewer than {} dummies", limits::REGRESSORS);
+        self.modified(Modifier::Dummy, |settings| settings.dummies.push(dates))
+    }
+
     /// Chooses how much estimation uncertainty the density carries.
     pub fn predictive(&self, kind: Predictive) -> Result<Self> {
         self.modified(Modifier::Predictive, |settings| settings.predictive = kind)
@@ -158,7 +203,7 @@ impl Model {
         if names.is_empty() {
             return Ok(data.clone());
         }
-        names.extend(self.settings.around.iter().map(|pair| pair.1.clone()));
+        names.extend(self.settings.bases().chain(&self.settings.exogenous).cloned());
         let mut seen = std::collections::HashSet::new();
         names.retain(|name| seen.insert(name.clone()));
         let inputs = data.select(&names)?;
@@ -193,22 +238,5 @@ impl Model {
             settings: &self.settings,
             stream: Stream::new(seed, &format!("{} at {origin}", self.specification())),
         }
-    }
-
-    /// Estimates the model on the latest vintage of `data`, up to the last period that all its variables have.
-    pub fn fit(&self, data: &Frame, seed: u64) -> Result<Fit> {
-        let fit = || {
-            self.family.check(&self.settings, 1)?;
-            let data = self.inputs(data)?.map(|series| series.latest());
-            let origin = self.family.last_origin(&data, &self.settings)?;
-            let known = data.map(|series| match self.family.frequencies() {
-                Frequencies::Mixed => series.clone(),
-                Frequencies::Any if series.is_known_in_advance() => series.clone(),
-                _ => series.until(origin),
-            });
-            let fitted = self.family.fit(&Request { ahead: &data, ..self.request(&known, origin, seed) })?;
-            Ok(Fit { model: self.clone(), origin, data, fitted })
-        };
-        fit().context(|| self.name())
     }
 }

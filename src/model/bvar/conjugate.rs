@@ -2,11 +2,13 @@
 
 use std::f64::consts::PI;
 
-use super::minnesota::{CONSTANT_SPREAD, Minnesota};
-use super::posterior::Posterior;
+use super::minnesota::{Bvar, Minnesota};
+use super::options::BvarPrior;
+use super::posterior::VarPosterior;
 use crate::density::Joint;
+use crate::model::design::Start;
 use crate::model::least_squares::LeastSquares;
-use crate::model::var_process::{Start, VarDraw};
+use crate::model::var_process::VarDraw;
 use crate::numeric::linear::cholesky;
 use crate::numeric::special::ln_multivariate_gamma;
 use crate::numeric::{Matrix, Vector, solve};
@@ -25,21 +27,44 @@ pub(super) struct Conjugate {
     stream: Stream,
 }
 
+/// A regression with the rows of the prior in it.
+struct Shrunk {
+    fit: LeastSquares,
+    scale_root: Matrix,
+    df: f64,
+    /// The log of its normalising constant, apart from terms that all such fits share.
+    log_constant: f64,
+}
+
+/// The tightness given, or else the default for these rows.
+pub(crate) fn tightness(bvar: &Bvar, minnesota: &Minnesota) -> Result<f64> {
+    match (bvar.options.tightness, bvar.options.prior) {
+        (Some(tightness), _) => Ok(tightness),
+        (None, BvarPrior::NormalDiffuse) => Ok(0.2),
+        (None, BvarPrior::Conjugate) => MarginalLikelihood::new(minnesota).best_tightness(),
+    }
+}
+
 /// What the marginal likelihood needs at every tightness: the dummy rows factored with the data, and alone.
-pub(super) struct Marginal<'a> {
+pub(super) struct MarginalLikelihood<'a> {
     minnesota: &'a Minnesota,
     with_data: LeastSquares,
     without_data: LeastSquares,
 }
 
-impl<'a> Marginal<'a> {
+impl<'a> MarginalLikelihood<'a> {
     pub(super) fn new(minnesota: &'a Minnesota) -> Self {
-        let Minnesota { x, y, dummies, .. } = minnesota;
+        let Minnesota { x, y, prior_rows, spreads, rows, .. } = minnesota;
         let mut without_data = LeastSquares::new(x.ncols(), y.ncols());
         let mut row = vec![0.0; x.ncols() + y.ncols()];
-        row[0] = 1.0 / CONSTANT_SPREAD;
-        without_data.add_row(&mut row);
-        dummies.iter().for_each(|dummy| without_data.add_row(&mut dummy.clone()));
+        for j in (0..x.ncols()).filter(|&j| rows.terms[j].is_given()) {
+            row.fill(0.0);
+            row[j] = 1.0 / spreads[j];
+            without_data.add_row(&mut row);
+        }
+        // Those rows are prior information on coefficients, and so add no degree of freedom.
+        without_data.rows = 0;
+        prior_rows.iter().for_each(|row| without_data.add_row(&mut row.clone()));
         let mut with_data = without_data.clone();
         for (x, y) in x.row_iter().zip(y.row_iter()) {
             row.iter_mut().zip(x.iter().chain(y.iter())).for_each(|(entry, value)| *entry = *value);
@@ -48,37 +73,36 @@ impl<'a> Marginal<'a> {
         Self { minnesota, with_data, without_data }
     }
 
-    /// Adds a row for each slope's prior. Returns the fit, the factor of its scale matrix, its degrees of freedom, and
-    /// the log of its normalising constant, apart from terms that all such fits share.
-    fn shrunk(&self, fit: &LeastSquares, tightness: f64) -> Option<(LeastSquares, Matrix, f64, f64)> {
-        let Minnesota { means, spreads, scales, .. } = self.minnesota;
+    /// Adds a row for each slope's prior.
+    fn shrunk(&self, fit: &LeastSquares, tightness: f64) -> Option<Shrunk> {
+        let Minnesota { means, spreads, scales, rows, .. } = self.minnesota;
         let (k, m) = means.shape();
-        // The constant's row is prior information on a coefficient, and so adds no degree of freedom.
-        let (df, mut fit, mut row) = ((fit.rows - 1 + m + 2) as f64, fit.clone(), vec![0.0; k + m]);
-        for (j, spread) in (1..k).zip(spreads) {
-            let weight = 1.0 / (tightness * spread);
+        let (df, mut fit, mut row) = ((fit.rows + m + 2) as f64, fit.clone(), vec![0.0; k + m]);
+        for j in (0..k).filter(|&j| !rows.terms[j].is_given()) {
+            let weight = 1.0 / (tightness * spreads[j]);
             row.fill(0.0);
             row[j] = weight;
             (0..m).for_each(|i| row[k + i] = weight * means[(j, i)]);
             fit.add_row(&mut row);
         }
         let prior_scale = Matrix::from_diagonal(&Vector::from_iterator(m, scales.iter().map(|s| s * s)));
-        let root = cholesky(fit.cross_products(k) + prior_scale)?;
+        let scale_root = cholesky(fit.cross_products(k) + prior_scale)?;
         let log_constant = ln_multivariate_gamma(m, 0.5 * df)
-            - df * root.diagonal().map(f64::ln).sum()
+            - df * scale_root.diagonal().map(f64::ln).sum()
             - 0.5 * m as f64 * fit.log_determinant();
-        Some((fit, root, df, log_constant))
+        Some(Shrunk { fit, scale_root, df, log_constant })
     }
 
     /// The log marginal likelihood of the data given the dummy rows.
     fn log_value(&self, tightness: f64) -> Option<f64> {
         let (posterior, prior) =
             (self.shrunk(&self.with_data, tightness)?, self.shrunk(&self.without_data, tightness)?);
-        Some(posterior.3 - prior.3 - 0.5 * self.minnesota.y.len() as f64 * PI.ln()).filter(|value| value.is_finite())
+        Some(posterior.log_constant - prior.log_constant - 0.5 * self.minnesota.y.len() as f64 * PI.ln())
+            .filter(|value| value.is_finite())
     }
 
     /// The tightness from 0.001 to 10 with the highest marginal likelihood. A grid goes first, as there can be two peaks.
-    pub(super) fn best_tightness(&self) -> Result<f64> {
+    fn best_tightness(&self) -> Result<f64> {
         let loss = |power: f64| match runtime::check_interrupt() {
             Ok(()) => self.log_value(10f64.powf(power)).map_or(f64::INFINITY, |value| -value),
             Err(_) => f64::INFINITY,
@@ -90,7 +114,7 @@ impl<'a> Marginal<'a> {
     }
 
     pub(super) fn posterior(&self, tightness: f64, draws: usize, stream: Stream) -> Result<Conjugate> {
-        let ((fit, scale_root, df, _), log_evidence) = self
+        let (Shrunk { fit, scale_root, df, .. }, log_evidence) = self
             .shrunk(&self.with_data, tightness)
             .zip(self.log_value(tightness))
             .ok_or_else(|| Error::new("the data are too large or too small to square; rescale them"))?;
@@ -99,7 +123,7 @@ impl<'a> Marginal<'a> {
     }
 }
 
-impl Posterior for Conjugate {
+impl VarPosterior for Conjugate {
     fn count(&self) -> usize {
         self.draws
     }
@@ -116,7 +140,7 @@ impl Posterior for Conjugate {
     }
 
     fn one_step(&self, start: &Start, variables: &[usize]) -> Result<Joint> {
-        let x = Vector::from_column_slice(&start.regressors);
+        let x = Vector::from_vec(start.regressors());
         let leverage = self.design_root.tr_solve_upper_triangular_unchecked(&x).norm_squared();
         let df = self.df - self.scale_root.nrows() as f64 + 1.0;
         let row = |i: usize| self.scale_root.row(variables[i]);

@@ -1,97 +1,143 @@
 //! One horizon's regression, with the means and scales that a Minnesota prior takes from its rows.
 
-use super::{Bvar, BvarPrior};
+use super::options::{BvarOptions, BvarPrior};
 use crate::Result;
-use crate::error::ensure;
-use crate::model::Settings;
-use crate::model::design::{Design, Rows};
+use crate::error::{bail, ensure};
+use crate::model::design::{Design, Lags, Rows, Term};
 use crate::model::least_squares::LeastSquares;
 use crate::numeric::Matrix;
 
-/// The prior standard deviation of a constant, in residual standard deviations.
-pub(super) const CONSTANT_SPREAD: f64 = 1e3;
+/// The prior standard deviation of a constant, a season or a dummy, in residual standard deviations; and that of the
+/// effect of one standard deviation of an exogenous column.
+const DIFFUSE_SPREAD: f64 = 1e3;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Bvar {
+    pub(crate) lags: Lags,
+    pub(crate) options: BvarOptions,
+}
+
+impl Bvar {
+    pub(crate) fn is_foreign(&self, variable: usize) -> bool {
+        self.options.foreign.contains(&self.lags.names[variable])
+    }
+}
 
 pub(crate) struct Minnesota {
     pub(crate) rows: Rows,
-    /// The constant, then every variable's first lag, and so on.
+    /// A column for each of the rows' terms.
     pub(crate) x: Matrix,
     pub(crate) y: Matrix,
-    /// s(i): the residual standard deviation of each variable's own autoregression.
+    /// s(i): the residual standard deviation of each variable's regression on its own lags and the given terms.
     pub(crate) scales: Vec<f64>,
     /// The prior mean of the coefficients, a column for each equation.
     pub(crate) means: Matrix,
-    /// For each regressor but the constant, 1 / (l^decay s(j)).
+    /// Each term's prior standard deviation for errors of size one: for a lag, 1 / (l^decay s(j)) before the tightness.
     pub(super) spreads: Vec<f64>,
     /// Rows of regressors and dependent variables that state the sum-of-coefficients and initial-observation priors.
-    pub(crate) dummies: Vec<Vec<f64>>,
+    pub(crate) prior_rows: Vec<Vec<f64>>,
+}
+
+/// The positions among `terms` of a variable's lags, in order.
+fn lags_of(terms: &[Term], variable: usize) -> impl Iterator<Item = usize> {
+    (0..terms.len()).filter(move |&j| terms[j].variable() == Some(variable))
 }
 
 impl Minnesota {
-    pub(crate) fn new(bvar: &Bvar, design: &Design, settings: &Settings, horizon: usize) -> Result<Self> {
-        let (m, lags, options) = (bvar.names.len(), bvar.lags, &bvar.options);
+    pub(crate) fn new(bvar: &Bvar, design: &Design, horizon: usize) -> Result<Self> {
+        let (Bvar { options, .. }, Lags { names, equations: m, own: lags, .. }) = (bvar, &bvar.lags);
         let least = if options.prior == BvarPrior::Conjugate { lags + 3 } else { (lags + 3).max(m + 2) };
-        let rows = design.var_rows(lags, horizon, least)?;
-        let (x, y) = design.var_matrices(lags, &rows);
-        let differenced = |i: usize| settings.differenced.contains(&bvar.names[i]);
+        let rows = design.rows(&bvar.lags, horizon, least)?;
+        let (x, y, terms) = (rows.regressors(design), rows.dependents(design, *m), &rows.terms);
+        let given = terms.partition_point(|term| term.is_given());
 
-        let (mut scales, mut means) = (Vec::new(), Matrix::zeros(x.ncols(), m));
-        for (i, name) in bvar.names.iter().enumerate() {
-            let own: Vec<usize> = [0].into_iter().chain((0..lags).map(|lag| 1 + lag * m + i)).collect();
-            let fit = LeastSquares::of(&x.select_columns(&own), &y.columns(i, 1).into_owned());
-            ensure!(fit.variation(lags + 1).is_finite(), "`{name}` is too large to square; rescale it");
-            ensure!(
-                fit.redundant_column(&vec![0.0; lags + 2]).is_none(),
-                "{}`{name}` is constant, or an exact function of its own lags, over the sample; leave it out",
-                if differenced(i) { "the change in " } else { "" }
-            );
-            scales.push((fit.cross_product(lags + 1, 0, 0) / (y.nrows() - lags - 1) as f64).sqrt());
-            if lags > 0 {
+        let (mut scales, mut means) = (Vec::new(), Matrix::zeros(x.ncols(), *m));
+        for (i, name) in names.iter().enumerate() {
+            let (own, differenced) =
+                (Vec::from_iter((0..given).chain(lags_of(terms, i))), design.settings.differenced.contains(name));
+            let (k, fit) = (own.len(), LeastSquares::of(&x.select_columns(&own), &y.columns(i, 1).into_owned()));
+            ensure!(fit.variation(k).is_finite(), "`{name}` is too large to square; rescale it");
+            match fit.redundant_column(&vec![0.0; k + 1]) {
+                None => scales.push((fit.cross_product(k, 0, 0) / (y.nrows() - k) as f64).sqrt()),
+                Some(column) if column < given => return Err(design.redundancy(&fit, terms, &[i], column)),
+                Some(_) => bail!(
+                    "{}`{name}` is constant, or an exact function of its own lags{}, over the sample; leave it out",
+                    if differenced { "the change in " } else { "" },
+                    if given > 1 { " and the other terms" } else { "" }
+                ),
+            }
+            if let Some(first_lag) = lags_of(terms, i).next() {
                 // A direct regression's coefficient is what an AR(1) implies at that horizon.
-                let first_step = if differenced(i) { 1 } else { horizon as i32 };
+                let first_step = if differenced { 1 } else { horizon as i32 };
                 let implied = |persistence: f64| (first_step..=horizon as i32).map(|h| persistence.powi(h)).sum();
-                means[(1 + i, i)] = match &options.first_lag {
-                    Some(given) => given.iter().find(|pair| pair.0 == *name).map_or(0.0, |pair| implied(pair.1)),
-                    None => fit.coefficients(2)[1].clamp(0.0, implied(1.0)),
+                means[(first_lag, i)] = match &options.first_lag {
+                    Some(stated) => stated.iter().find(|(of, _)| of == name).map_or(0.0, |(_, mean)| implied(*mean)),
+                    None => fit.coefficients(given + 1)[given].clamp(0.0, implied(1.0)),
                 };
             }
         }
-        let decay = options.decay.unwrap_or(1.0);
-        let spreads = (0..m * lags).map(|j| ((1 + j / m) as f64).powf(-decay) / scales[j % m]).collect();
-
-        // A dummy row says that variables held at their first values stay there.
-        let dummy = |looseness: f64, only: Option<usize>| {
-            let first = |i: usize| (0..lags).map(|lag| x[(0, 1 + lag * m + i)]).sum::<f64>() / lags as f64;
-            let held = |i: usize| if only.is_none_or(|only| only == i) { first(i) } else { 0.0 };
-            let dependents = (0..m).map(|i| held(i) * if differenced(i) { horizon as f64 } else { 1.0 });
-            let row = [f64::from(only.is_none())].into_iter().chain((0..m * lags).map(|j| held(j % m)));
-            row.chain(dependents).map(|value| value / looseness).collect::<Vec<f64>>()
+        let spread = |(j, term): (usize, &Term)| match *term {
+            Term::Lag { variable, lag } => ((1 + lag) as f64).powf(-options.decay.unwrap_or(1.0)) / scales[variable],
+            Term::Exogenous(_) => DIFFUSE_SPREAD / x.column(j).variance().sqrt(),
+            Term::Constant | Term::Season(_) | Term::Dummy(_) => DIFFUSE_SPREAD,
         };
-        let mut dummies = Vec::from_iter(options.initial_observation.map(|looseness| dummy(looseness, None)));
-        if let Some(looseness) = options.sum_of_coefficients {
-            dummies.extend((0..m).map(|i| dummy(looseness, Some(i))));
-        }
-        Ok(Self { rows, x, y, scales, means, spreads, dummies })
+        let spreads = terms.iter().enumerate().map(spread).collect();
+        let prior_rows = steady_rows(bvar, design, &rows, &x);
+        Ok(Self { rows, x, y, scales, means, spreads, prior_rows })
+    }
+
+    /// The position of the constant among the terms.
+    pub(crate) fn constant(&self) -> usize {
+        self.rows.terms.iter().take_while(|term| **term != Term::Constant).count()
     }
 
     /// The prior standard deviations of independent coefficients, laid out as `means`. An excluded one has zero.
     pub(crate) fn deviations(&self, bvar: &Bvar, tightness: f64) -> Matrix {
-        let (m, options) = (self.scales.len(), &bvar.options);
+        let options = &bvar.options;
         let cross = if options.prior == BvarPrior::Conjugate { 1.0 } else { options.cross.unwrap_or(0.5) };
-        Matrix::from_fn(self.x.ncols(), m, |row, i| {
+        Matrix::from_fn(self.x.ncols(), self.scales.len(), |j, i| {
             self.scales[i]
-                * match row.checked_sub(1) {
-                    None => CONSTANT_SPREAD,
-                    Some(j) if j % m == i => tightness * self.spreads[j],
-                    Some(j) if bvar.is_foreign(i) && !bvar.is_foreign(j % m) => 0.0,
-                    Some(j) => tightness * cross * self.spreads[j],
+                * match self.rows.terms[j].variable() {
+                    None => self.spreads[j],
+                    Some(variable) if variable == i => tightness * self.spreads[j],
+                    Some(variable) if bvar.is_foreign(i) && !bvar.is_foreign(variable) => 0.0,
+                    Some(_) => tightness * cross * self.spreads[j],
                 }
         })
     }
 
-    /// How many rows there are, and their dates.
-    pub(crate) fn sample_note(&self, design: &Design) -> String {
-        let (positions, n) = (&self.rows.positions, self.y.nrows());
-        let date = |row: usize| design.date(positions[row] + self.rows.horizon);
-        format!("{n} rows, {} to {}.", date(0), date(n - 1))
+    /// What the prior came to on these rows.
+    pub(crate) fn note(&self, Bvar { lags, options }: &Bvar, tightness: f64) -> String {
+        let chosen = options.tightness.is_none() && options.prior == BvarPrior::Conjugate;
+        let mean = |(i, name): (usize, &String)| {
+            Some(format!("{name} {:.2}", self.means[(lags_of(&self.rows.terms, i).next()?, i)]))
+        };
+        format!(
+            "Tightness {tightness:.3}{}. Prior means of own first lags: {}.",
+            if chosen { ", chosen by the marginal likelihood" } else { "" },
+            lags.names.iter().enumerate().filter_map(mean).collect::<Vec<_>>().join(", ")
+        )
     }
+}
+
+/// Rows which say that variables held at their first values stay there: all together, and each alone.
+fn steady_rows(Bvar { lags, options }: &Bvar, design: &Design, rows: &Rows, x: &Matrix) -> Vec<Vec<f64>> {
+    let row = |looseness: f64, only: Option<usize>| {
+        let first = |i: usize| lags_of(&rows.terms, i).map(|j| x[(0, j)]).sum::<f64>() / lags.own as f64;
+        let held = |i: usize| if only.is_none_or(|only| only == i) { first(i) } else { 0.0 };
+        let regressors = rows.terms.iter().enumerate().map(|(j, term)| match *term {
+            Term::Lag { variable, .. } => held(variable),
+            _ if only.is_some() => 0.0,
+            Term::Season(_) => 1.0 / design.seasons() as f64,
+            Term::Constant | Term::Exogenous(_) | Term::Dummy(_) => x[(0, j)],
+        });
+        let steps = |i: usize| if design.settings.differenced.contains(&lags.names[i]) { rows.horizon } else { 1 };
+        let dependents = (0..lags.equations).map(|i| held(i) * steps(i) as f64);
+        regressors.chain(dependents).map(|value| value / looseness).collect::<Vec<f64>>()
+    };
+    let mut steady = Vec::from_iter(options.initial_observation.map(|looseness| row(looseness, None)));
+    if let Some(looseness) = options.sum_of_coefficients {
+        steady.extend((0..lags.equations).map(|i| row(looseness, Some(i))));
+    }
+    steady
 }

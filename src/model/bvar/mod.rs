@@ -1,6 +1,6 @@
 //! Bayesian VARs under a Minnesota prior, conjugate or normal-diffuse.
 
-mod conjugate;
+pub(crate) mod conjugate;
 mod evidence;
 mod fitted;
 pub(crate) mod minnesota;
@@ -14,21 +14,13 @@ mod tests;
 
 use std::sync::Arc;
 
-use self::minnesota::Minnesota;
+use self::minnesota::Bvar;
 pub use self::options::{BvarOptions, BvarPrior};
-use super::design::distinct;
-use super::regression::{Regression, check_around};
-use super::{Cost, Evidence, Family, Fitted, Model, Modifier, Request, Settings};
+use super::design::{Lags, distinct};
+use super::{Cost, Evidence, Family, Fitted, LinearForm, Model, Modifier, Request, Settings};
 use crate::Result;
 use crate::data::Period;
 use crate::error::ensure;
-
-#[derive(Clone, Debug)]
-pub(crate) struct Bvar {
-    pub(crate) names: Vec<String>,
-    pub(crate) lags: usize,
-    pub(crate) options: BvarOptions,
-}
 
 impl Model {
     /// A Bayesian VAR with a constant and a Minnesota prior.
@@ -42,53 +34,30 @@ impl Model {
     pub fn bvar<S: AsRef<str>>(variables: &[S], lags: usize, options: &BvarOptions) -> Result<Self> {
         let names = distinct(variables)?;
         ensure!(lags > 0, "a BVAR needs at least one lag");
-        Regression::var(names.clone(), lags)?;
-        Ok(Self::new(Bvar { options: options.checked(&names)?, names, lags }))
-    }
-}
-
-impl Bvar {
-    pub(crate) fn is_foreign(&self, variable: usize) -> bool {
-        self.options.foreign.contains(&self.names[variable])
-    }
-
-    /// The tightness given, or else the default for these rows.
-    pub(crate) fn tightness(&self, minnesota: &Minnesota) -> Result<f64> {
-        match (self.options.tightness, self.options.prior) {
-            (Some(tightness), _) => Ok(tightness),
-            (None, BvarPrior::NormalDiffuse) => Ok(0.2),
-            (None, BvarPrior::Conjugate) => conjugate::Marginal::new(minnesota).best_tightness(),
-        }
-    }
-
-    /// What the prior came to on these rows.
-    pub(crate) fn prior_note(&self, minnesota: &Minnesota, tightness: f64) -> String {
-        let chosen = self.options.tightness.is_none() && self.options.prior == BvarPrior::Conjugate;
-        let mean = |(i, name): (usize, &String)| format!("{name} {:.2}", minnesota.means[(1 + i, i)]);
-        format!(
-            "Tightness {tightness:.3}{}. Prior means of own first lags: {}.",
-            if chosen { ", chosen by the marginal likelihood" } else { "" },
-            self.names.iter().enumerate().map(mean).collect::<Vec<_>>().join(", ")
-        )
+        let lags = Lags::var(names, lags)?;
+        Ok(Self::new(Bvar { options: options.checked(&lags.names)?, lags }))
     }
 }
 
 impl Family for Bvar {
     fn name(&self) -> String {
-        format!("BVAR({}; {}){}", self.names.join(", "), self.lags, self.options.description())
+        format!("BVAR({}; {}){}", self.lags.names.join(", "), self.lags.own, self.options.description())
     }
 
     fn variables(&self) -> &[String] {
-        &self.names
+        &self.lags.names
     }
 
     fn accepts(&self, modifier: Modifier) -> bool {
-        use Modifier::{Around, Differenced, Direct, Draws, Excluding, Rolling, Since};
-        matches!(modifier, Rolling | Since | Excluding | Direct | Differenced | Around | Draws)
+        !matches!(modifier, Modifier::LagsByBic | Modifier::Predictive)
+    }
+
+    fn linear_form(&self) -> Option<LinearForm> {
+        Some(LinearForm { lags: self.lags.clone(), prior: Some(self.options.clone()) })
     }
 
     fn check(&self, settings: &Settings, horizon: usize) -> Result<()> {
-        check_around(settings, settings.direct, horizon)
+        settings.check_around(settings.direct, horizon)
     }
 
     fn fit(&self, request: &Request) -> Result<Arc<dyn Fitted>> {
@@ -96,7 +65,7 @@ impl Family for Bvar {
     }
 
     fn cost(&self, settings: &Settings) -> Cost {
-        let small = self.options.prior == BvarPrior::Conjugate && settings.draws() * self.names.len() <= 10_000;
+        let small = self.options.prior == BvarPrior::Conjugate && settings.draws() * self.lags.equations <= 10_000;
         if small { Cost::Cheap } else { Cost::Costly }
     }
 

@@ -2,14 +2,15 @@
 
 use std::f64::consts::PI;
 
-use super::posterior::{Posterior, sample_moments};
+use super::posterior::{VarPosterior, sample_moments};
 use super::rotation::System;
 use super::sampler::Sampler;
 use crate::density::{Joint, JointDraws};
 use crate::error::ensure;
 use crate::message::Message;
 use crate::model::chain::Chain;
-use crate::model::var_process::{Start, VarDraw};
+use crate::model::design::Start;
+use crate::model::var_process::VarDraw;
 use crate::numeric::linear::dot;
 use crate::numeric::special::ln_multivariate_gamma;
 use crate::numeric::{Matrix, Vector, log_sum_exp, softmax};
@@ -20,10 +21,16 @@ const TUNING: usize = 100;
 /// Chib's method factors one matrix with a row for every coefficient.
 const MOST_COEFFICIENTS: usize = 4_000;
 
+/// Given this, Σ is inverse Wishart(E'E, n).
+struct GibbsDraw {
+    coefficients: Matrix,
+    /// The Cholesky factor of the residual cross-products E'E.
+    residual_root: Matrix,
+}
+
 pub(super) struct NormalDiffuse {
     system: System,
-    /// Coefficients, and the Cholesky factor of their residual cross-products E'E. Given them, Σ is inverse Wishart(E'E, n).
-    draws: Vec<(Matrix, Matrix)>,
+    draws: Vec<GibbsDraw>,
     stream: Stream,
     note: String,
 }
@@ -39,11 +46,11 @@ impl NormalDiffuse {
                 sampler.relax();
             }
             if keep? {
-                draws.push((sampler.coefficients(), sampler.residual_root()));
+                draws.push(GibbsDraw { coefficients: sampler.coefficients(), residual_root: sampler.residual_root() });
             }
         }
-        let means = (0..m).map(|i| draws.iter().map(|draw| fitted(start, &draw.0, i)).collect());
-        let variances = (0..m).map(|i| draws.iter().map(|draw| draw.1.row(i).norm().ln()).collect());
+        let means = (0..m).map(|i| draws.iter().map(|draw| fitted(start, &draw.coefficients, i)).collect());
+        let variances = (0..m).map(|i| draws.iter().map(|draw| draw.residual_root.row(i).norm().ln()).collect());
         let note = chain.review(wanted, means.chain(variances));
         Ok(Self { system, draws, stream: stream.branch(1), note })
     }
@@ -75,20 +82,20 @@ impl NormalDiffuse {
 }
 
 fn fitted(start: &Start, coefficients: &Matrix, variable: usize) -> f64 {
-    start.offsets[variable] + dot(&start.regressors, coefficients.column(variable).as_slice())
+    start.offsets[variable] + dot(&start.regressors(), coefficients.column(variable).as_slice())
 }
 
 fn ill_conditioned() -> Error {
     Error::new("the errors are too nearly collinear for Chib's method")
 }
 
-impl Posterior for NormalDiffuse {
+impl VarPosterior for NormalDiffuse {
     fn count(&self) -> usize {
         self.draws.len()
     }
 
     fn draw(&self, index: usize) -> (VarDraw, f64) {
-        let (coefficients, residual_root) = &self.draws[index];
+        let GibbsDraw { coefficients, residual_root } = &self.draws[index];
         let root = self.stream.branch(index).inverse_wishart_root(residual_root, self.system.rows);
         let squares = root.solve_lower_triangular_unchecked(residual_root).norm_squared();
         (VarDraw { coefficients: coefficients.clone(), root }, squares)
@@ -101,7 +108,7 @@ impl Posterior for NormalDiffuse {
     fn one_step(&self, start: &Start, variables: &[usize]) -> Result<Joint> {
         let df = self.system.rows - self.system.equations.len() as f64 + 1.0;
         let mut joint = JointDraws::new(variables.len(), df, self.count());
-        for (coefficients, root) in &self.draws {
+        for GibbsDraw { coefficients, residual_root: root } in &self.draws {
             let scale = |i: usize, j: usize| root.row(variables[i]).dot(&root.row(variables[j])) / df;
             joint.push(|i| fitted(start, coefficients, variables[i]), scale);
         }
@@ -112,10 +119,10 @@ impl Posterior for NormalDiffuse {
     /// over draws of the inverse Wishart density. The powers of |Σ| cancel.
     fn log_evidence(&self) -> Result<f64> {
         let (n, m, count) = (self.system.rows, self.system.equations.len(), self.count() as f64);
-        let products = || self.draws.iter().map(|(_, root)| root * root.transpose());
+        let products = || self.draws.iter().map(|draw| &draw.residual_root * draw.residual_root.transpose());
         let precision = (products().sum::<Matrix>() / (n * count)).cholesky().ok_or_else(ill_conditioned)?.inverse();
-        let ordinate = |(products, draw): (Matrix, &(Matrix, Matrix))| {
-            n * draw.1.diagonal().map(f64::ln).sum() - 0.5 * precision.dot(&products)
+        let ordinate = |(products, draw): (Matrix, &GibbsDraw)| {
+            n * draw.residual_root.diagonal().map(f64::ln).sum() - 0.5 * precision.dot(&products)
         };
         let ordinates: Vec<f64> = products().zip(&self.draws).map(ordinate).collect();
         if softmax(&ordinates).iter().map(|share| share * share).sum::<f64>() > 0.05 {
@@ -127,7 +134,7 @@ impl Posterior for NormalDiffuse {
     }
 
     fn moments(&self) -> (Matrix, Matrix) {
-        sample_moments(self.draws.iter().map(|draw| &draw.0))
+        sample_moments(self.draws.iter().map(|draw| &draw.coefficients))
     }
 
     fn note(&self) -> String {

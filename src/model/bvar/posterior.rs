@@ -2,12 +2,12 @@
 
 use crate::data::{Cell, Table};
 use crate::density::Joint;
-use crate::model::design::{Design, var_terms};
-use crate::model::var_process::{Start, VarDraw};
+use crate::model::design::{Design, Start, Term};
+use crate::model::var_process::VarDraw;
 use crate::numeric::Matrix;
 use crate::{Result, runtime};
 
-pub(super) trait Posterior: Send + Sync {
+pub(super) trait VarPosterior: Send + Sync {
     fn count(&self) -> usize;
 
     /// One draw, and a sum of squares. Given the coefficients and the shape of Σ, the size of Σ relative to the draw's
@@ -37,24 +37,23 @@ pub(crate) fn sample_moments<'a>(draws: impl ExactSizeIterator<Item = &'a Matrix
 }
 
 /// A row for each regressor, with its posterior mean and standard deviation in each equation.
-pub(crate) fn coefficient_table(design: &Design, (means, sds): &(Matrix, Matrix)) -> Table {
-    let (k, m) = means.shape();
-    let terms = var_terms(m, (k - 1) / m).into_iter().map(|term| design.term_name(term));
+pub(crate) fn coefficient_table(design: &Design, terms: &[Term], (means, sds): &(Matrix, Matrix)) -> Table {
+    let m = means.ncols();
     let row = |(j, term): (usize, String)| {
         let numbers = (0..m).flat_map(|i| [means[(j, i)], sds[(j, i)]]).map(Cell::from);
         [Cell::from(term)].into_iter().chain(numbers).collect()
     };
     let columns = (0..m).flat_map(|i| [design.name(i).to_owned(), format!("sd({})", design.name(i))]);
-    let rows = ["constant".to_owned()].into_iter().chain(terms).enumerate().map(row).collect();
+    let rows = terms.iter().map(|&term| design.term_name(term)).enumerate().map(row).collect();
     Table::new("", ["term".to_owned()].into_iter().chain(columns), rows)
 }
 
 /// A note on the share of explosive draws, among up to 200 spread over the `count` that there are.
-pub(crate) fn explosive_note(count: usize, draw: impl Fn(usize) -> VarDraw) -> Result<String> {
+pub(crate) fn explosive_note(terms: &[Term], count: usize, draw: impl Fn(usize) -> VarDraw) -> Result<String> {
     let (examined, mut explosive) = (count.min(200), 0.0);
     for index in 0..examined {
         runtime::check_interrupt()?;
-        explosive += f64::from(draw(index * count / examined).largest_root().is_some_and(|root| root > 1.0));
+        explosive += f64::from(draw(index * count / examined).largest_root(terms).is_some_and(|root| root > 1.0));
     }
     Ok(format!(
         "{:.0}% of {examined} posterior draws are explosive; they are kept.",

@@ -9,7 +9,7 @@ use crate::numeric::kernels::jacobi::orthogonalise;
 
 /// The data and prior of a system of regressions on the same regressors, reduced to what its posterior depends on.
 pub(super) struct System {
-    pub(super) equations: Vec<Equation>,
+    pub(super) equations: Vec<RotatedEquation>,
     /// The prior means of the coefficients.
     pub(super) means: Matrix,
     /// Q'(Y - X `means`), a column for each equation.
@@ -21,7 +21,7 @@ pub(super) struct System {
     pub(super) scales: Vec<f64>,
 }
 
-pub(super) struct Equation {
+pub(super) struct RotatedEquation {
     /// W, with a column for each coefficient that is not fixed at its prior mean.
     pub(super) regressors: Matrix,
     /// D V
@@ -40,7 +40,7 @@ impl System {
             let mut rotation = Matrix::from_diagonal(&deviations.column(i)).select_columns(&free);
             let mut regressors = triangle.view((0, 0), (rank, k)) * &rotation;
             orthogonalise(&mut regressors, &mut rotation, scales[i].powi(2))?;
-            Ok(Equation { regressors, rotation })
+            Ok(RotatedEquation { regressors, rotation })
         };
         Ok(Self {
             equations: (0..m).map(equation).collect::<Result<_>>()?,

@@ -44,7 +44,7 @@ impl Banded {
 }
 
 /// One equation's part of the sampler.
-struct Block {
+struct EquationBlock {
     /// W and W'.
     forward: Banded,
     backward: Banded,
@@ -57,7 +57,7 @@ struct Block {
 
 pub(super) struct Sampler<'a> {
     system: &'a System,
-    blocks: Vec<Block>,
+    blocks: Vec<EquationBlock>,
     /// Laid out as `System::gaps`.
     residuals: Vec<f64>,
     /// Σ⁻¹
@@ -72,7 +72,7 @@ pub(super) struct Sampler<'a> {
 impl<'a> Sampler<'a> {
     pub(super) fn new(system: &'a System, stream: Stream) -> Self {
         let (k, m) = system.means.shape();
-        let blocks = system.equations.iter().map(|equation| Block {
+        let blocks = system.equations.iter().map(|equation| EquationBlock {
             forward: Banded::new(&equation.regressors),
             backward: Banded::new(&equation.regressors.transpose()),
             squares: equation.regressors.column_iter().map(|column| column.norm_squared()).collect(),

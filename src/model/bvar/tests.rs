@@ -1,15 +1,16 @@
 //! The BVAR against closed forms, quadrature and simulation-based calibration.
 
-use super::conjugate::Marginal;
+use super::conjugate::MarginalLikelihood;
+use super::minnesota::Minnesota;
 use super::normal_diffuse::NormalDiffuse;
-use super::posterior::Posterior;
+use super::posterior::VarPosterior;
 use super::rotation::System;
 use super::*;
 use crate::data::{Frame, dataset};
 use crate::density::Joint;
 use crate::model::chain::Chain;
-use crate::model::design::{Design, Rows};
-use crate::model::var_process::{Start, VarDraw, mixtures};
+use crate::model::design::{Design, Rows, Start, Term};
+use crate::model::var_process::{VarDraw, mixtures};
 use crate::numeric::chain::assert_uniform_ranks;
 use crate::numeric::special::{ln_gamma, ln_multivariate_gamma};
 use crate::numeric::{self, Matrix, Vector, integrate};
@@ -38,12 +39,13 @@ fn with_dummies() -> BvarOptions {
 
 fn minnesota(model: &Model) -> Minnesota {
     let (bvar, settings) = (model.family_as::<Bvar>().unwrap(), model.settings());
-    let design = Design::new(&us(), &bvar.names, settings, "2007Q4".parse().unwrap(), false).unwrap();
-    Minnesota::new(bvar, &design, settings, 1).unwrap()
+    let design = Design::new(&us(), &us(), &bvar.lags.names, settings, "2007Q4".parse().unwrap(), false).unwrap();
+    Minnesota::new(bvar, &design, 1).unwrap()
 }
 
 fn start(regressors: Vec<f64>, m: usize) -> Start {
-    Start { regressors, offsets: vec![0.0; m], drifts: vec![None; m] }
+    let (given, lags) = (Matrix::from_element(1, 1, regressors[0]), regressors[1..].to_vec());
+    Start { given, lags, offsets: vec![0.0; m], drifts: vec![None; m] }
 }
 
 #[test]
@@ -51,7 +53,8 @@ fn the_evidence_grows_by_each_rows_predictive_density() {
     let (all, mut fewer) = (minnesota(&model(with_dummies())), minnesota(&model(with_dummies())));
     let last = all.y.nrows() - 1;
     (fewer.x, fewer.y) = (fewer.x.remove_row(last), fewer.y.remove_row(last));
-    let [after, before] = [&all, &fewer].map(|rows| Marginal::new(rows).posterior(0.3, 1, Stream::new(1, "")).unwrap());
+    let [after, before] =
+        [&all, &fewer].map(|rows| MarginalLikelihood::new(rows).posterior(0.3, 1, Stream::new(1, "")).unwrap());
     let density = before.one_step(&start(all.x.row(last).iter().copied().collect(), 3), &[0, 1, 2]).unwrap();
     let score = density.log_pdf(all.y.row(last).transpose().as_slice()).unwrap();
     assert!((after.log_evidence().unwrap() - before.log_evidence().unwrap() - score).abs() < 1e-8);
@@ -68,8 +71,9 @@ fn no_tightness_beats_the_chosen_one() {
 
 #[test]
 fn tight_dummy_priors_impose_what_they_state() {
-    let means =
-        |options| Marginal::new(&minnesota(&model(options))).posterior(0.3, 1, Stream::new(1, "")).unwrap().moments().0;
+    let means = |options| {
+        MarginalLikelihood::new(&minnesota(&model(options))).posterior(0.3, 1, Stream::new(1, "")).unwrap().moments().0
+    };
     let unit_roots = means(BvarOptions { sum_of_coefficients: Some(1e-5), ..Default::default() });
     assert!((unit_roots.rows(1, 3) + unit_roots.rows(4, 3) - Matrix::identity(3, 3)).amax() < 1e-6);
 
@@ -96,7 +100,7 @@ fn forecasts_do_not_depend_on_the_units() {
 #[test]
 fn integrating_the_size_of_the_shocks_keeps_the_exact_density() {
     let rows = minnesota(&model(with_dummies()));
-    let posterior = Marginal::new(&rows).posterior(0.3, 4_000, Stream::new(1, "")).unwrap();
+    let posterior = MarginalLikelihood::new(&rows).posterior(0.3, 4_000, Stream::new(1, "")).unwrap();
     let (start, df) = (start(vec![1.0, 9.0, 2.0, 4.0, -3.0, 2.0, 5.0], 3), posterior.size_df());
     let draws = (0..4_000).map(|index| posterior.draw(index));
     let rescaled = draws.map(|(draw, squares)| VarDraw { root: draw.root * (squares / df).sqrt(), ..draw });
@@ -198,7 +202,7 @@ fn bad_options_and_data_are_explained() {
 fn assert_calibrated(
     scale_root: &Matrix,
     coefficients: impl Fn(&Matrix, &mut Stream) -> Matrix,
-    posterior: impl Fn(Matrix, Matrix, &Stream) -> Box<dyn Posterior>,
+    posterior: impl Fn(Matrix, Matrix, &Stream) -> Box<dyn VarPosterior>,
 ) {
     assert_uniform_ranks((0..600).map(|index| {
         let mut stream = Stream::new(index, "calibration");
@@ -251,16 +255,24 @@ fn the_gibbs_sampler_is_calibrated() {
 #[test]
 fn the_conjugate_draws_are_calibrated() {
     let (scales, means) = (vec![1.0, 2.0, 0.5], Matrix::from_fn(4, 3, |j, i| 0.4 * f64::from(j == i + 1)));
-    let spreads: Vec<f64> = scales.iter().map(|scale| 1.0 / scale).collect();
-    let prior_root = Matrix::from_diagonal(&Vector::from_fn(4, |j, _| if j == 0 { 1e3 } else { 0.2 * spreads[j - 1] }));
+    let spreads: Vec<f64> = [1e3].into_iter().chain(scales.iter().map(|scale| 1.0 / scale)).collect();
+    let prior_root = Matrix::from_diagonal(&Vector::from_fn(4, |j, _| if j == 0 { 1e3 } else { 0.2 * spreads[j] }));
     assert_calibrated(
         &Matrix::from_diagonal(&Vector::from_vec(scales.clone())),
         |root, stream| &means + &prior_root * stream.normal_matrix(4, 3) * root.transpose(),
         |x, y, stream| {
-            let (rows, scales) = (Rows { positions: Vec::new(), horizon: 1 }, scales.clone());
-            let fixed =
-                Minnesota { rows, x, y, scales, means: means.clone(), spreads: spreads.clone(), dummies: Vec::new() };
-            Box::new(Marginal::new(&fixed).posterior(0.2, 9, stream.clone()).unwrap())
+            let terms = [Term::Constant].into_iter().chain(Term::lags(0..3, 1)).collect();
+            let (rows, scales) = (Rows { positions: Vec::new(), horizon: 1, terms }, scales.clone());
+            let fixed = Minnesota {
+                rows,
+                x,
+                y,
+                scales,
+                means: means.clone(),
+                spreads: spreads.clone(),
+                prior_rows: Vec::new(),
+            };
+            Box::new(MarginalLikelihood::new(&fixed).posterior(0.2, 9, stream.clone()).unwrap())
         },
     );
 }

@@ -2,6 +2,7 @@
 
 use super::Discounting;
 use super::regressors::Regressors;
+use crate::model::design::Term;
 use crate::numeric::linear::{add_scaled, dot};
 use crate::numeric::{self, Matrix, Vector};
 use crate::{Error, Result, runtime};
@@ -92,11 +93,13 @@ impl Equation {
     pub(super) fn new(regressors: &Regressors, variable: usize, options: &Discounting) -> Result<Self> {
         let (rows, units) = (Rows::new(regressors, variable, 1, options)?, &regressors.units);
         let cross = CROSS * (3.0 / (units.len() as f64 - 1.0)).min(1.0).sqrt();
-        let prior_sd = |&(other, lag): &(usize, usize)| match options.tightness / ((lag + 1) as f64).powf(options.decay)
-        {
-            _ if (other, lag) == (variable, 0) => 10.0,
-            sd if other == variable || units[other] == 0.0 => sd,
-            sd => sd * cross * units[variable] / units[other],
+        let prior_sd = |term: &Term| {
+            let &Term::Lag { variable: other, lag } = term else { return f64::INFINITY };
+            match options.tightness / ((lag + 1) as f64).powf(options.decay) {
+                _ if (other, lag) == (variable, 0) => 10.0,
+                sd if other == variable || units[other] == 0.0 => sd,
+                sd => sd * cross * units[variable] / units[other],
+            }
         };
         let prior_precisions: Vec<f64> =
             regressors.terms.iter().map(|term| prior_sd(term).powi(-2)).chain([0.0]).collect();

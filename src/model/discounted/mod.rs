@@ -12,10 +12,8 @@ use std::sync::Arc;
 
 use self::equation::Equation;
 use self::regressors::Regressors;
-use super::bvar::Bvar;
-use super::design::last_common_period;
-use super::regression::Regression;
-use super::{BvarOptions, Cost, Family, Fitted, Model, Modifier, Predictive, Request, Settings};
+use super::design::{Lags, last_common_period};
+use super::{BvarOptions, Cost, Family, Fitted, LinearForm, Model, Modifier, Predictive, Request, Settings};
 use crate::Result;
 use crate::data::{Cell, Frame, Period, Table};
 use crate::density::Joint;
@@ -40,33 +38,29 @@ impl Discounting {
     }
 }
 
+#[derive(Debug)]
 struct Discounted {
-    regression: Regression,
+    lags: Lags,
     options: Discounting,
 }
 
 impl Model {
     /// The default settings for discounting this model, which keep a BVAR's `tightness` and `decay`.
     pub(crate) fn discounting(&self, factor: f64) -> Discounting {
-        let (usual, own) = (Discounting::new(factor), self.family_as::<Bvar>().map(|bvar| &bvar.options));
-        let tightness = own.and_then(|own| own.tightness).unwrap_or(usual.tightness);
-        Discounting { tightness, decay: own.and_then(|own| own.decay).unwrap_or(usual.decay), ..usual }
+        let (usual, own) = (Discounting::new(factor), self.family().linear_form().and_then(|form| form.prior));
+        let BvarOptions { tightness, decay, .. } = own.unwrap_or_default();
+        Discounting { tightness: tightness.unwrap_or(usual.tightness), decay: decay.unwrap_or(usual.decay), ..usual }
     }
 
     /// An AR, VAR, ARDL or BVAR with a drifting scale and t errors.
     pub(crate) fn discounted(&self, options: Discounting) -> Result<Self> {
-        let regression = match (self.family_as::<Regression>(), self.family_as::<Bvar>()) {
-            (Some(regression), _) => regression.clone(),
-            (_, Some(bvar)) => {
-                let others = BvarOptions { tightness: None, decay: None, ..bvar.options.clone() };
-                ensure!(
-                    others == BvarOptions::default(),
-                    "a discounted BVAR has a Minnesota prior of its own, and takes only the options `tightness` and `decay`"
-                );
-                Regression::var(bvar.names.clone(), bvar.lags)?
-            }
-            _ => bail!("`discounted` applies once to an AR, VAR, ARDL or BVAR, not to {}", self.family().name()),
+        let Some(LinearForm { lags, prior }) = self.family().linear_form() else {
+            bail!("`discounted` applies once to an AR, VAR, ARDL or BVAR, not to {}", self.family().name())
         };
+        ensure!(
+            BvarOptions { tightness: None, decay: None, ..prior.unwrap_or_default() } == BvarOptions::default(),
+            "a discounted BVAR has a Minnesota prior of its own, and takes only the options `tightness` and `decay`"
+        );
         let Discounting { factor, df, tightness, decay, outliers, .. } = options;
         ensure!(factor > 0.0 && factor <= 1.0, "the discount factor must be above 0 and at most 1, not {factor}");
         ensure!(df > 2.0 && df.is_finite(), "`df` must be a finite number above 2, not {df}");
@@ -79,7 +73,7 @@ impl Model {
         let settings = self.settings();
         let plain = !settings.lags_by_bic && settings.predictive == Predictive::Student && settings.draws.is_none();
         ensure!(plain, "`lags_by_bic`, `predictive` and `draws` do not apply to a discounted model");
-        Ok(self.with_family(Discounted { regression, options }))
+        Ok(self.with_family(Discounted { lags, options }))
     }
 }
 
@@ -99,18 +93,18 @@ impl Family for Discounted {
             .collect();
         format!(
             "{} discounted({}{unusual}{})",
-            self.regression.name(),
+            self.lags,
             options.factor,
             if options.constant { "" } else { ", no constant" }
         )
     }
 
     fn variables(&self) -> &[String] {
-        self.regression.variables()
+        self.lags.variables()
     }
 
     fn inputs(&self) -> Vec<String> {
-        self.regression.inputs()
+        self.lags.names.clone()
     }
 
     fn is_direct(&self, _: &Settings) -> bool {
@@ -118,7 +112,8 @@ impl Family for Discounted {
     }
 
     fn accepts(&self, modifier: Modifier) -> bool {
-        !matches!(modifier, Modifier::LagsByBic | Modifier::Predictive | Modifier::Draws)
+        use Modifier::{Around, Differenced, Direct, Excluding, Rolling, Since};
+        matches!(modifier, Rolling | Since | Excluding | Direct | Differenced | Around)
     }
 
     fn last_origin(&self, data: &Frame, _: &Settings) -> Result<Period> {
@@ -126,7 +121,7 @@ impl Family for Discounted {
     }
 
     fn fit(&self, request: &Request) -> Result<Arc<dyn Fitted>> {
-        let regressors = Regressors::new(&self.regression, request, &self.options)?;
+        let regressors = Regressors::new(&self.lags, request, &self.options)?;
         let equations = (0..self.variables().len())
             .map(|variable| Equation::new(&regressors, variable, &self.options))
             .collect::<Result<_>>()?;

@@ -4,9 +4,8 @@ use super::Discounting;
 use crate::data::Period;
 use crate::error::ensure;
 use crate::message::Message;
-use crate::model::design::{Design, Term};
-use crate::model::regression::Regression;
-use crate::model::{Family, Request};
+use crate::model::Request;
+use crate::model::design::{Design, Lags, Term};
 use crate::{ErrorKind, Result, numeric, runtime};
 
 /// Fewer rows than this say too little about the scale.
@@ -26,12 +25,12 @@ pub(super) struct Regressors {
 }
 
 impl Regressors {
-    pub(super) fn new(regression: &Regression, request: &Request, options: &Discounting) -> Result<Self> {
-        let (names, equations) = (regression.inputs(), regression.variables().len());
-        let design = Design::new(request.data, &names, request.settings, request.origin, options.constant)?;
+    pub(super) fn new(lags: &Lags, request: &Request, options: &Discounting) -> Result<Self> {
+        let (names, equations) = (&lags.names, lags.equations);
+        let design = request.design(names, options.constant)?;
         let mut regressors = Self {
             design,
-            terms: regression.terms(),
+            terms: lags.terms().collect(),
             equations,
             window: request.settings.rolling,
             values: Vec::new(),
@@ -42,11 +41,10 @@ impl Regressors {
             let warning = format!("rows with a missing value are left out, the first of them at {date}");
             runtime::warn(Message::new(warning).of_kind(ErrorKind::MissingValue));
         }
-        let first = rows[0].saturating_sub(regressors.terms.iter().map(|term| term.1).max().unwrap_or(0));
+        let first = rows[0].saturating_sub(lags.own.max(lags.other).saturating_sub(1));
         for (variable, name) in names.iter().enumerate() {
             let usable = |t: usize| t >= first && !request.settings.excludes(regressors.design.date(t));
-            let z: Vec<f64> =
-                (0..=regressors.design.last()).map(|t| regressors.design.regressor((variable, 0), t)).collect();
+            let z: Vec<f64> = (0..=regressors.design.last()).map(|t| regressors.design.gaps(variable)[t]).collect();
             let sample: Vec<f64> = z
                 .iter()
                 .enumerate()
@@ -76,7 +74,7 @@ impl Regressors {
 
     /// Also the first date whose row is left out because one of the model's own variables is missing in it.
     fn rows_and_gap(&self, horizon: usize) -> Result<(Vec<usize>, Option<Period>)> {
-        let own: Vec<Term> = self.terms.iter().copied().filter(|term| term.0 < self.equations).collect();
+        let own: Vec<Term> = self.terms.iter().copied().filter(|term| term.variable() < Some(self.equations)).collect();
         let (sample, origin) =
             (self.design.sample(&own, self.equations, horizon), self.design.date(self.design.last()));
         let end = (sample.origin(origin)? + 1).saturating_sub(horizon);
@@ -89,13 +87,16 @@ impl Regressors {
             .take(self.window.unwrap_or(usize::MAX))
             .collect();
         rows.reverse();
-        sample.check_count(rows.len(), LEAST_ROWS, origin)?;
+        sample.check_count(rows.len(), LEAST_ROWS, &own, origin)?;
         Ok((rows, gap))
     }
 
     /// One term's values in some rows.
-    pub(super) fn column(&self, (variable, lag): Term, rows: &[usize]) -> impl Iterator<Item = f64> {
-        rows.iter().map(move |t| t.checked_sub(lag).map_or(0.0, |t| self.values[variable][t]))
+    pub(super) fn column(&self, term: Term, rows: &[usize]) -> impl Iterator<Item = f64> {
+        rows.iter().map(move |&t| match term {
+            Term::Lag { variable, lag } => t.checked_sub(lag).map_or(0.0, |t| self.values[variable][t]),
+            _ => 1.0,
+        })
     }
 }
 

@@ -10,7 +10,7 @@ use crate::{Error, Result, runtime};
 const LEAST_VALUES: usize = 12;
 
 /// The columns from which factors are taken: each series at each lag from 0 to `lags`.
-pub(super) struct Panel<'a> {
+pub(super) struct FactorPanel<'a> {
     series: Vec<(&'a String, &'a Series)>,
     lags: usize,
 }
@@ -21,7 +21,7 @@ pub(super) struct Factors {
     pub(super) note: String,
 }
 
-impl<'a> Panel<'a> {
+impl<'a> FactorPanel<'a> {
     pub(super) fn new(data: &'a Frame, names: &'a [String], lags: usize) -> Result<Self> {
         Ok(Self { series: names.iter().map(|name| Ok((name, data.get(name)?))).collect::<Result<_>>()?, lags })
     }

@@ -8,8 +8,8 @@ use std::sync::Arc;
 
 use sha2::{Digest, Sha256};
 
-use self::factors::Panel;
-use super::design::{Design, distinct, last_common_period};
+use self::factors::FactorPanel;
+use super::design::{Lags, distinct, last_common_period};
 use super::regression::Regression;
 use super::regression::evidence::settings_since;
 use super::{Criterion, Evidence, Family, Fitted, GaussianPath, Model, Modifier, Request, Settings};
@@ -18,7 +18,7 @@ use crate::density::Joint;
 use crate::error::{Context, ensure};
 use crate::{Result, Stream, limits};
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 struct Favar {
     names: Vec<String>,
     lags: usize,
@@ -60,13 +60,14 @@ impl Model {
 impl Favar {
     /// The data with the factors for one horizon's regression, and a note on them.
     fn augmented(&self, request: &Request, horizon: usize) -> Result<(Frame, String)> {
-        let panel = Panel::new(request.data, &self.panel, self.panel_lags)?;
+        let panel = FactorPanel::new(request.data, &self.panel, self.panel_lags)?;
         let (start, _) = panel.span()?;
         let reach = (self.lags + horizon - 1) as i64;
         ensure!(start + reach <= request.origin, kind: TooFewRows, "the sample is too short: the panel starts at {start}");
         let settings = settings_since(request, Some(start + reach));
-        let design = Design::new(request.data, &self.names, &settings, request.origin, true)?;
-        let first = design.date(design.var_rows(self.lags, horizon, 1)?.positions[0] + horizon) - reach;
+        let design = request.with_settings(&settings).design(&self.names, true)?;
+        let rows = design.rows(&Lags::var(self.names.clone(), self.lags)?, horizon, 1)?;
+        let first = design.date(rows.positions[0] + horizon) - reach;
         let factors = panel.factors(self.factors, (first, request.origin), &settings)?;
         let mut data = request.data.clone();
         for (name, series) in self.var.variables()[self.names.len()..].iter().zip(factors.series) {
@@ -119,15 +120,24 @@ impl Family for Favar {
     }
 
     fn last_origin(&self, data: &Frame, settings: &Settings) -> Result<Period> {
-        let last = last_common_period(data, self.names.iter().chain(settings.around.iter().map(|pair| &pair.1)))?;
-        Ok(last.min(Panel::new(data, &self.panel, self.panel_lags)?.span()?.1))
+        let last = last_common_period(data, self.names.iter().chain(settings.bases()))?;
+        Ok(last.min(FactorPanel::new(data, &self.panel, self.panel_lags)?.span()?.1))
     }
 
     fn fit(&self, request: &Request) -> Result<Arc<dyn Fitted>> {
         let (one_step, note) = self.fit_var(request, 1)?;
-        let Request { data, origin, settings, stream, .. } = request;
+        let Request { data, ahead, origin, settings, stream } = request;
         let (data, settings, stream) = ((*data).clone(), (*settings).clone(), stream.clone());
-        Ok(Arc::new(FavarFit { favar: self.clone(), data, origin: *origin, settings, stream, one_step, note }))
+        Ok(Arc::new(FavarFit {
+            favar: self.clone(),
+            data,
+            ahead: (*ahead).clone(),
+            origin: *origin,
+            settings,
+            stream,
+            one_step,
+            note,
+        }))
     }
 
     fn target_evidence(&self, request: &Request, variable: usize, since: Option<Period>) -> Result<Evidence> {
@@ -139,6 +149,7 @@ impl Family for Favar {
 struct FavarFit {
     favar: Favar,
     data: Frame,
+    ahead: Frame,
     origin: Period,
     settings: Settings,
     stream: Stream,
@@ -149,11 +160,11 @@ struct FavarFit {
 impl FavarFit {
     /// A direct regression whose window is set by its dependent variable reaches further back, so it has its own factors.
     fn at(&self, horizon: usize) -> Result<Arc<dyn Fitted>> {
-        let Self { data, origin, settings, .. } = self;
+        let Self { data, ahead, origin, settings, .. } = self;
         if horizon == 1 || !settings.direct || (settings.rolling.is_none() && settings.since.is_none()) {
             return Ok(self.one_step.clone());
         }
-        let request = Request { data, ahead: data, origin: *origin, settings, stream: self.stream.clone() };
+        let request = Request { data, ahead, origin: *origin, settings, stream: self.stream.clone() };
         Ok(self.favar.fit_var(&request, horizon).context(|| format!("horizon {horizon}"))?.0)
     }
 }

@@ -48,7 +48,7 @@ fn factors_are_the_leading_singular_vectors() {
         }
         let svd = panel.svd(true, false);
         let window = (first(), first() + (periods as i64 - 1));
-        let factors = Panel::new(&data, &names, 0).unwrap().factors(2, window, &Settings::default()).unwrap();
+        let factors = FactorPanel::new(&data, &names, 0).unwrap().factors(2, window, &Settings::default()).unwrap();
         for (series, exact) in factors.series.iter().zip(svd.u.unwrap().column_iter()) {
             assert!(correlation(series.values(), exact.as_slice()).abs() > 1.0 - 1e-10);
         }
@@ -66,7 +66,7 @@ fn late_starts_gaps_and_early_ends_lose_little() {
         _ => t < PERIODS - 1,
     });
     let window = (first(), first() + (PERIODS as i64 - 1));
-    let factors = Panel::new(&data, &names, 0).unwrap().factors(1, window, &Settings::default()).unwrap();
+    let factors = FactorPanel::new(&data, &names, 0).unwrap().factors(1, window, &Settings::default()).unwrap();
     assert!(correlation(factors.series[0].values(), truth.as_slice()) > 0.97);
     assert!(factors.note.contains("filled by EM") && factors.note.contains("`x0`"), "{}", factors.note);
     let density = favar(&names).fit(&data, 1).unwrap().forecast(1).unwrap().density("y", 1).unwrap();

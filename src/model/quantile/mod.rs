@@ -4,10 +4,10 @@ mod solver;
 
 use std::sync::Arc;
 
-use super::design::{Design, Term};
+use super::design::{Design, Lags, Rows};
 use super::least_squares::LeastSquares;
 use super::regression::Regression;
-use super::{Cost, Family, Fitted, Model, Modifier, Request, Settings};
+use super::{Cost, Family, Fitted, LinearForm, Model, Modifier, Request, Settings};
 use crate::Result;
 use crate::data::{Cell, Frame, Period, Table};
 use crate::density::{Density, Joint};
@@ -18,7 +18,7 @@ const LEVELS: [f64; 5] = [0.05, 0.25, 0.5, 0.75, 0.95];
 /// Neighbouring quantiles are kept this share of their usual distance apart, so that a near-crossing makes no spike.
 const LEAST_GAP: f64 = 0.25;
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 struct Quantiles {
     /// The AR or ARDL with the same regressors.
     regression: Regression,
@@ -29,7 +29,8 @@ struct Quantiles {
 impl Model {
     /// Direct quantile regressions on the regressors of this AR or ARDL, by default at 5, 25, 50, 75 and 95%.
     pub fn quantile_regression(&self, levels: Option<&[f64]>) -> Result<Self> {
-        let Some(regression) = self.family_as::<Regression>().filter(|family| family.variables().len() == 1) else {
+        let Some(LinearForm { lags: lags @ Lags { equations: 1, .. }, prior: None }) = self.family().linear_form()
+        else {
             bail!("`quantile_regression` does not apply to {}; it is for AR and ARDL", self.family().name())
         };
         let mut levels = levels.unwrap_or(&LEVELS).to_vec();
@@ -39,7 +40,7 @@ impl Model {
             bail!("a quantile's level must be from 0.001 to 0.999 (0.05 for 5%), not {level}");
         }
         ensure!((2..=200).contains(&levels.len()), "a density takes 2 to 200 different levels, not {}", levels.len());
-        self.converted(Quantiles { regression: regression.clone(), levels }, "quantile_regression")
+        self.converted(Quantiles { regression: Regression { lags }, levels }, "quantile_regression")
     }
 }
 
@@ -62,8 +63,7 @@ impl Family for Quantiles {
     }
 
     fn accepts(&self, modifier: Modifier) -> bool {
-        use Modifier::{Around, Differenced, Direct, Excluding, Rolling, Since};
-        matches!(modifier, Rolling | Since | Excluding | Direct | Differenced | Around)
+        !matches!(modifier, Modifier::LagsByBic | Modifier::Predictive | Modifier::Draws)
     }
 
     fn last_origin(&self, data: &Frame, settings: &Settings) -> Result<Period> {
@@ -73,8 +73,8 @@ impl Family for Quantiles {
     fn fit(&self, request: &Request) -> Result<Arc<dyn Fitted>> {
         // Least squares on the same rows names whatever is missing, constant or collinear.
         self.regression.fit(request)?;
-        let design = Design::new(request.data, &self.inputs(), request.settings, request.origin, true)?;
-        let fit = QuantileFit { levels: self.levels.clone(), terms: self.regression.terms(), design };
+        let design = request.design(&self.inputs(), true)?;
+        let fit = QuantileFit { levels: self.levels.clone(), lags: self.regression.lags.clone(), design };
         fit.rows(1)?;
         Ok(Arc::new(fit))
     }
@@ -86,35 +86,25 @@ impl Family for Quantiles {
 
 struct QuantileFit {
     levels: Vec<f64>,
-    terms: Vec<Term>,
+    lags: Lags,
     design: Design,
 }
 
 impl QuantileFit {
-    /// The positions of the rows. There must be enough for one to be expected beyond each quantile.
-    fn rows(&self, horizon: usize) -> Result<Vec<usize>> {
+    /// There must be enough rows for one to be expected beyond each quantile.
+    fn rows(&self, horizon: usize) -> Result<Rows> {
         let tail = self.levels[0].min(1.0 - self.levels[self.levels.len() - 1]);
-        let least = ((1.0 / tail).round() as usize).max(3 * (1 + self.terms.len()));
-        Ok(self.design.sample(&self.terms, 1, horizon).rows(self.design.date(self.design.last()), least)?.positions)
-    }
-
-    fn regressors(&self, positions: &[usize]) -> Matrix {
-        let entry =
-            |i: usize, j: usize| if j == 0 { 1.0 } else { self.design.regressor(self.terms[j - 1], positions[i]) };
-        Matrix::from_fn(positions.len(), 1 + self.terms.len(), entry)
+        self.design.rows(&self.lags, horizon, ((1.0 / tail).round() as usize).max(3 * (1 + self.lags.count())))
     }
 
     /// The coefficients, a column for each level; and the mean distance in the sample from each quantile to the next.
-    fn estimate(&self, horizon: usize) -> Result<(Matrix, Vec<f64>)> {
-        let rows = self.rows(horizon)?;
-        let (x, y) =
-            (self.regressors(&rows), Matrix::from_fn(rows.len(), 1, |i, _| self.design.dependent(0, rows[i], horizon)));
+    fn estimate(&self, rows: &Rows) -> Result<(Matrix, Vec<f64>)> {
+        let (x, y) = (rows.regressors(&self.design), rows.dependents(&self.design, 1));
         let (k, fit) = (x.ncols(), LeastSquares::of(&x, &y));
-        ensure!(
-            fit.redundant_column(&vec![0.0; k + 1]).is_none(),
-            "a regressor is constant or collinear with others over the sample"
-        );
-        let (centre, scale) = (fit.coefficients(k), (fit.cross_product(k, 0, 0) / rows.len() as f64).sqrt());
+        if let Some(column) = fit.redundant_column(&vec![0.0; k + 1]) {
+            return Err(self.design.redundancy(&fit, &rows.terms, &[0], column));
+        }
+        let (centre, scale) = (fit.coefficients(k), (fit.cross_product(k, 0, 0) / y.len() as f64).sqrt());
         let residuals: Vector = (&y - &x * &centre).column(0) / scale;
         let (basis, triangle) = x.clone().qr().unpack();
         let solve = |&level: &f64| {
@@ -130,9 +120,11 @@ impl QuantileFit {
     }
 
     fn density(&self, horizon: usize) -> Result<Density> {
-        let ((coefficients, gaps), t) = (self.estimate(horizon)?, self.design.last());
-        let mut values: Vec<f64> =
-            (self.regressors(&[t]) * coefficients).iter().map(|value| value + self.design.offset(0, t)).collect();
+        let (rows, t) = (self.rows(horizon)?, self.design.last());
+        self.design.check_ahead(t, horizon)?;
+        let (coefficients, gaps) = self.estimate(&rows)?;
+        let now = Rows { positions: vec![t], ..rows }.regressors(&self.design);
+        let mut values: Vec<f64> = (now * coefficients).iter().map(|value| value + self.design.offset(0, t)).collect();
         // Sorting mends any crossing (Chernozhukov, Fernández-Val and Galichon 2010).
         values.sort_by(f64::total_cmp);
         let middle = self.levels.partition_point(|&level| level < 0.5).min(values.len() - 1);
@@ -151,29 +143,17 @@ impl Fitted for QuantileFit {
     }
 
     fn summary(&self) -> Result<Table> {
-        let (mut coefficients, rows) = (self.estimate(1)?.0, self.rows(1)?);
-        for mut column in coefficients.column_iter_mut() {
-            let shifted: f64 = self
-                .terms
-                .iter()
-                .zip(column.iter().skip(1))
-                .map(|(term, slope)| slope * self.design.shift(term.0))
-                .sum();
-            column[0] += self.design.shift(0) - shifted;
-        }
-        let names =
-            ["constant".to_owned()].into_iter().chain(self.terms.iter().map(|&term| self.design.term_name(term)));
+        let rows = self.rows(1)?;
+        let coefficients = self.design.unshifted(&rows.terms, &self.estimate(&rows)?.0, |_| 0);
+        let names = rows.terms.iter().map(|&term| self.design.term_name(term));
         let cells = names
             .zip(coefficients.row_iter())
             .map(|(name, row)| [Cell::from(name)].into_iter().chain(row.iter().map(|&value| value.into())).collect());
         let columns = ["term".to_owned()]
             .into_iter()
             .chain(self.levels.iter().map(|level| format!("{}%", (level * 1e8).round() / 1e6)));
-        let (first, last) = (self.design.date(rows[0] + 1), self.design.date(rows[rows.len() - 1] + 1));
-        let note = format!(
-            "{} rows, {first} to {last}. These are the one-step regressions; each horizon has its own.",
-            rows.len()
-        );
+        let sample = rows.note(&self.design);
+        let note = format!("{sample} These are the one-step regressions; each horizon has its own.");
         Ok(Table::new("", columns, cells.collect()).with_note(note))
     }
 }

@@ -4,11 +4,10 @@
 //! the same rows. Given it, slopes have Zellner's g-prior about zero with g = n, and the constant has one observation's
 //! worth of information about the sample mean. The result shifts equally for all models if the units change.
 
-use super::Regression;
-use super::equation::Equations;
+use super::equation::DirectEquations;
 use crate::data::{Period, Series};
 use crate::error::ensure;
-use crate::model::design::{Design, Rows};
+use crate::model::design::{Design, Lags, Rows};
 use crate::model::{Evidence, Request, Settings};
 use crate::numeric::special::ln_gamma;
 use crate::{Result, numeric};
@@ -22,22 +21,22 @@ pub(crate) fn settings_since(request: &Request, since: Option<Period>) -> Settin
 }
 
 pub(super) fn of_regression(
-    regression: &Regression,
+    lags: &Lags,
     request: &Request,
     variable: usize,
     since: Option<Period>,
 ) -> Result<Evidence> {
-    let (settings, terms) = (settings_since(request, since), regression.terms());
-    let design = Design::new(request.data, &regression.names, &settings, request.origin, true)?;
-    let sample = || design.sample(&terms, regression.equations, 1);
-    let mut equations = Equations::new(regression, &settings, sample(), &[variable]);
+    let design = request.with_settings(&settings_since(request, since)).design(&lags.names, true)?;
+    let terms = design.terms(lags);
+    let sample = || design.sample(&terms, lags.equations, 1);
+    let mut equations = DirectEquations::new(lags, sample(), &[variable]);
     equations.estimate(request.origin)?;
     let fit = equations.criterion(0);
     let squares = fit.squares + (equations.total_squares(0) - fit.squares) / f64::from(fit.rows + 1);
     of_squares(
         &design,
         &sample().rows(request.origin, 1)?,
-        request.data.get(&regression.names[variable])?,
+        request.data.get(&lags.names[variable])?,
         squares,
         equations.used,
     )

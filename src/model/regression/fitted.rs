@@ -1,49 +1,44 @@
 //! An estimated regression: its forecasts and its table of coefficients.
 
-use super::Regression;
-use super::equation::Equations;
+use super::equation::DirectEquations;
 use super::iterated::Iterated;
 use crate::data::{Cell, Period, Table};
 use crate::density::Joint;
 use crate::error::Context;
-use crate::model::design::{Design, Term};
+use crate::model::design::{Design, Lags, Term};
 use crate::model::least_squares::LeastSquares;
-use crate::model::{Criterion, Family, Fitted, GaussianPath, Predictive, Request, Settings};
+use crate::model::{Criterion, Fitted, GaussianPath, Predictive, Request};
 use crate::numeric::Matrix;
 use crate::{Error, Result};
 
 pub(super) struct RegressionFit {
-    regression: Regression,
-    settings: Settings,
+    lags: Lags,
     design: Design,
     terms: Vec<Term>,
     origin: Period,
-    /// The one-step regression, and how many of its regressors are used.
+    /// The one-step regression, and those of its terms that are used.
     one_step: LeastSquares,
-    used: usize,
+    used: Vec<Term>,
     /// None for a direct model; an error if its errors have no regular covariance.
     iterated: Option<Result<Iterated>>,
 }
 
 impl RegressionFit {
-    pub(super) fn new(regression: Regression, request: &Request) -> Result<Self> {
-        let (settings, origin, terms) = (request.settings.clone(), request.origin, regression.terms());
-        let design = Design::new(request.data, &regression.names, &settings, origin, true)?;
-        let all: Vec<usize> = (0..regression.equations).collect();
-        let mut equations = Equations::new(&regression, &settings, design.sample(&terms, all.len(), 1), &all);
+    pub(super) fn new(lags: &Lags, request: &Request) -> Result<Self> {
+        let (design, origin) = (request.design(&lags.names, true)?, request.origin);
+        let (terms, all) = (design.terms(lags), Vec::from_iter(0..lags.equations));
+        let mut equations = DirectEquations::new(lags, design.sample(&terms, all.len(), 1), &all);
         equations.estimate(origin)?;
-        let used = equations.used;
-        let iterated = (!regression.is_direct(&settings)).then(|| {
-            let start = design.var_start((used - 1) / all.len());
-            Iterated::new(&equations.fit, used, start, request).ok_or_else(|| equations.dependent_errors())
-        });
+        let used = equations.terms[..equations.used].to_vec();
+        let iterated = (!lags.is_direct(request.settings))
+            .then(|| Iterated::new(&equations.fit, &used, request).ok_or_else(|| equations.dependent_errors()));
         let one_step = equations.fit;
-        Ok(Self { regression, settings, design, terms, origin, one_step, used, iterated })
+        Ok(Self { lags: lags.clone(), design, terms, origin, one_step, used, iterated })
     }
 
-    fn equations(&self, variables: &[usize], horizon: usize) -> Result<Equations<'_>> {
-        let sample = self.design.sample(&self.terms, self.regression.equations, horizon);
-        let mut equations = Equations::new(&self.regression, &self.settings, sample, variables);
+    fn equations(&self, variables: &[usize], horizon: usize) -> Result<DirectEquations<'_>> {
+        let sample = self.design.sample(&self.terms, self.lags.equations, horizon);
+        let mut equations = DirectEquations::new(&self.lags, sample, variables);
         equations.estimate(self.origin).context(|| format!("horizon {horizon}"))?;
         Ok(equations)
     }
@@ -54,23 +49,17 @@ impl RegressionFit {
 
     /// Coefficients and standard errors for the data as they are, not as measured from their first values.
     fn coefficients(&self) -> (Matrix, Matrix) {
-        let (k, fit) = (self.used, &self.one_step);
-        let unshift = Matrix::from_fn(k, k, |i, j| {
-            if i == 0 && j > 0 { -self.design.shift(self.terms[j - 1].0) } else { f64::from(i == j) }
-        });
-        let mut coefficients = &unshift * fit.coefficients(k);
-        coefficients
-            .row_mut(0)
-            .iter_mut()
-            .enumerate()
-            .for_each(|(variable, constant)| *constant += self.design.shift(variable));
-        let spread = unshift * fit.root(k).solve_upper_triangular_unchecked(&Matrix::identity(k, k));
+        let (k, fit) = (self.used.len(), &self.one_step);
+        let coefficients = self.design.unshifted(&self.used, &fit.coefficients(k), |variable| variable);
+        let inverse_root = fit.root(k).solve_upper_triangular_unchecked(&Matrix::identity(k, k));
+        let spread = self.design.unshifting(&self.used) * inverse_root;
         let errors = Matrix::from_fn(k, fit.equations, |i, j| spread.row(i).norm() * self.residual_sd(j));
         (coefficients, errors)
     }
 
     fn residual_sd(&self, variable: usize) -> f64 {
-        (self.one_step.cross_product(self.used, variable, variable) / (self.one_step.rows - self.used) as f64).sqrt()
+        let k = self.used.len();
+        (self.one_step.cross_product(k, variable, variable) / (self.one_step.rows - k) as f64).sqrt()
     }
 }
 
@@ -83,17 +72,15 @@ impl Fitted for RegressionFit {
             .map(|&horizon| self.equations(variables, horizon)?.density())
             .collect::<Result<Vec<_>>>()?;
         if let Some(iterated) = self.iterated().filter(|_| exact < horizons.len()) {
-            joints.extend(iterated?.forecast(variables, &horizons[exact..])?);
+            let start = self.design.start(&self.used, 1..=horizons[horizons.len() - 1])?;
+            joints.extend(iterated?.forecast(&start, variables, &horizons[exact..])?);
         }
         Ok(joints)
     }
 
     fn summary(&self) -> Result<Table> {
         let (coefficients, errors) = self.coefficients();
-        let names = ["constant".to_owned()]
-            .into_iter()
-            .chain(self.terms[..self.used - 1].iter().map(|&term| self.design.term_name(term)));
-        let variables = &self.regression.names[..self.regression.equations];
+        let (names, variables) = (self.used.iter().map(|&term| self.design.term_name(term)), self.lags.variables());
         let cells = |i: usize| {
             (0..variables.len())
                 .flat_map(|j| [coefficients[(i, j)], errors[(i, j)]])
@@ -105,18 +92,15 @@ impl Fitted for RegressionFit {
             .into_iter()
             .chain(variables.iter().flat_map(|name| [name.clone(), format!("se({name})")]));
 
-        let positions = self.design.sample(&self.terms, variables.len(), 1).rows(self.origin, 1)?.positions;
-        let (first, last) = (self.design.date(positions[0] + 1), self.design.date(positions[positions.len() - 1] + 1));
+        let sample = self.design.rows(&self.lags, 1, 1)?.note(&self.design);
         let sds: Vec<String> =
             variables.iter().enumerate().map(|(j, name)| format!("{name} {:.4}", self.residual_sd(j))).collect();
-        let mut table = Table::new("", columns, rows).with_note(format!(
-            "{} rows, {first} to {last}. Residual sd: {}.",
-            positions.len(),
-            sds.join(", ")
-        ));
+        let mut table = Table::new("", columns, rows).with_note(format!("{sample} Residual sd: {}.", sds.join(", ")));
         match self.iterated() {
             None => table.notes.push("This is the one-step regression; each horizon has its own.".to_owned()),
-            Some(iterated) => table.notes.extend(iterated?.stability(self.settings.predictive == Predictive::Student)?),
+            Some(iterated) => {
+                table.notes.extend(iterated?.stability(self.design.settings.predictive == Predictive::Student)?)
+            }
         }
         Ok(table)
     }
@@ -126,14 +110,14 @@ impl Fitted for RegressionFit {
             return self.equations(&[variable], horizon).ok().map(|equations| equations.criterion(0));
         }
         Some(Criterion {
-            squares: self.one_step.cross_product(self.used, variable, variable),
+            squares: self.one_step.cross_product(self.used.len(), variable, variable),
             rows: self.one_step.rows as u32,
-            regressors: self.used as u32,
+            regressors: self.used.len() as u32,
         })
     }
 
     fn path_has_marginals(&self) -> bool {
-        self.settings.predictive != Predictive::Normal
+        self.design.settings.predictive != Predictive::Normal
     }
 
     fn has_recursive_shocks(&self) -> bool {
@@ -145,10 +129,10 @@ impl Fitted for RegressionFit {
     }
 
     fn path(&self, draw: usize, horizon: usize) -> Result<GaussianPath> {
-        super::check_around(&self.settings, false, horizon)?;
+        self.design.settings.check_around(false, horizon)?;
         let iterated = self
             .iterated()
             .ok_or_else(|| Error::new("a direct model forecasts each horizon on its own, so it has no paths"))?;
-        Ok(iterated?.path(draw, horizon))
+        Ok(iterated?.path(draw, &self.design.start(&self.used, 1..=horizon)?))
     }
 }

@@ -1,15 +1,16 @@
 //! A flat-prior VAR carried beyond one step.
 
 use crate::density::Joint;
+use crate::model::design::{Start, Term};
 use crate::model::least_squares::LeastSquares;
-use crate::model::var_process::{Start, VarDraw, mixtures};
+use crate::model::var_process::{VarDraw, mixtures};
 use crate::model::{GaussianPath, Predictive, Request};
 use crate::numeric::Matrix;
 use crate::numeric::linear::{cholesky, dot};
 use crate::{Result, Stream, runtime};
 
 pub(super) struct Iterated {
-    start: Start,
+    terms: Vec<Term>,
     /// The least-squares coefficients, with Σ = S / (n - k).
     estimate: VarDraw,
     /// U with U'U = X'X.
@@ -24,13 +25,14 @@ pub(super) struct Iterated {
 
 impl Iterated {
     /// None if the residual covariance is singular.
-    pub(super) fn new(fit: &LeastSquares, k: usize, start: Start, request: &Request) -> Option<Self> {
+    pub(super) fn new(fit: &LeastSquares, terms: &[Term], request: &Request) -> Option<Self> {
+        let k = terms.len();
         let residual_df = (fit.rows - k) as f64;
         let estimate =
             VarDraw { coefficients: fit.coefficients(k), root: cholesky(fit.cross_products(k) / residual_df)? };
         let (predictive, draws) = (request.settings.predictive, request.settings.draws());
         Some(Self {
-            start,
+            terms: terms.to_vec(),
             estimate,
             design_root: fit.root(k),
             rows: fit.rows as f64,
@@ -52,32 +54,38 @@ impl Iterated {
         VarDraw::around(&self.estimate.coefficients, &self.design_root, &residual_root, root, &mut stream)
     }
 
-    pub(super) fn forecast(&self, variables: &[usize], horizons: &[usize]) -> Result<Vec<Joint>> {
+    pub(super) fn forecast(&self, start: &Start, variables: &[usize], horizons: &[usize]) -> Result<Vec<Joint>> {
         match self.predictive {
             Predictive::PlugIn => {
-                mixtures(&self.start, [self.estimate.clone()].into_iter(), f64::INFINITY, variables, horizons)
+                mixtures(start, [self.estimate.clone()].into_iter(), f64::INFINITY, variables, horizons)
             }
-            Predictive::Normal => self.with_estimation_error(variables, horizons),
+            Predictive::Normal => self.with_estimation_error(start, variables, horizons),
             Predictive::Student => {
                 // Given the coefficients and the shape of Σ, its size is inverse χ² with m n degrees of freedom.
                 // Integrating that out turns each draw's normal into a t, which holds up further into the tails.
-                let df = self.rows * self.start.offsets.len() as f64;
+                let df = self.rows * start.offsets.len() as f64;
                 let rescaled = (0..self.draws).map(|index| {
                     let (draw, squares) = self.draw(index);
                     VarDraw { root: draw.root * (squares / df).sqrt(), ..draw }
                 });
-                mixtures(&self.start, rescaled, df, variables, horizons)
+                mixtures(start, rescaled, df, variables, horizons)
             }
         }
     }
 
-    /// Σ(h) + Ω(h) / n, with Ω(h) = Σᵢ Σⱼ tr[B'^(h-1-i) Γ⁻¹ B^(h-1-j) Γ] Φᵢ Σ Φⱼ' (Lütkepohl 2005, 3.5.2).
-    fn with_estimation_error(&self, variables: &[usize], horizons: &[usize]) -> Result<Vec<Joint>> {
-        let (m, last) = (self.start.offsets.len(), horizons.last().copied().unwrap_or(1));
+    /// E[x(a)'(X'X)⁻¹x(b)] for the regressors x that are forecast at two steps.
+    ///
+    /// With lags alone that is tr[B'^a Γ⁻¹ B^b Γ] / n, a mean over starting values (Lütkepohl 2005, 3.5.2). Dated terms
+    /// have no law to take a mean over, so with them x is the forecast from this origin.
+    fn leverages(&self, start: &Start) -> Result<Matrix> {
+        let (root, last) = (&self.design_root, start.steps());
+        if self.terms.iter().any(|term| term.is_dated()) {
+            let standard = root.tr_solve_upper_triangular_unchecked(&self.estimate.expected_regressors(start));
+            return Ok(standard.tr_mul(&standard));
+        }
         // With Γ ∝ U'U, each trace is the inner product of two powers of U'⁻¹ B U'.
-        let step = self
-            .design_root
-            .tr_solve_upper_triangular_unchecked(&(self.estimate.companion() * self.design_root.transpose()));
+        let companion = self.estimate.companion(start.given.nrows());
+        let step = root.tr_solve_upper_triangular_unchecked(&(companion * root.transpose()));
         let (mut powers, mut traces) = (vec![Matrix::identity(step.nrows(), step.nrows())], Matrix::zeros(last, last));
         for a in 0..last {
             runtime::check_interrupt()?;
@@ -87,14 +95,19 @@ impl Iterated {
             }
             powers.push(&powers[a] * &step);
         }
-        let means = self.estimate.means(&self.start, last);
+        Ok(traces / self.rows)
+    }
+
+    /// Σ(h) + Σᵢ Σⱼ leverage(h-1-i, h-1-j) Φᵢ Σ Φⱼ', by the delta method.
+    fn with_estimation_error(&self, start: &Start, variables: &[usize], horizons: &[usize]) -> Result<Vec<Joint>> {
+        let (m, leverages, means) = (start.offsets.len(), self.leverages(start)?, self.estimate.means(start));
         let loadings: Vec<Vec<f64>> =
-            variables.iter().map(|&variable| self.estimate.loadings(&self.start, variable, last)).collect();
+            variables.iter().map(|&variable| self.estimate.loadings(start, variable)).collect();
         let joint = |&h: &usize| {
             runtime::check_interrupt()?;
             let covariance = |i: usize, j: usize| {
                 let term = |a: usize, b: usize| {
-                    (f64::from(a == b) + traces[(h - 1 - a, h - 1 - b)] / self.rows)
+                    (f64::from(a == b) + leverages[(h - 1 - a, h - 1 - b)])
                         * dot(&loadings[i][a * m..][..m], &loadings[j][b * m..])
                 };
                 (0..h).map(|a| (0..h).map(|b| term(a, b)).sum::<f64>()).sum()
@@ -108,23 +121,19 @@ impl Iterated {
         if self.predictive == Predictive::PlugIn { 1 } else { self.draws }
     }
 
-    pub(super) fn path(&self, draw: usize, horizon: usize) -> GaussianPath {
-        if self.predictive == Predictive::PlugIn {
-            self.estimate.path(&self.start, horizon)
-        } else {
-            self.draw(draw).0.path(&self.start, horizon)
-        }
+    pub(super) fn path(&self, draw: usize, start: &Start) -> GaussianPath {
+        if self.predictive == Predictive::PlugIn { self.estimate.path(start) } else { self.draw(draw).0.path(start) }
     }
 
     /// A note on the largest root and, if asked, the share of explosive draws among the first 200.
     pub(super) fn stability(&self, with_draws: bool) -> Result<Option<String>> {
-        let Some(root) = self.estimate.largest_root().filter(|root| *root > 0.0) else { return Ok(None) };
+        let Some(root) = self.estimate.largest_root(&self.terms).filter(|root| *root > 0.0) else { return Ok(None) };
         let mut note = format!("Largest root: {root:.3}.");
         if with_draws {
             let (count, mut explosive) = (self.draws.min(200), 0.0);
             for index in 0..count {
                 runtime::check_interrupt()?;
-                explosive += f64::from(self.draw(index).0.largest_root().is_some_and(|root| root > 1.0));
+                explosive += f64::from(self.draw(index).0.largest_root(&self.terms).is_some_and(|root| root > 1.0));
             }
             note += &format!(
                 " {:.0}% of {count} posterior draws are explosive; they are kept.",

@@ -1,7 +1,9 @@
 //! Four horizons of an expanding regression carried along together, one in each lane of the processor's vectors.
 //!
-//! Each lane does exactly the arithmetic of `Equations`, so results are the same to the last bit. It handles only the
+//! Each lane does exactly the arithmetic of `DirectEquations`, so results are the same to the last bit. It handles only the
 //! plain case, and hands a horizon back at the first origin that is anything else.
+
+use std::borrow::Cow;
 
 use fearless_simd::{Level, dispatch};
 
@@ -15,10 +17,10 @@ use crate::{Result, runtime};
 
 pub(super) const LANES: usize = 4;
 
-type Lanes = [f64; LANES];
+type ByLane = [f64; LANES];
 
 #[inline(always)]
-fn each(value: impl Fn(usize) -> f64) -> Lanes {
+fn each(value: impl Fn(usize) -> f64) -> ByLane {
     [value(0), value(1), value(2), value(3)]
 }
 
@@ -39,20 +41,20 @@ impl Lane<'_> {
 
     /// Whether nothing is missing and the first origin has rows enough.
     pub(super) fn is_plain(&self) -> bool {
-        self.sample.complete && self.rows_at(self.next) > (self.sample.terms.len() + self.sample.equations) as i64
+        self.sample.complete && self.rows_at(self.next) >= (self.sample.terms.len() + self.sample.equations) as i64
     }
 }
 
 /// The fields of `LeastSquares` for one equation, and the row in hand.
-struct State {
-    diagonal: Vec<Lanes>,
-    triangle: Vec<Lanes>,
-    variation: Vec<Lanes>,
-    squares: Lanes,
-    row: Vec<Lanes>,
+struct LaneSquares {
+    diagonal: Vec<ByLane>,
+    triangle: Vec<ByLane>,
+    variation: Vec<ByLane>,
+    squares: ByLane,
+    row: Vec<ByLane>,
 }
 
-impl State {
+impl LaneSquares {
     #[inline(always)]
     fn add_row(&mut self) {
         let (width, mut weight) = (self.row.len(), [1.0; LANES]);
@@ -79,7 +81,7 @@ impl State {
     }
 
     #[inline(always)]
-    fn predict(&mut self) -> Lanes {
+    fn predict(&mut self) -> ByLane {
         let (width, mut leverage) = (self.row.len(), [0.0; LANES]);
         for (i, (diagonal, line)) in self.diagonal.iter().zip(self.triangle.chunks_exact(width)).enumerate() {
             let pivot = self.row[i];
@@ -94,7 +96,7 @@ impl State {
 
     /// Zero in the lanes where no column is redundant.
     #[inline(always)]
-    fn redundant(&self, rows: usize, shifts: &[f64]) -> Lanes {
+    fn redundant(&self, rows: usize, shifts: &[f64]) -> ByLane {
         let mut count = [0.0; LANES];
         for (column, &shift) in shifts.iter().enumerate().skip(1) {
             let (left, share) = self.diagonal.get(column).map_or((self.squares, EXACT), |left| (*left, COLLINEAR));
@@ -114,17 +116,15 @@ pub(super) fn advance(lanes: &mut [Lane], variable: usize, predictive: Predictiv
 #[inline(always)]
 fn advance_inlined(lanes: &mut [Lane], variable: usize, predictive: Predictive, emit: Emit) -> Result<()> {
     let Sample { design, terms, equations, .. } = lanes[0].sample;
-    let (k, zeros) = (terms.len() + 1, |count: usize| vec![[0.0; LANES]; count]);
-    let mut state = State {
+    let (k, zeros) = (terms.len(), |count: usize| vec![[0.0; LANES]; count]);
+    let mut state = LaneSquares {
         diagonal: zeros(k),
         triangle: zeros(k * (k + 1)),
         variation: zeros(k + 1),
         squares: [0.0; LANES],
         row: zeros(k + 1),
     };
-    let shifts: Vec<f64> =
-        [0.0].into_iter().chain(terms.iter().map(|term| term.0).chain([variable]).map(|i| design.shift(i))).collect();
-    let columns: Vec<(&[f64], usize)> = terms.iter().map(|&(variable, lag)| (design.gaps(variable), lag)).collect();
+    let shifts = design.shifts(terms, &[variable]);
     // Spare lanes repeat the last one, and a lane that has finished repeats its last row. Neither is read.
     let lane = |l: usize| &lanes[l.min(lanes.len() - 1)];
     let [firsts, horizons, starts, mut ends]: [[usize; LANES]; 4] = [
@@ -133,9 +133,13 @@ fn advance_inlined(lanes: &mut [Lane], variable: usize, predictive: Predictive, 
         std::array::from_fn(|l| lane(l).rows_at(lane(l).next) as usize),
         std::array::from_fn(|l| lane(l).rows_at(lane(l).last) as usize),
     ];
-    let load = |row: &mut [Lanes], t: [usize; LANES]| {
-        row[0] = [1.0; LANES];
-        row[1..].iter_mut().zip(&columns).for_each(|(value, (gaps, lag))| *value = each(|l| gaps[t[l] - lag]));
+    let columns: Vec<[Cow<[f64]>; LANES]> =
+        terms.iter().map(|&term| std::array::from_fn(|l| lane(l).sample.column(term))).collect();
+    let columns: Vec<[&[f64]; LANES]> =
+        columns.iter().map(|column| column.each_ref().map(|values| &**values)).collect();
+    let load = |row: &mut [ByLane], t: [usize; LANES]| {
+        let rows: [usize; LANES] = std::array::from_fn(|l| t[l] - firsts[l]);
+        row.iter_mut().zip(&columns).for_each(|(value, column)| *value = each(|l| column[l][rows[l]]));
     };
     for rows in 1..=ends.into_iter().max().unwrap_or(0) {
         runtime::check_interrupt()?;

@@ -8,23 +8,20 @@ mod lockstep;
 
 use std::sync::Arc;
 
-use self::equation::Equations;
+use self::equation::DirectEquations;
 use self::lockstep::{LANES, Lane};
-use super::design::{Design, Term, distinct, last_common_period, var_terms};
+use super::design::{Design, Lags, distinct, last_common_period};
 use super::{
-    Cost, Criterion, Emit, Evidence, Family, Fitted, Model, Modifier, Predictive, Request, Run, Settings, Sweep,
+    Cost, Criterion, Emit, Evidence, Family, Fitted, LinearForm, Model, Modifier, Predictive, Request, Run, Settings,
+    Sweep,
 };
 use crate::data::{Frame, Period};
 use crate::error::ensure;
-use crate::{Result, limits, runtime};
+use crate::{Result, runtime};
 
-/// A regression of the first `equations` of `names` on their own lags and on lags of the rest.
 #[derive(Clone, Debug)]
 pub(crate) struct Regression {
-    names: Vec<String>,
-    equations: usize,
-    lags: usize,
-    other_lags: usize,
+    pub(crate) lags: Lags,
 }
 
 impl Model {
@@ -45,72 +42,35 @@ impl Model {
             "an ARDL needs at least one lag of at least one other column; without any, use AR"
         );
         let names = distinct(&[variable].into_iter().chain(others.iter().map(AsRef::as_ref)).collect::<Vec<_>>())?;
-        Regression { names, equations: 1, lags, other_lags }.within_limits().map(Self::new)
+        Ok(Self::new(Regression { lags: Lags::new(names, 1, lags, other_lags)? }))
     }
 }
 
 impl Regression {
     pub(crate) fn var(names: Vec<String>, lags: usize) -> Result<Self> {
-        Self { equations: names.len(), names, lags, other_lags: 0 }.within_limits()
+        Ok(Self { lags: Lags::var(names, lags)? })
     }
-
-    fn within_limits(self) -> Result<Self> {
-        let count = self
-            .lags
-            .saturating_mul(self.equations)
-            .saturating_add(self.other_lags.saturating_mul(self.names.len() - self.equations));
-        ensure!(
-            count < limits::REGRESSORS,
-            "that many lags would make {count} regressors; the limit is {}",
-            limits::REGRESSORS
-        );
-        Ok(self)
-    }
-
-    /// The regressors after the constant. Own lags come last, so that fewer of them make a leading block.
-    pub(super) fn terms(&self) -> Vec<Term> {
-        let others = var_terms(self.names.len() - self.equations, self.other_lags)
-            .into_iter()
-            .map(|(other, lag)| (self.equations + other, lag));
-        others.chain(var_terms(self.equations, self.lags)).collect()
-    }
-
-    /// The number of lags, unless this is an ARDL.
-    pub(crate) fn var_lags(&self) -> Option<usize> {
-        (self.other_lags == 0).then_some(self.lags)
-    }
-}
-
-/// Refuses to iterate a model whose base column would itself have to be forecast.
-pub(crate) fn check_around(settings: &Settings, direct: bool, horizon: usize) -> Result<()> {
-    ensure!(
-        direct || horizon == 1 || settings.around.is_empty(),
-        kind: Impossible,
-        "a model with `.around(...)` needs `.direct()` to forecast beyond one step"
-    );
-    Ok(())
 }
 
 impl Family for Regression {
     fn name(&self) -> String {
-        let (own, others) = self.names.split_at(self.equations);
-        match own {
-            [variable] if others.is_empty() => format!("AR({variable}; {})", self.lags),
-            [variable] => format!("ARDL({variable}; {}; {}; {})", self.lags, others.join(", "), self.other_lags),
-            _ => format!("VAR({}; {})", own.join(", "), self.lags),
-        }
+        self.lags.to_string()
     }
 
     fn variables(&self) -> &[String] {
-        &self.names[..self.equations]
+        self.lags.variables()
     }
 
     fn inputs(&self) -> Vec<String> {
-        self.names.clone()
+        self.lags.names.clone()
+    }
+
+    fn linear_form(&self) -> Option<LinearForm> {
+        Some(LinearForm { lags: self.lags.clone(), prior: None })
     }
 
     fn is_direct(&self, settings: &Settings) -> bool {
-        settings.direct || self.other_lags > 0
+        self.lags.is_direct(settings)
     }
 
     fn accepts(&self, _: Modifier) -> bool {
@@ -118,21 +78,21 @@ impl Family for Regression {
     }
 
     fn check(&self, settings: &Settings, horizon: usize) -> Result<()> {
-        check_around(settings, self.is_direct(settings), horizon)
+        settings.check_around(self.lags.is_direct(settings), horizon)
     }
 
     fn last_origin(&self, data: &Frame, settings: &Settings) -> Result<Period> {
-        last_common_period(data, self.names.iter().chain(settings.around.iter().map(|pair| &pair.1)))
+        last_common_period(data, self.lags.names.iter().chain(settings.bases()))
     }
 
     fn fit(&self, request: &Request) -> Result<Arc<dyn Fitted>> {
-        Ok(Arc::new(fitted::RegressionFit::new(self.clone(), request)?))
+        Ok(Arc::new(fitted::RegressionFit::new(&self.lags, request)?))
     }
 
     fn cost(&self, settings: &Settings) -> Cost {
-        if self.is_direct(settings)
+        if self.lags.is_direct(settings)
             || settings.predictive != Predictive::Student
-            || settings.draws() * self.equations <= 10_000
+            || settings.draws() * self.lags.equations <= 10_000
         {
             Cost::Cheap
         } else {
@@ -141,11 +101,11 @@ impl Family for Regression {
     }
 
     fn target_evidence(&self, request: &Request, variable: usize, since: Option<Period>) -> Result<Evidence> {
-        evidence::of_regression(self, request, variable, since)
+        evidence::of_regression(&self.lags, request, variable, since)
     }
 
     fn sweeper(&self, settings: &Settings, horizon: usize) -> Option<&dyn Sweep> {
-        (horizon == 1 || self.is_direct(settings)).then_some(self)
+        (horizon == 1 || self.lags.is_direct(settings)).then_some(self)
     }
 }
 
@@ -153,10 +113,11 @@ impl Sweep for Regression {
     fn sweep(&self, data: &Frame, settings: &Settings, variables: &[usize], runs: &[Run], emit: Emit) -> Result<()> {
         let wanted = || runs.iter().enumerate().filter(|(_, run)| run.first <= run.last);
         let Some(end) = wanted().map(|(_, run)| run.last).max() else { return Ok(()) };
-        let (design, terms) = (Design::new(data, &self.names, settings, end, true)?, self.terms());
+        let design = Design::new(data, data, &self.lags.names, settings, end, true)?;
+        let terms = design.terms(&self.lags);
         let lane = |(run, &Run { horizon, first: next, last }): (usize, &Run)| Lane {
             run,
-            sample: design.sample(&terms, self.equations, horizon),
+            sample: design.sample(&terms, self.lags.equations, horizon),
             next,
             last,
         };
@@ -167,7 +128,7 @@ impl Sweep for Regression {
             lockstep::advance(lanes, variables[0], settings.predictive, emit)?;
         }
         for Lane { run, sample, next, last } in plain.into_iter().chain(others).filter(|lane| lane.next <= lane.last) {
-            let mut equations = Equations::new(self, settings, sample, variables);
+            let mut equations = DirectEquations::new(&self.lags, sample, variables);
             let mut criteria = vec![Criterion::default(); variables.len()];
             for origin in next.through(last) {
                 runtime::check_interrupt()?;

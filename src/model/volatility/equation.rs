@@ -1,35 +1,41 @@
 //! The Gibbs sampler for one regression whose shocks have stochastic volatility, t tails or both.
 
-use super::shocks::{Outlook, Shocks};
+use super::shocks::{ShockOutlook, Shocks};
 use crate::model::chain::Chain;
 use crate::numeric::linear::{add_scaled, cholesky, dot};
 use crate::numeric::{Matrix, Vector};
 use crate::{Error, Result, Stream};
 
 /// A regression scaled so that its coefficients are standard normal beforehand and its shocks of order one.
-pub(super) struct Equation {
+pub(super) struct ScaledEquation {
     /// The regressors, and last the dependent variable.
     pub(super) columns: Matrix,
     /// The period of each row, counted from the first.
     pub(super) periods: Vec<usize>,
     /// Rows of prior information, laid out likewise, whose shocks have unit variance.
-    pub(super) dummies: Matrix,
+    pub(super) prior_rows: Matrix,
 }
 
-pub(super) struct Sampled {
-    pub(super) draws: Vec<(Vector, Outlook)>,
+pub(super) struct EquationDraws {
+    pub(super) draws: Vec<(Vector, ShockOutlook)>,
     /// The posterior mean of exp(h / 2) in each period.
     pub(super) volatility: Vec<f64>,
 }
 
-impl Equation {
-    pub(super) fn sample(&self, mut shocks: Shocks, chain: Chain, kept: usize, mut stream: Stream) -> Result<Sampled> {
+impl ScaledEquation {
+    pub(super) fn sample(
+        &self,
+        mut shocks: Shocks,
+        chain: Chain,
+        kept: usize,
+        mut stream: Stream,
+    ) -> Result<EquationDraws> {
         let (n, k) = (self.columns.nrows(), self.columns.ncols() - 1);
-        let prior = self.dummies.transpose() * &self.dummies + Matrix::identity(k + 1, k + 1);
+        let prior = self.prior_rows.transpose() * &self.prior_rows + Matrix::identity(k + 1, k + 1);
         let (columns, length) = (|| self.columns.as_slice().chunks_exact(n), shocks.variances.len());
         let (mut root, mut coefficients) = (Matrix::zeros(k, k), Vector::zeros(k));
         let (mut weights, mut work, mut errors) = (vec![0.0; n], vec![0.0; n], vec![f64::NAN; length]);
-        let mut sampled = Sampled { draws: Vec::with_capacity(kept), volatility: vec![0.0; length] };
+        let mut sampled = EquationDraws { draws: Vec::with_capacity(kept), volatility: vec![0.0; length] };
         let dependent = &self.columns.as_slice()[k * n..];
         for keep in chain.steps(kept) {
             weights.iter_mut().zip(&self.periods).for_each(|(weight, &t)| *weight = shocks.precision(t));

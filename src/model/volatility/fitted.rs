@@ -1,24 +1,31 @@
 //! An estimated VAR with stochastic volatility or t errors: its forecasts, paths and summary.
 
-use super::recursive::{self, Draw};
-use super::shocks::{DEGREES, Outlook, Tails, Variance};
-use super::{Errors, Volatile};
+use super::law::ErrorLaw;
+use super::recursive::{self, VolatileDraw};
+use super::shocks::{DEGREES, ShockOutlook, Tails, Variance};
 use crate::data::{Frame, Table};
 use crate::density::{Joint, JointDraws};
 use crate::error::{Context, ensure};
-use crate::model::bvar::minnesota::Minnesota;
+use crate::model::bvar::conjugate::tightness;
+use crate::model::bvar::minnesota::{Bvar, Minnesota};
 use crate::model::bvar::posterior::{coefficient_table, explosive_note, sample_moments};
-use crate::model::design::Design;
+use crate::model::design::{Design, Start, Term};
 use crate::model::paths::check_length;
-use crate::model::regression::check_around;
-use crate::model::var_process::Start;
-use crate::model::{Fitted, GaussianPath, Request, Settings};
+use crate::model::{Fitted, GaussianPath, Request};
 use crate::{Result, Stream, numeric, runtime};
 
+#[derive(Clone, Debug)]
+pub(super) struct VolatileVar {
+    pub(super) bvar: Bvar,
+    /// Whether `bvar` stands in for a flat prior.
+    pub(super) flat: bool,
+    pub(super) errors: ErrorLaw,
+}
+
 /// The posterior of one horizon's regression.
-struct Estimate {
-    draws: Vec<Draw>,
-    start: Start,
+struct VolatileEstimate {
+    draws: Vec<VolatileDraw>,
+    terms: Vec<Term>,
     /// Periods that volatility moves on before the first shock: those that a direct regression steps over.
     skipped: usize,
     future: Stream,
@@ -26,42 +33,47 @@ struct Estimate {
     notes: Vec<String>,
 }
 
-impl Estimate {
-    fn new(family: &Volatile, design: &Design, settings: &Settings, stream: &Stream, horizon: usize) -> Result<Self> {
-        let (bvar, stream) = (&family.bvar, stream.branch(horizon));
+impl VolatileEstimate {
+    fn new(family: &VolatileVar, design: &Design, stream: &Stream, horizon: usize) -> Result<Self> {
+        let (bvar, settings, stream) = (&family.bvar, &design.settings, stream.branch(horizon));
         if family.flat {
-            design.var_rows(bvar.lags, horizon, (bvar.lags + 1) * bvar.names.len() + 2)?;
+            design.rows(&bvar.lags, horizon, bvar.lags.count() + bvar.lags.equations + 2)?;
         }
-        let (minnesota, start) = (Minnesota::new(bvar, design, settings, horizon)?, design.var_start(bvar.lags));
-        let tightness = bvar.tightness(&minnesota)?;
-        let (draws, volatility) = recursive::sample(
-            (bvar, &family.errors),
-            design,
-            &minnesota,
-            tightness,
-            settings.draws(),
-            &stream.branch(0),
-        )?;
+        let minnesota = Minnesota::new(bvar, design, horizon)?;
+        let (tightness, start) = (tightness(bvar, &minnesota)?, design.rough_start(&minnesota.rows.terms));
+        let (draws, volatility) =
+            recursive::sample(bvar, &family.errors, design, &minnesota, tightness, &stream.branch(0))?;
 
-        let variables = 0..bvar.names.len();
-        let means = variables.clone().map(|i| draws.iter().map(|draw| draw.var.means(&start, 1)[i]).collect());
+        let variables = 0..bvar.lags.equations;
+        let means = variables.clone().map(|i| draws.iter().map(|draw| draw.var.means(&start)[i]).collect());
         let variances = variables.map(|i| draws.iter().map(|draw| draw.outlooks[i].log_variance).collect());
-        let mut notes = vec![minnesota.sample_note(design)];
-        notes.extend((!family.flat).then(|| bvar.prior_note(&minnesota, tightness)));
+        let mut notes = vec![minnesota.rows.note(design)];
+        notes.extend((!family.flat).then(|| minnesota.note(bvar, tightness)));
         notes.push(family.errors.chain.review(settings.draws(), means.chain(variances)));
-        let volatility = Frame::new(bvar.names.iter().zip(volatility))?;
-        Ok(Self { draws, start, skipped: horizon - 1, future: stream.branch(1), volatility, notes })
+        let volatility = Frame::new(bvar.lags.names.iter().zip(volatility))?;
+        Ok(Self {
+            draws,
+            terms: minnesota.rows.terms,
+            skipped: horizon - 1,
+            future: stream.branch(1),
+            volatility,
+            notes,
+        })
+    }
+
+    /// The start of so many steps, the first of which ends at the regression's own horizon.
+    fn start(&self, design: &Design, steps: usize) -> Result<Start> {
+        design.start(&self.terms, self.skipped + 1..=self.skipped + steps)
     }
 
     /// The path given a draw and its future volatilities; and, up to each period, the sum of the χ² behind its t shocks.
-    fn path(&self, index: usize, horizon: usize) -> (GaussianPath, Vec<f64>) {
+    fn path(&self, index: usize, start: &Start) -> (GaussianPath, Vec<f64>) {
         let (draw, mut stream) = (&self.draws[index], self.future.branch(index));
-        let (mut path, mut outlooks, m) =
-            (draw.var.path(&self.start, horizon), draw.outlooks.clone(), draw.outlooks.len());
+        let (mut path, mut outlooks, m) = (draw.var.path(start), draw.outlooks.clone(), draw.outlooks.len());
         for shock in 0..self.skipped * m {
             outlooks[shock % m].advance(&mut stream);
         }
-        let (mut sums, mut sum) = (vec![0.0; horizon], 0.0);
+        let (mut sums, mut sum) = (vec![0.0; start.steps()], 0.0);
         for (shock, mut column) in path.loading.column_iter_mut().enumerate() {
             let (variance, chi_squared) = outlooks[shock % m].advance(&mut stream);
             column *= variance.sqrt();
@@ -73,10 +85,11 @@ impl Estimate {
 
     /// The sum of those χ² is independent of their shares of it, so it integrates out and turns each draw's normal into
     /// a t. Draws are grouped by their degrees of freedom, unless that would make many groups.
-    fn joints(&self, variables: &[usize], horizons: &[usize]) -> Result<Vec<Joint>> {
-        let (m, last) = (self.start.offsets.len(), horizons.last().copied().unwrap_or(1));
+    fn joints(&self, design: &Design, variables: &[usize], horizons: &[usize]) -> Result<Vec<Joint>> {
+        let (m, last) = (self.volatility.columns().len(), horizons.last().copied().unwrap_or(1));
         check_length(last, m)?;
-        let df = |draw: &Draw| draw.outlooks.iter().map(|outlook| outlook.df).sum::<f64>();
+        let start = self.start(design, last)?;
+        let df = |draw: &VolatileDraw| draw.outlooks.iter().map(|outlook| outlook.df).sum::<f64>();
         let mut totals: Vec<f64> = self.draws.iter().map(df).collect();
         totals.sort_by(f64::total_cmp);
         totals.dedup();
@@ -89,7 +102,7 @@ impl Estimate {
         let mut joints: Vec<Vec<JointDraws>> = horizons.iter().map(groups).collect();
         for (index, draw) in self.draws.iter().enumerate() {
             runtime::check_interrupt()?;
-            let ((path, sums), group) = (self.path(index, last), totals.partition_point(|&total| total < df(draw)));
+            let ((path, sums), group) = (self.path(index, &start), totals.partition_point(|&total| total < df(draw)));
             for (groups, &horizon) in joints.iter_mut().zip(horizons) {
                 let joint = &mut groups[group];
                 let factor = if joint.df.is_finite() { sums[horizon - 1] / joint.df } else { 1.0 };
@@ -105,24 +118,17 @@ impl Estimate {
 }
 
 pub(super) struct VolatileFit {
-    family: Volatile,
-    settings: Settings,
+    family: VolatileVar,
     design: Design,
     stream: Stream,
-    one_step: Estimate,
+    one_step: VolatileEstimate,
 }
 
 impl VolatileFit {
-    pub(super) fn new(family: &Volatile, request: &Request) -> Result<Self> {
-        let design = Design::new(request.data, &family.bvar.names, request.settings, request.origin, false)?;
-        let one_step = Estimate::new(family, &design, request.settings, &request.stream, 1)?;
-        Ok(Self {
-            family: family.clone(),
-            settings: request.settings.clone(),
-            design,
-            stream: request.stream.clone(),
-            one_step,
-        })
+    pub(super) fn new(family: &VolatileVar, request: &Request) -> Result<Self> {
+        let design = request.design(&family.bvar.lags.names, false)?;
+        let one_step = VolatileEstimate::new(family, &design, &request.stream, 1)?;
+        Ok(Self { family: family.clone(), design, stream: request.stream.clone(), one_step })
     }
 
     pub(super) fn volatility(&self) -> &Frame {
@@ -131,8 +137,8 @@ impl VolatileFit {
 }
 
 /// The posterior means of what is estimated about one series of shocks, and the median degrees of freedom.
-pub(super) fn shock_note(errors: &Errors, outlooks: impl Iterator<Item = Outlook> + Clone) -> String {
-    let mean = |part: fn(Outlook) -> f64| numeric::mean(&outlooks.clone().map(part).collect::<Vec<_>>());
+pub(super) fn shock_note(errors: &ErrorLaw, outlooks: impl Iterator<Item = ShockOutlook> + Clone) -> String {
+    let mean = |part: fn(ShockOutlook) -> f64| numeric::mean(&outlooks.clone().map(part).collect::<Vec<_>>());
     let mut note = String::new();
     if errors.variance == Variance::Stationary {
         note += &format!(
@@ -151,13 +157,16 @@ pub(super) fn shock_note(errors: &Errors, outlooks: impl Iterator<Item = Outlook
 
 impl Fitted for VolatileFit {
     fn forecast(&self, variables: &[usize], horizons: &[usize]) -> Result<Vec<Joint>> {
-        if !self.settings.direct {
-            return self.one_step.joints(variables, horizons);
+        if !self.design.settings.direct {
+            return self.one_step.joints(&self.design, variables, horizons);
         }
         let direct = |horizon: usize| match horizon {
-            1 => self.one_step.joints(variables, &[1]),
-            _ => Estimate::new(&self.family, &self.design, &self.settings, &self.stream, horizon)?
-                .joints(variables, &[1]),
+            1 => self.one_step.joints(&self.design, variables, &[1]),
+            _ => VolatileEstimate::new(&self.family, &self.design, &self.stream, horizon)?.joints(
+                &self.design,
+                variables,
+                &[1],
+            ),
         };
         horizons
             .iter()
@@ -166,9 +175,9 @@ impl Fitted for VolatileFit {
     }
 
     fn summary(&self) -> Result<Table> {
-        let Estimate { draws, volatility, notes, .. } = &self.one_step;
+        let VolatileEstimate { draws, terms, volatility, notes, .. } = &self.one_step;
         let mut table =
-            coefficient_table(&self.design, &sample_moments(draws.iter().map(|draw| &draw.var.coefficients)));
+            coefficient_table(&self.design, terms, &sample_moments(draws.iter().map(|draw| &draw.var.coefficients)));
         for (i, column) in volatility.columns().iter().enumerate() {
             let (scales, law) =
                 (column.series.values(), shock_note(&self.family.errors, draws.iter().map(|draw| draw.outlooks[i])));
@@ -176,10 +185,10 @@ impl Fitted for VolatileFit {
             table.notes.push(format!("Shocks to {}: scale {now:.3} now and {usual:.3} on average{law}.", column.name));
         }
         table.notes.extend(notes.iter().cloned());
-        Ok(table.with_note(if self.settings.direct {
+        Ok(table.with_note(if self.design.settings.direct {
             "This is the one-step regression; each horizon has its own.".to_owned()
         } else {
-            explosive_note(draws.len(), |index| draws[index].var.clone())?
+            explosive_note(terms, draws.len(), |index| draws[index].var.clone())?
         }))
     }
 
@@ -190,11 +199,12 @@ impl Fitted for VolatileFit {
     }
 
     fn path_count(&self) -> usize {
-        if self.settings.direct { 0 } else { self.one_step.draws.len() }
+        if self.design.settings.direct { 0 } else { self.one_step.draws.len() }
     }
 
     fn path(&self, draw: usize, horizon: usize) -> Result<GaussianPath> {
         ensure!(draw < self.path_count(), "a direct model forecasts each horizon on its own, so it has no paths");
-        check_around(&self.settings, false, horizon).map(|()| self.one_step.path(draw, horizon).0)
+        self.design.settings.check_around(false, horizon)?;
+        Ok(self.one_step.path(draw, &self.one_step.start(&self.design, horizon)?).0)
     }
 }

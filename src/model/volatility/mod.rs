@@ -3,6 +3,7 @@
 mod components;
 mod equation;
 mod fitted;
+mod law;
 mod recursive;
 mod shocks;
 #[cfg(test)]
@@ -11,13 +12,13 @@ mod trend;
 
 use std::sync::Arc;
 
-use self::fitted::VolatileFit;
+use self::fitted::{VolatileFit, VolatileVar};
+use self::law::ErrorLaw;
 use self::shocks::{Tails, Variance};
 use self::trend::{Trend, TrendFit};
-use super::bvar::Bvar;
+use super::bvar::minnesota::Bvar;
 use super::chain::Chain;
-use super::regression::Regression;
-use super::{BvarOptions, Family, Fit, Fitted, Model, Modifier, Request, Settings};
+use super::{BvarOptions, Family, Fit, Fitted, LinearForm, Model, Modifier, Request, Settings};
 use crate::Result;
 use crate::data::{Frame, Series};
 use crate::error::{bail, ensure};
@@ -26,38 +27,11 @@ const CHAIN: Chain = Chain { iterations: 3_500, burn_in: 500 };
 /// The prior standard deviation of an AR's or VAR's coefficients, in standard units: flat for practical purposes.
 const FLAT: f64 = 10.0;
 
-/// The law of a model's shocks, and the chain that samples it.
-#[derive(Clone, Copy, Debug)]
-struct Errors {
-    variance: Variance,
-    tails: Tails,
-    chain: Chain,
-}
-
-impl Errors {
-    /// What these add to a model's name.
-    fn description(&self, usual: Chain) -> String {
-        let volatility = if self.variance == Variance::Stationary { " SV" } else { "" };
-        let tails = match self.tails {
-            Tails::Normal => String::new(),
-            Tails::Student(None) => " t".to_owned(),
-            Tails::Student(Some(df)) => format!(" t({df})"),
-        };
-        let Chain { iterations, burn_in } = self.chain;
-        let chain =
-            if self.chain == usual { String::new() } else { format!(" {iterations} iterations burn_in {burn_in}") };
-        format!("{volatility}{tails}{chain}")
-    }
-}
-
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 struct Volatile {
     /// The name of the model with constant, normal errors.
     base: String,
-    bvar: Bvar,
-    /// Whether `bvar` stands in for a flat prior.
-    flat: bool,
-    errors: Errors,
+    var: VolatileVar,
 }
 
 impl Model {
@@ -78,67 +52,58 @@ impl Model {
     /// Sets the length of the chain of a model with stochastic volatility or t errors.
     pub(crate) fn with_chain(&self, iterations: Option<usize>, burn_in: Option<usize>) -> Result<Self> {
         let mut checked = Ok(CHAIN);
-        let model = self.with_errors("iterations", |Errors { chain, .. }| {
+        let model = self.with_errors("iterations", |ErrorLaw { chain, .. }| {
             checked = Chain::new(iterations.unwrap_or(chain.iterations), burn_in.unwrap_or(chain.burn_in));
             *chain = *checked.as_ref().unwrap_or(chain);
         });
         checked.and(model)
     }
 
-    fn with_errors(&self, modifier: &str, change: impl FnOnce(&mut Errors)) -> Result<Self> {
+    fn with_errors(&self, modifier: &str, change: impl FnOnce(&mut ErrorLaw)) -> Result<Self> {
         if let Some(mut trend) = self.family_as::<Trend>().cloned() {
             change(&mut trend.errors);
             return Ok(self.with_family(trend));
         }
         let (base, errors) =
-            (self.family().name(), Errors { variance: Variance::Constant, tails: Tails::Normal, chain: CHAIN });
-        let mut family = if let Some(family) = self.family_as::<Volatile>() {
-            family.clone()
-        } else if let Some(bvar) = self.family_as::<Bvar>() {
-            let own_chain =
-                bvar.options.iterations.or(bvar.options.burn_in).map(|_| bvar.options.chain()).transpose()?;
-            Volatile {
-                base,
-                bvar: bvar.clone(),
-                flat: false,
-                errors: Errors { chain: own_chain.unwrap_or(CHAIN), ..errors },
+            (self.family().name(), ErrorLaw { variance: Variance::Constant, tails: Tails::Normal, chain: CHAIN });
+        let mut family = match (self.family_as::<Volatile>(), self.family().linear_form()) {
+            (Some(family), _) => family.clone(),
+            (_, Some(LinearForm { lags, prior: Some(options) })) => {
+                let chain = options.iterations.or(options.burn_in).map_or(Ok(CHAIN), |_| options.chain())?;
+                let errors = ErrorLaw { chain, ..errors };
+                Volatile { base, var: VolatileVar { bvar: Bvar { lags, options }, flat: false, errors } }
             }
-        } else if let Some(lags) = self.family_as().and_then(Regression::var_lags) {
-            let (tightness, decay, first_lag) = (Some(FLAT), Some(0.0), Some(Vec::new()));
-            let options = BvarOptions { tightness, decay, first_lag, ..Default::default() };
-            Volatile {
-                base,
-                bvar: Bvar { names: self.family().variables().to_vec(), lags, options },
-                flat: true,
-                errors,
+            (_, Some(LinearForm { lags, .. })) if lags.is_var() => {
+                let (tightness, decay, first_lag) = (Some(FLAT), Some(0.0), Some(Vec::new()));
+                let options = BvarOptions { tightness, decay, first_lag, ..Default::default() };
+                Volatile { base, var: VolatileVar { bvar: Bvar { lags, options }, flat: true, errors } }
             }
-        } else {
-            bail!("`{modifier}` does not apply to {base}; it is for AR, VAR and BVAR")
+            _ => bail!("`{modifier}` does not apply to {base}; it is for AR, VAR and BVAR"),
         };
-        change(&mut family.errors);
+        change(&mut family.var.errors);
         self.converted(family, modifier)
     }
 }
 
 impl Family for Volatile {
     fn name(&self) -> String {
-        format!("{}{}", self.base, self.errors.description(CHAIN))
+        format!("{}{}", self.base, self.var.errors.description(CHAIN))
     }
 
     fn variables(&self) -> &[String] {
-        &self.bvar.names
+        self.var.bvar.variables()
     }
 
     fn accepts(&self, modifier: Modifier) -> bool {
-        self.bvar.accepts(modifier)
+        self.var.bvar.accepts(modifier)
     }
 
     fn check(&self, settings: &Settings, horizon: usize) -> Result<()> {
-        self.bvar.check(settings, horizon)
+        self.var.bvar.check(settings, horizon)
     }
 
     fn fit(&self, request: &Request) -> Result<Arc<dyn Fitted>> {
-        Ok(Arc::new(VolatileFit::new(self, request)?))
+        Ok(Arc::new(VolatileFit::new(&self.var, request)?))
     }
 }
 

@@ -47,7 +47,7 @@ pub(super) enum Tails {
 
 /// What the future of the shocks depends on.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Outlook {
+pub(super) struct ShockOutlook {
     /// h at the latest date.
     pub(super) log_variance: f64,
     pub(super) mean: f64,
@@ -58,7 +58,7 @@ pub(super) struct Outlook {
     pub(super) df: f64,
 }
 
-impl Outlook {
+impl ShockOutlook {
     /// Moves on a period. Returns the shock's variance given its λ, and the χ² behind that λ.
     pub(super) fn advance(&mut self, stream: &mut Stream) -> (f64, f64) {
         self.log_variance =
@@ -74,7 +74,7 @@ impl Outlook {
 pub(super) struct Shocks {
     variance: Variance,
     tails: Tails,
-    pub(super) outlook: Outlook,
+    pub(super) outlook: ShockOutlook,
     log_variances: States,
     /// exp(h(t)) and 1 / λ(t)
     pub(super) variances: Vec<f64>,
@@ -94,7 +94,7 @@ impl Shocks {
         Self {
             variance,
             tails,
-            outlook: Outlook { log_variance: 0.0, mean: 0.0, persistence, step, df },
+            outlook: ShockOutlook { log_variance: 0.0, mean: 0.0, persistence, step, df },
             log_variances: States::new(length),
             variances: vec![1.0; length],
             weights: vec![1.0; length],
@@ -182,7 +182,7 @@ impl Shocks {
     }
 
     fn draw_log_variances(&mut self, stream: &mut Stream) {
-        let Outlook { mean, persistence, step, .. } = self.outlook;
+        let ShockOutlook { mean, persistence, step, .. } = self.outlook;
         let stationary = self.variance == Variance::Stationary;
         let initial_variance =
             if stationary { step * step / (1.0 - persistence * persistence) } else { LEVEL_VARIANCE };
@@ -203,7 +203,7 @@ impl Shocks {
 
     /// The step size and the persistence given h, each by a Metropolis step whose proposal is nearly its conditional.
     fn draw_dynamics(&mut self, stream: &mut Stream) {
-        let (values, Outlook { mean, persistence, step, .. }) = (&self.log_variances.values, &mut self.outlook);
+        let (values, ShockOutlook { mean, persistence, step, .. }) = (&self.log_variances.values, &mut self.outlook);
         let (first, pairs) = (values[0] - *mean, values.windows(2).map(|pair| (pair[0] - *mean, pair[1] - *mean)));
         let innovations: f64 = pairs.clone().map(|(before, now)| (now - *persistence * before).powi(2)).sum();
         let proposal =
@@ -235,7 +235,7 @@ impl Shocks {
     /// Draws the mean and step size again with (h - mean) / step held fixed, as the coefficients of a regression. The
     /// chain then mixes whether volatility moves much or little (Kastner and Frühwirth-Schnatter 2014).
     fn interweave(&mut self, stream: &mut Stream) {
-        let (values, Outlook { mean, step, .. }) = (&mut self.log_variances.values, &mut self.outlook);
+        let (values, ShockOutlook { mean, step, .. }) = (&mut self.log_variances.values, &mut self.outlook);
         let (mut ones, mut cross, mut squares, mut sum, mut products) =
             (1.0 / LEVEL_VARIANCE, 0.0, 1.0 / STEP_VARIANCE, 0.0, 0.0);
         for (value, &(measured, precision)) in values.iter_mut().zip(&self.measurements) {

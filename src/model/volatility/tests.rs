@@ -1,8 +1,8 @@
 //! The samplers against data simulated from known parameters.
 
 use super::components::{Components, DIFFUSE};
-use super::equation::Equation;
-use super::shocks::{DEGREES, LEVEL_VARIANCE, LOG_SQUARE, Outlook, PERSISTENCE_SHAPES, STEP_VARIANCE, Shocks};
+use super::equation::ScaledEquation;
+use super::shocks::{DEGREES, LEVEL_VARIANCE, LOG_SQUARE, PERSISTENCE_SHAPES, STEP_VARIANCE, ShockOutlook, Shocks};
 use super::*;
 use crate::Stream;
 use crate::data::{Period, Table};
@@ -67,20 +67,21 @@ fn the_sampler_is_calibrated() {
         let (mean, persistence) = (LEVEL_VARIANCE.sqrt() * stream.normal(), (up - down) / (up + down));
         let step = STEP_VARIANCE.sqrt() * stream.normal().abs();
         let log_variance = mean + step / (1.0 - persistence * persistence).sqrt() * stream.normal();
-        let mut truth = Outlook { log_variance, mean, persistence, step, df: DEGREES[stream.index(DEGREES.len())] };
+        let mut truth =
+            ShockOutlook { log_variance, mean, persistence, step, df: DEGREES[stream.index(DEGREES.len())] };
         let (slope, mut columns) = (stream.normal(), stream.normal_matrix(24, 2));
         (0..24).for_each(|t| {
             columns[(t, 1)] = slope * columns[(t, 0)] + truth.advance(&mut stream).0.sqrt() * columns[(t, 1)]
         });
         // Four periods are left out, as by `excluding`.
-        let equation = Equation {
+        let equation = ScaledEquation {
             columns: columns.remove_rows(8, 4),
             periods: (0..8).chain(12..24).collect(),
-            dummies: Matrix::zeros(0, 2),
+            prior_rows: Matrix::zeros(0, 2),
         };
         let shocks = Shocks::new(Variance::Stationary, Tails::Student(None), 24);
         let draws = equation.sample(shocks, Chain::new(1_000, 100).unwrap(), 9, stream.branch(0)).unwrap().draws;
-        let mut quantities = |slope: f64, law: &Outlook| {
+        let mut quantities = |slope: f64, law: &ShockOutlook| {
             [slope, law.log_variance, law.mean, law.persistence, law.step, law.df + 0.5 * stream.uniform()]
         };
         (quantities(slope, &truth), draws.iter().map(|(slope, law)| quantities(slope[0], law)).collect())
@@ -92,7 +93,7 @@ fn the_sampler_is_calibrated() {
 fn the_trends_sampler_is_calibrated() {
     let ranks = |index: u64| {
         let mut stream = Stream::new(index, "calibration");
-        let mut walk = || Outlook {
+        let mut walk = || ShockOutlook {
             log_variance: LEVEL_VARIANCE.sqrt() * stream.normal(),
             mean: 0.0,
             persistence: 1.0,

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::Errors;
 use super::components::Components;
 use super::fitted::shock_note;
-use super::shocks::{Outlook, Tails, Variance};
+use super::law::ErrorLaw;
+use super::shocks::{ShockOutlook, Tails, Variance};
 use crate::data::{Cell, Frame, Period, Series, Table};
 use crate::density::{Joint, JointDraws};
 use crate::error::{bail, ensure};
@@ -17,13 +17,13 @@ use crate::{Result, Stream, numeric, runtime};
 const LEAST_VALUES: usize = 8;
 const CHAIN: Chain = Chain { iterations: 4_500, burn_in: 500 };
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub(super) struct Trend {
     variable: [String; 1],
     /// The standard deviation of a step in either log variance, if given.
     step: Option<f64>,
     /// The tails are those of the noise.
-    pub(super) errors: Errors,
+    pub(super) errors: ErrorLaw,
 }
 
 impl Model {
@@ -33,7 +33,7 @@ impl Model {
         if let Some(step) = volatility_step {
             ensure!((1e-4..=2.0).contains(&step), "`volatility_step` must be from 0.0001 to 2, not {step}");
         }
-        let errors = Errors { variance: Variance::Constant, tails: Tails::Normal, chain: CHAIN };
+        let errors = ErrorLaw { variance: Variance::Constant, tails: Tails::Normal, chain: CHAIN };
         Ok(Self::new(Trend { variable: [variable.to_owned()], step: volatility_step, errors }))
     }
 }
@@ -91,7 +91,7 @@ impl Family for Trend {
             components.sweep(&mut stream);
             if keep? {
                 let Components { trend, steps, noise, .. } = &components;
-                draws.push(Draw { trend: trend.filtered[n - 1], steps: steps.outlook, noise: noise.outlook });
+                draws.push(TrendDraw { trend: trend.filtered[n - 1], steps: steps.outlook, noise: noise.outlook });
                 let state = |t: usize| {
                     [
                         centre + scale * trend.values[t],
@@ -103,7 +103,7 @@ impl Family for Trend {
             }
         }
 
-        let parts: [fn(&Draw) -> f64; 2] =
+        let parts: [fn(&TrendDraw) -> f64; 2] =
             [|draw| draw.trend.0, |draw| (draw.steps.log_variance.exp() + draw.noise.log_variance.exp()).ln()];
         let mixing = chain.review(wanted, parts.into_iter().map(|part| draws.iter().map(part).collect()));
         let law = shock_note(&self.errors, draws.iter().map(|draw| draw.noise));
@@ -116,15 +116,15 @@ impl Family for Trend {
 
 /// In units of `TrendFit::scale` from its centre.
 #[derive(Clone, Copy)]
-struct Draw {
+struct TrendDraw {
     /// The mean and variance of the latest trend, given the volatilities.
     trend: (f64, f64),
-    steps: Outlook,
-    noise: Outlook,
+    steps: ShockOutlook,
+    noise: ShockOutlook,
 }
 
 pub(super) struct TrendFit {
-    draws: Vec<Draw>,
+    draws: Vec<TrendDraw>,
     centre: f64,
     scale: f64,
     future: Stream,
@@ -145,7 +145,7 @@ impl TrendFit {
     /// A draw's forecast mean, and for each period the variances of the trend's step and of the noise. The first step
     /// includes the uncertainty about the latest trend.
     fn future(&self, index: usize, horizon: usize) -> (f64, Vec<[f64; 2]>) {
-        let (Draw { trend, mut steps, mut noise }, mut stream) = (self.draws[index], self.future.branch(index));
+        let (TrendDraw { trend, mut steps, mut noise }, mut stream) = (self.draws[index], self.future.branch(index));
         let period = |h: usize| {
             let variances =
                 [steps.advance(&mut stream).0 + if h == 0 { trend.1 } else { 0.0 }, noise.advance(&mut stream).0];

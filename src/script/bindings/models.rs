@@ -130,6 +130,23 @@ fn modifiers(api: &mut Api) {
             r#"AR("inflation", 1).around(#{ inflation: "trend" }).direct().fit(data)"#
         ))
         .body(|host: Host, model: Model, bases: Map| model.around(&pairs::<String>(bases, &host)?));
+    api.function("exogenous(model, columns)")
+        .about(
+            "Adds columns that enter at the date of the outcome. A forecast takes their later values from the data; \
+             a backtest needs them marked with `known_in_advance()`.",
+        )
+        .example(
+            r#"data.y = data.inflation.between("1985", "2010"); AR("y", 2).exogenous("rate").fit(data).forecast(4)"#,
+        )
+        .body(|model: Model, names: Vec<String>| model.exogenous(&names));
+    api.function("seasonal(model)")
+        .about("Gives each half, quarter, month or week of the year its own constant; for daily data, each weekday.")
+        .example(r#"AR("inflation", 2).seasonal().fit(data)"#)
+        .body(|model: Model| model.seasonal());
+    api.function("dummy(model, from, to)")
+        .about("Adds a regressor that is 1 on these dates. It is left out while the sample has none of them.")
+        .example(r#"AR("growth", 1).dummy("2008Q4", "2009Q1").fit(data)"#)
+        .body(|model: Model, from: Period, to: Period| model.dummy(from, to));
     api.function("predictive(model, kind)")
         .about(
             "How much estimation uncertainty the density carries: \"student\" (the default: all of it), \"normal\" \
