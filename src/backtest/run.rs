@@ -18,7 +18,7 @@ use crate::model::{Cost, Model};
 use crate::runtime::{self, Progress};
 use crate::{Result, limits};
 
-/// Origins in one job of a model that sweeps through them.
+/// The fewest origins in one job of a model that sweeps through them.
 const SWEEP: usize = 256;
 
 /// Refits every model at every origin, on the data as they were known there.
@@ -59,11 +59,14 @@ pub fn backtest(models: &[Model], data: &Frame, options: &Options) -> Result<Bac
         warn_of_idle_ragged(sources.iter().map(|source| &*source.0), &plan);
     }
     let first = plan.schedule.span().0;
+    // Each sweep starts from the first row, so a model has no more of them than keep the threads busy.
+    let sweep_length =
+        SWEEP.max(plan.moments.len().div_ceil((2 * rayon::current_num_threads()).div_ceil(models.len())));
     let mut jobs = Vec::new();
     for (index, (source, variables)) in sources.iter().enumerate() {
         let (family, settings) = (source.model.family(), source.model.settings());
         let sweeper = family.sweeper(settings, plan.schedule.largest()).filter(|_| !source.conditions());
-        let length = if sweeper.is_some() { SWEEP } else { family.refit_every().max(1) };
+        let length = if sweeper.is_some() { sweep_length } else { family.refit_every().max(1) };
         let cache = options.cache.as_deref().filter(|_| sweeper.is_none() && family.cost(settings) == Cost::Costly);
         for moments in plan.moments[(source.last_estimation(first) - plan.moments[0].origin) as usize..].chunks(length)
         {

@@ -142,6 +142,14 @@ pub(crate) struct Run {
     pub(crate) last: Period,
 }
 
+impl Run {
+    /// The first and last origins of any of the runs, unless all are empty.
+    pub(crate) fn span(runs: &[Self]) -> Option<(Period, Period)> {
+        let wanted = || runs.iter().filter(|run| run.first <= run.last);
+        wanted().map(|run| run.first).min().zip(wanted().map(|run| run.last).max())
+    }
+}
+
 /// Takes a run's position, its next forecast, and a `Criterion` for each variable.
 pub(crate) type Emit<'a> = &'a mut dyn FnMut(usize, Result<Joint>, &[Criterion]);
 

@@ -136,7 +136,8 @@ impl Design {
     /// The season at a position, among `seasons`.
     pub(crate) fn season(&self, position: usize) -> usize {
         match self.start.frequency() {
-            Frequency::Weekly(_) if self.settings.seasonal => season_of(self.date(position)),
+            _ if !self.settings.seasonal => 0,
+            Frequency::Weekly(_) => season_of(self.date(position)),
             _ => (self.first_season + position) % self.seasons(),
         }
     }

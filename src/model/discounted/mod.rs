@@ -4,39 +4,33 @@
 //! Minnesota prior, and each horizon has its own regression. `docs/models.md` gives the formulas.
 
 mod equation;
+mod estimates;
+mod options;
+mod problem;
 mod regressors;
+mod scale;
+mod schedule;
 #[cfg(test)]
 mod tests;
+mod variable;
+mod weighted;
 
 use std::sync::Arc;
 
-use self::equation::Equation;
-use self::regressors::Regressors;
-use super::design::{Lags, last_common_period};
-use super::{BvarOptions, Cost, Family, Fitted, LinearForm, Model, Modifier, Predictive, Request, Settings};
-use crate::Result;
+use self::estimates::Estimates;
+pub(crate) use self::options::Discounting;
+use self::problem::Problem;
+use self::schedule::Refits;
+use super::design::{Design, Lags, Term, last_common_period};
+use super::{
+    BvarOptions, Cost, Criterion, Emit, Family, Fitted, LinearForm, Model, Modifier, Predictive, Request, Run,
+    Settings, Sweep,
+};
 use crate::data::{Cell, Frame, Period, Table};
 use crate::density::Joint;
 use crate::error::{bail, ensure};
-
-/// The settings of a discounted regression.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Discounting {
-    /// How much an error counts toward the scale, relative to the one after it.
-    pub(crate) factor: f64,
-    pub(crate) df: f64,
-    pub(crate) tightness: f64,
-    pub(crate) decay: f64,
-    pub(crate) constant: bool,
-    /// A regressor this many spreads from its recent median is taken to be a passing outlier. Zero turns that off.
-    pub(crate) outliers: f64,
-}
-
-impl Discounting {
-    fn new(factor: f64) -> Self {
-        Self { factor, df: 4.0, tightness: 0.7, decay: 1.0, constant: true, outliers: 3.0 }
-    }
-}
+use crate::message::Message;
+use crate::{ErrorKind, Result, runtime};
 
 #[derive(Debug)]
 struct Discounted {
@@ -61,15 +55,7 @@ impl Model {
             BvarOptions { tightness: None, decay: None, ..prior.unwrap_or_default() } == BvarOptions::default(),
             "a discounted BVAR has a Minnesota prior of its own, and takes only the options `tightness` and `decay`"
         );
-        let Discounting { factor, df, tightness, decay, outliers, .. } = options;
-        ensure!(factor > 0.0 && factor <= 1.0, "the discount factor must be above 0 and at most 1, not {factor}");
-        ensure!(df > 2.0 && df.is_finite(), "`df` must be a finite number above 2, not {df}");
-        ensure!((1e-6..=1e6).contains(&tightness), "`tightness` must be from 0.000001 to 1000000, not {tightness}");
-        ensure!((0.0..=10.0).contains(&decay), "`decay` must be from 0 to 10, not {decay}");
-        ensure!(
-            outliers == 0.0 || outliers >= 1.0,
-            "`outliers` must be at least 1, or 0 for no such treatment, not {outliers}"
-        );
+        options.check()?;
         let settings = self.settings();
         let plain = !settings.lags_by_bic && settings.predictive == Predictive::Student && settings.draws.is_none();
         ensure!(plain, "`lags_by_bic`, `predictive` and `draws` do not apply to a discounted model");
@@ -79,24 +65,7 @@ impl Model {
 
 impl Family for Discounted {
     fn name(&self) -> String {
-        let (options, usual) = (self.options, Discounting::new(self.options.factor));
-        let numbers = [
-            ("df", options.df, usual.df),
-            ("tightness", options.tightness, usual.tightness),
-            ("decay", options.decay, usual.decay),
-            ("outliers", options.outliers, usual.outliers),
-        ];
-        let unusual: String = numbers
-            .iter()
-            .filter(|(_, value, usual)| value != usual)
-            .map(|(name, value, _)| format!(", {name} {value}"))
-            .collect();
-        format!(
-            "{} discounted({}{unusual}{})",
-            self.lags,
-            options.factor,
-            if options.constant { "" } else { ", no constant" }
-        )
+        format!("{} discounted({})", self.lags, self.options)
     }
 
     fn variables(&self) -> &[String] {
@@ -112,8 +81,7 @@ impl Family for Discounted {
     }
 
     fn accepts(&self, modifier: Modifier) -> bool {
-        use Modifier::{Around, Differenced, Direct, Excluding, Rolling, Since};
-        matches!(modifier, Rolling | Since | Excluding | Direct | Differenced | Around)
+        !matches!(modifier, Modifier::LagsByBic | Modifier::Predictive | Modifier::Draws)
     }
 
     fn last_origin(&self, data: &Frame, _: &Settings) -> Result<Period> {
@@ -121,61 +89,82 @@ impl Family for Discounted {
     }
 
     fn fit(&self, request: &Request) -> Result<Arc<dyn Fitted>> {
-        let regressors = Regressors::new(&self.lags, request, &self.options)?;
-        let equations = (0..self.variables().len())
-            .map(|variable| Equation::new(&regressors, variable, &self.options))
-            .collect::<Result<_>>()?;
-        Ok(Arc::new(DiscountedFit { regressors, equations, options: self.options }))
+        let problem = Problem::new(request.design(&self.lags.names, self.options.constant)?, &self.lags, self.options);
+        let all = Vec::from_iter(0..self.lags.equations);
+        let (summary, gap) = Refits::new(&problem, &all, &[])
+            .with(request.origin, 1, |estimates| Ok((summary(estimates), estimates.gap)))?;
+        warn_of(gap);
+        Ok(Arc::new(DiscountedFit { problem, origin: request.origin, summary }))
     }
 
     fn cost(&self, _: &Settings) -> Cost {
         Cost::Cheap
     }
+
+    fn sweeper(&self, _: &Settings, _: usize) -> Option<&dyn Sweep> {
+        Some(self)
+    }
+}
+
+impl Sweep for Discounted {
+    fn sweep(&self, data: &Frame, settings: &Settings, variables: &[usize], runs: &[Run], emit: Emit) -> Result<()> {
+        let Some((first, last)) = Run::span(runs) else { return Ok(()) };
+        let design = Design::new(data, data, &self.lags.names, settings, last, self.options.constant)?;
+        let (problem, criteria) =
+            (Problem::new(design, &self.lags, self.options), vec![Criterion::default(); variables.len()]);
+        let horizons: Vec<usize> = runs.iter().filter(|run| run.first <= run.last).map(|run| run.horizon).collect();
+        let mut refits = Refits::new(&problem, variables, &horizons);
+        for origin in first.through(last) {
+            runtime::check_interrupt()?;
+            for (position, run) in runs.iter().enumerate().filter(|(_, run)| (run.first..=run.last).contains(&origin)) {
+                let joint = refits.forecast(origin, run.horizon).map(|(joint, gap)| {
+                    warn_of(gap);
+                    joint
+                });
+                emit(position, joint, &criteria);
+            }
+        }
+        Ok(())
+    }
+}
+
+fn warn_of(gap: Option<Period>) {
+    if let Some(date) = gap {
+        let warning = format!("rows with a missing value are left out, the first of them at {date}");
+        runtime::warn(Message::new(warning).of_kind(ErrorKind::MissingValue));
+    }
+}
+
+/// The one-step slopes. The constant and the seasons belong to centred regressors, and would mean little.
+fn summary(Estimates { regressors, terms, scales, .. }: &Estimates) -> Table {
+    let (design, names) = (&regressors.problem.design, regressors.problem.lags.variables());
+    let row = |(column, &term): (usize, &Term)| {
+        let slopes = scales.iter().map(|path| Cell::from(path.one_step.values[column]));
+        [design.term_name(term).into()].into_iter().chain(slopes).collect()
+    };
+    let rows = terms.iter().enumerate().filter(|(_, term)| !matches!(term, Term::Constant | Term::Season(_))).map(row);
+    let sizes: Vec<String> =
+        names.iter().zip(scales).map(|(name, path)| format!("{name} {:.2}", path.relative())).collect();
+    let note = format!("One-step slopes. The errors' scale now, relative to its usual size: {}.", sizes.join(", "));
+    let columns = ["term"].into_iter().chain(names.iter().map(String::as_str));
+    let mut table = Table::new("", columns, rows.collect()).with_note(note);
+    table.notes.extend(design.left_out_note(terms));
+    table
 }
 
 struct DiscountedFit {
-    regressors: Regressors,
-    equations: Vec<Equation>,
-    options: Discounting,
+    problem: Problem,
+    origin: Period,
+    summary: Table,
 }
 
 impl Fitted for DiscountedFit {
     fn forecast(&self, variables: &[usize], horizons: &[usize]) -> Result<Vec<Joint>> {
-        let joint = |&horizon: &usize| {
-            let ahead = variables
-                .iter()
-                .map(|&variable| self.equations[variable].ahead(&self.regressors, horizon, &self.options))
-                .collect::<Result<Vec<_>>>()?;
-            // Correlations are those of the weighted, standardised errors, drawn toward zero by one row for each variable.
-            let product = |i: usize, j: usize| {
-                crate::numeric::linear::dot(&ahead[i].errors, &ahead[j].errors)
-                    + if i == j { ahead.len() as f64 } else { 0.0 }
-            };
-            let scale = |i: usize, j: usize| {
-                ahead[i].scale
-                    * ahead[j].scale
-                    * if i == j { 1.0 } else { product(i, j) / (product(i, i) * product(j, j)).sqrt() }
-            };
-            Joint::student(ahead.len(), self.options.df, |i| ahead[i].location, scale)
-        };
-        horizons.iter().map(joint).collect()
+        let mut refits = Refits::new(&self.problem, variables, horizons);
+        horizons.iter().map(|&horizon| refits.forecast(self.origin, horizon).map(|(joint, _)| joint)).collect()
     }
 
     fn summary(&self) -> Result<Table> {
-        let design = &self.regressors.design;
-        let names: Vec<&str> = (0..self.equations.len()).map(|variable| design.name(variable)).collect();
-        let row = |(column, &term): (usize, _)| {
-            let slopes = self.equations.iter().map(|equation| Cell::from(equation.coefficients[column]));
-            [design.term_name(term).into()].into_iter().chain(slopes).collect()
-        };
-        let rows = self.regressors.terms.iter().enumerate().map(row).collect();
-        let scales: Vec<String> = names
-            .iter()
-            .zip(&self.equations)
-            .map(|(name, equation)| format!("{name} {:.2}", equation.relative_scale()))
-            .collect();
-        let note =
-            format!("One-step slopes. The errors' scale now, relative to its usual size: {}.", scales.join(", "));
-        Ok(Table::new("", ["term"].into_iter().chain(names), rows).with_note(note))
+        Ok(self.summary.clone())
     }
 }

@@ -112,7 +112,7 @@ impl Family for Regression {
 impl Sweep for Regression {
     fn sweep(&self, data: &Frame, settings: &Settings, variables: &[usize], runs: &[Run], emit: Emit) -> Result<()> {
         let wanted = || runs.iter().enumerate().filter(|(_, run)| run.first <= run.last);
-        let Some(end) = wanted().map(|(_, run)| run.last).max() else { return Ok(()) };
+        let Some((_, end)) = Run::span(runs) else { return Ok(()) };
         let design = Design::new(data, data, &self.lags.names, settings, end, true)?;
         let terms = design.terms(&self.lags);
         let lane = |(run, &Run { horizon, first: next, last }): (usize, &Run)| Lane {

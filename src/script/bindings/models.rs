@@ -29,6 +29,8 @@ options! {
         constant: Option<bool>,
         /// a regressor this many spreads from its recent median is treated as passing (3; 0 for never)
         outliers: Option<f64>,
+        /// true estimates in full only when the sample has grown by a quarter, and updates in between: far quicker
+        updating: bool = false,
     }
 
     struct ForecastOptions {
@@ -170,6 +172,7 @@ fn modifiers(api: &mut Api) {
                 decay: options.decay.unwrap_or(usual.decay),
                 constant: options.constant.unwrap_or(usual.constant),
                 outliers: options.outliers.unwrap_or(usual.outliers),
+                updating: options.updating,
             })
         });
     api.function("draws(model, count)")
