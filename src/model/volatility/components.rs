@@ -8,6 +8,15 @@ use crate::numeric::state_space::scalar::{self, States, Transition};
 pub(super) const DIFFUSE: f64 = 1e6;
 /// Metropolis moves in each sweep.
 const BENDS: usize = 6;
+/// Gibbs steps between the trend and the size of the noise, at a date that the sampler does not see.
+const NOISE_STEPS: usize = 10;
+
+/// The law of the trend at the origin, given the volatilities.
+#[derive(Clone, Copy)]
+pub(super) struct LatestTrend {
+    pub(super) mean: f64,
+    pub(super) variance: f64,
+}
 
 pub(super) struct Components<'a> {
     /// Of order one, with NaN where there is none.
@@ -57,6 +66,31 @@ impl<'a> Components<'a> {
             observed,
             stream,
         );
+    }
+
+    /// Filters the trend through `latest`, values for the last dates that the sampler takes as unobserved.
+    ///
+    /// Also gives the trend at every date: as drawn, and as filtered at those.
+    pub(super) fn trend_given(&self, latest: &[f64], stream: &mut Stream) -> (LatestTrend, Vec<f64>) {
+        let (mut path, df) = (self.trend.values.clone(), self.noise.outlook.df);
+        let first = path.len() - latest.len();
+        let (mut mean, mut variance) = self.trend.filtered[first - 1];
+        for (t, value) in (first..).zip(latest) {
+            variance += self.steps.variances[t];
+            if !value.is_nan() {
+                let (surprise, usual) = (value - mean, self.noise.variances[t]);
+                let (mut noise, mut error) = (usual, surprise);
+                for _ in 0..if df.is_finite() { NOISE_STEPS } else { 0 } {
+                    noise = (df * usual + error * error) / stream.chi_squared(df + 1.0);
+                    let share = noise / (variance + noise);
+                    error = share * surprise + (share * variance).sqrt() * stream.normal();
+                }
+                let gain = variance / (variance + noise);
+                (mean, variance) = (mean + gain * surprise, gain * noise);
+            }
+            path[t] = mean;
+        }
+        (LatestTrend { mean, variance }, path)
     }
 
     /// Metropolis moves that raise or lower a stretch of both log variances, with the trend integrated out.

@@ -234,6 +234,26 @@ fn a_trend_and_its_volatilities_are_recovered() {
 }
 
 #[test]
+fn a_trends_forecast_starts_from_excluded_dates_that_its_volatilities_ignore() {
+    let (mut stream, mut level) = (Stream::new(1, "excluded"), 0.0);
+    let mut value = |_| {
+        level += 0.5 * stream.normal();
+        level + 0.5 * stream.normal()
+    };
+    let calm: Vec<f64> = (0..80).map(&mut value).collect();
+    let shifted: Vec<f64> = (0..80).map(|t| calm[t] + if t >= 72 { 10.0 } else { 0.0 }).collect();
+    let model = Model::ucsv("a", Some(0.05)).unwrap().excluding(first() + 72, first() + 79).unwrap();
+    let model = model.with_chain(Some(400), Some(200)).unwrap().draws(200).unwrap();
+    let fits = [calm, shifted].map(|y| model.fit(&frame(vec![y]), 1).unwrap());
+    let [before, after] = fits.each_ref().map(|fit| fit.forecast(1).unwrap().density("a", 1).unwrap());
+    // With steps and noise of one size the gain is 0.62, so eight periods leave nothing of the old level.
+    assert!((after.mean().unwrap() - before.mean().unwrap() - 10.0).abs() < 0.3);
+    assert!((after.sd() / before.sd() - 1.0).abs() < 0.1 && after.sd() < 1.2, "{}", after.sd());
+    let [before, after] = fits.map(|fit| fit.volatility().unwrap().get("noise").unwrap().values().to_vec());
+    assert_eq!(before, after);
+}
+
+#[test]
 fn models_that_cannot_take_these_errors_say_so() {
     let refusal = |model: Result<Model>| model.unwrap().stochastic_volatility().err().unwrap().to_string();
     assert!(refusal(Model::ardl("a", 1, &["b"], 1)).contains("AR, VAR and BVAR"));

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::components::Components;
+use super::components::{Components, LatestTrend};
 use super::fitted::shock_note;
 use super::law::ErrorLaw;
 use super::shocks::{ShockOutlook, Tails, Variance};
@@ -80,6 +80,11 @@ impl Family for Trend {
         ensure!(scale.is_finite(), "`{}` is too large to square; rescale it", self.variable[0]);
         ensure!(scale > 0.0, "`{}` is constant over the sample", self.variable[0]);
         let values: Vec<f64> = values.iter().map(|value| (value - centre) / scale).collect();
+        // Excluded dates at the end have no say in the volatilities, but the forecast starts from them.
+        let (series, unused) =
+            (request.data.get(&self.variable[0])?, values.iter().rev().take_while(|v| v.is_nan()).count());
+        let last_dates = (request.origin + 1 - unused as i64).through(request.origin);
+        let latest: Vec<f64> = last_dates.map(|date| (series.at(date) - centre) / scale).collect();
 
         let (n, chain, wanted) = (values.len(), self.errors.chain, request.settings.draws());
         let step = self.step.unwrap_or(0.4 / (first.frequency().per_year() as f64).sqrt());
@@ -90,21 +95,18 @@ impl Family for Trend {
         for keep in chain.steps(kept) {
             components.sweep(&mut stream);
             if keep? {
-                let Components { trend, steps, noise, .. } = &components;
-                draws.push(TrendDraw { trend: trend.filtered[n - 1], steps: steps.outlook, noise: noise.outlook });
+                let (trend, path) = components.trend_given(&latest, &mut request.stream.branch(2).branch(draws.len()));
+                let Components { steps, noise, .. } = &components;
+                draws.push(TrendDraw { trend, steps: steps.outlook, noise: noise.outlook });
                 let state = |t: usize| {
-                    [
-                        centre + scale * trend.values[t],
-                        scale * steps.variances[t].sqrt(),
-                        scale * noise.variances[t].sqrt(),
-                    ]
+                    [centre + scale * path[t], scale * steps.variances[t].sqrt(), scale * noise.variances[t].sqrt()]
                 };
                 means += Matrix::from_row_iterator(n, 3, (0..n).flat_map(state)) / kept as f64;
             }
         }
 
         let parts: [fn(&TrendDraw) -> f64; 2] =
-            [|draw| draw.trend.0, |draw| (draw.steps.log_variance.exp() + draw.noise.log_variance.exp()).ln()];
+            [|draw| draw.trend.mean, |draw| (draw.steps.log_variance.exp() + draw.noise.log_variance.exp()).ln()];
         let mixing = chain.review(wanted, parts.into_iter().map(|part| draws.iter().map(part).collect()));
         let law = shock_note(&self.errors, draws.iter().map(|draw| draw.noise));
         let notes =
@@ -117,8 +119,7 @@ impl Family for Trend {
 /// In units of `TrendFit::scale` from its centre.
 #[derive(Clone, Copy)]
 struct TrendDraw {
-    /// The mean and variance of the latest trend, given the volatilities.
-    trend: (f64, f64),
+    trend: LatestTrend,
     steps: ShockOutlook,
     noise: ShockOutlook,
 }
@@ -147,11 +148,13 @@ impl TrendFit {
     fn future(&self, index: usize, horizon: usize) -> (f64, Vec<[f64; 2]>) {
         let (TrendDraw { trend, mut steps, mut noise }, mut stream) = (self.draws[index], self.future.branch(index));
         let period = |h: usize| {
-            let variances =
-                [steps.advance(&mut stream).0 + if h == 0 { trend.1 } else { 0.0 }, noise.advance(&mut stream).0];
+            let variances = [
+                steps.advance(&mut stream).0 + if h == 0 { trend.variance } else { 0.0 },
+                noise.advance(&mut stream).0,
+            ];
             variances.map(|variance| variance * self.scale * self.scale)
         };
-        (self.centre + self.scale * trend.0, (0..horizon).map(period).collect())
+        (self.centre + self.scale * trend.mean, (0..horizon).map(period).collect())
     }
 }
 
