@@ -21,6 +21,7 @@ mod pooling;
 mod prompt;
 mod real_time;
 mod regressions;
+mod regressors;
 mod report;
 mod structure;
 mod terminal;

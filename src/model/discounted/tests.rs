@@ -67,7 +67,8 @@ fn density(model: &Model, options: Discounting, data: &Frame, horizon: usize) ->
 #[test]
 fn a_series_that_is_fitted_exactly_is_continued() {
     const PATTERN: [f64; 12] = [3.0, 1.0, 4.0, 1.0, 5.0, 9.0, 100.0, 6.0, 5.0, 3.0, 5.0, 8.0];
-    let (line, both): (fn(f64) -> f64, fn(f64) -> f64) = (|t| 1e3 + 0.1 * t, |t| 0.3 * t + PATTERN[t as usize % 12]);
+    let line: fn(f64) -> f64 = |t| 1e3 + 0.1 * t;
+    let both = |t: f64| 0.3 * t + PATTERN[t as usize % 12];
     let ar = |lags| Model::ar("y", lags).unwrap();
     let changes = |lags| ar(lags).differenced(&["y"]).unwrap();
     let seasonal = |model: Model| model.seasonal().unwrap();

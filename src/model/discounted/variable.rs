@@ -122,14 +122,14 @@ impl CleanVariable {
     pub(super) fn advance(&mut self, Problem { design, .. }: &Problem, last: usize) {
         let z = design.gaps(self.variable);
         self.adjusted.extend((self.adjusted.len()..=last).map(|t| z[t] - self.seasons[design.season(t)]));
-        for t in self.values.len()..=last {
+        for (t, z) in z[..=last].iter().enumerate().skip(self.values.len()) {
             self.values.push(match self.cleaned(t) {
                 _ if self.is_silent => 0.0,
                 value if !value.is_nan() => value,
                 _ if self.has_begun => self.filler.intercept + self.filler.persistence * self.values[t - 1],
                 _ => 0.0,
             });
-            self.has_begun |= !z[t].is_nan();
+            self.has_begun |= !z.is_nan();
         }
     }
 
