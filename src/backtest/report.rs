@@ -37,9 +37,7 @@ impl Trouble {
         let when = format!("at {} of {origins} origins, first at {first}", self.origins.len());
         match (self.is_failure, message.kind()) {
             (false, _) => message.context(format!("{who} {when}")),
-            (true, ErrorKind::Impossible) if self.origins.len() == origins => {
-                message.context(format!("{who} cannot work at any origin"))
-            }
+            (true, ErrorKind::Impossible) => message.context(format!("{who} cannot work as specified")),
             (true, _) => message.context(format!("{who} failed {when}")).advising("see `failures()`"),
         }
     }
@@ -125,7 +123,7 @@ mod tests {
         options.first_origin = Some(date("2000Q3"));
         let (_, warnings) = runtime::capture_warnings(|| backtest(&models, &data, &options).unwrap());
         let of_kind = |kind| warnings.iter().find(|warning| warning.kind() == kind).unwrap();
-        assert!(warnings[0].starts_with("`narrow` cannot work at any origin"), "{warnings:?}");
+        assert!(warnings[0].starts_with("`narrow` cannot work as specified"), "{warnings:?}");
         assert!(of_kind(ErrorKind::TooFewRows).contains("and 1 other model failed at 3 of"), "{warnings:?}");
         let gap = of_kind(ErrorKind::MissingValue);
         assert!(gap.reason().ends_with("`tbill` is missing at 2008Q1, inside the sample"), "{gap}");

@@ -15,7 +15,7 @@ const DATA: &str = r#"
 const FAMILIES: &str = r#"
     let short = #{ iterations: 300, burn_in: 100 };
     let gibbs = BVAR(["y", "g"], 1, #{ prior: "normal_diffuse", iterations: 300, burn_in: 100 });
-    let steady = BVAR(["y", "g"], 1, #{ initial_observation: 1, sum_of_coefficients: 1 });
+    let steady = BVAR(["y", "g"], 1, #{ initial_observation: 1 });
     let iterated = [VAR(["y", "g"], 1), steady, gibbs, FAVAR(["y"], 1, #{ panel: ["g", "rate"], factors: 1 }),
         AR("y", 1).stochastic_volatility(short), BVAR(["y", "g"], 1).student_errors(short)].map(|m| m.draws(200));
     let models = iterated + iterated.map(|m| m.direct()) + [AR("y", 3).lags_by_bic().direct(), ARDL("y", 1, ["g"], 1),
@@ -26,8 +26,9 @@ const FAMILIES: &str = r#"
 fn forecasts_are_those_of_statsmodels() {
     let got = numbers(&format!(
         r#"{DATA}
-        let var = all(VAR(["y", "g"], 2)).predictive("plug_in").fit(data).forecast(4);
-        print([var.density("y", 4).mean(), var.density("g", 4).mean(), var.density("y", 4).sd(), var.density("g", 4).sd()]);
+        let both = all(VAR(["y", "g"], 2)).predictive("plug_in").fit(data).forecast(4);
+        let fourth = ["y", "g"].map(|name| both.density(name, 4));
+        print(fourth.map(|d| d.mean()) + fourth.map(|d| d.sd()));
         let direct = all(AR("y", 2)).differenced("y").rolling(60).excluding("2005Q3", "2005Q3").direct();
         print([0.05, 0.95].map(|level| direct.fit(data).forecast(3).density("y", 3).quantile(level)));
         print(all(ARDL("y", 1, ["x"], 1)).quantile_regression().fit(data).forecast(2).density("y", 2).quantile(0.5));

@@ -128,8 +128,11 @@ fn steady_rows(Bvar { lags, options }: &Bvar, design: &Design, rows: &Rows, x: &
         let regressors = rows.terms.iter().enumerate().map(|(j, term)| match *term {
             Term::Lag { variable, .. } => held(variable),
             _ if only.is_some() => 0.0,
-            Term::Season(_) => 1.0 / design.seasons() as f64,
-            Term::Constant | Term::Exogenous(_) | Term::Dummy(_) => x[(0, j)],
+            // What was given when those values were seen, or failing that in the first row.
+            _ => {
+                let sum: f64 = (0..lags.own).map(|lag| design.value(*term, rows.positions[0] - lag, 0)).sum();
+                if sum.is_nan() { x[(0, j)] } else { sum / lags.own as f64 }
+            }
         });
         let steps = |i: usize| if design.settings.differenced.contains(&lags.names[i]) { rows.horizon } else { 1 };
         let dependents = (0..lags.equations).map(|i| held(i) * steps(i) as f64);
