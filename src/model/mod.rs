@@ -2,6 +2,7 @@
 //!
 //! A family (a file or folder here) implements [`Family`] and [`Fitted`]; [`Model`] adds the modifiers they share.
 
+mod bridge;
 mod bvar;
 mod chain;
 mod custom;
@@ -22,6 +23,7 @@ mod specification;
 pub(crate) mod var_process;
 mod volatility;
 
+pub use bridge::{Aggregate, BridgeOptions, MidasOptions};
 pub use bvar::{BvarOptions, BvarPrior};
 pub(crate) use family::{
     Cost, Criterion, Emit, Evidence, Family, Fitted, Frequencies, GaussianPath, LinearForm, Request, Run, Sweep,

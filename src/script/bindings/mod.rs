@@ -3,6 +3,7 @@
 mod arrays;
 mod backtests;
 mod bayes;
+mod bridge;
 mod chart_options;
 mod charts;
 mod data;
@@ -57,6 +58,7 @@ pub(super) fn register(api: &mut Api) {
     models::register(api);
     dsge::register(api);
     bayes::register(api);
+    bridge::register(api);
     densities::register(api);
     density_arithmetic::register(api);
     paths::register(api);
