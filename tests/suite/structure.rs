@@ -12,7 +12,6 @@ const TANGLED: &[&str] = &[
     "model/bvar",
     "model/design",
     "model/discounted",
-    "model/dsge",
     "model/fit",
     "model/regression",
     "model/volatility",

@@ -2,7 +2,7 @@
 
 use super::Posterior;
 use crate::model::dsge::calibration::Quantity;
-use crate::model::dsge::file::Estimated;
+use crate::model::dsge::estimated::Estimated;
 use crate::numeric::Vector;
 use crate::numeric::quasi_newton::{Objective, Optimum};
 

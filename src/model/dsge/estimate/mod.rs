@@ -10,7 +10,7 @@ pub(super) use self::metropolis::Chains;
 pub(super) use self::mode::Mode;
 use super::Dsge;
 use super::calibration::{Calibration, Quantity};
-use super::file::Estimated;
+use super::estimated::Estimated;
 use super::filter::{Observables, ReducedForm};
 use super::solve::Solution;
 use crate::Result;

@@ -11,8 +11,8 @@ use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
-pub(super) use self::estimated::Estimated;
 use super::calibration::{Calibration, Noise};
+use super::estimated::Estimated;
 use super::graph::{Graph, Id, Program};
 use super::macros::{self, Expanded};
 use super::scanner::{Scanner, Token};

@@ -3,11 +3,12 @@
 mod doubling;
 mod moments;
 mod roots;
+mod solution;
 mod steady;
 
 use std::collections::HashMap;
 
-use super::calibration::{Calibration, Noise};
+use super::calibration::Noise;
 use super::file::{Declarations, ModelFile, SIZE, Symbol};
 use super::graph::{Id, Node, Program};
 use crate::error::{Context, bail, ensure};
@@ -209,19 +210,6 @@ impl Equations {
             Column::Now(i) => Some(i),
             Column::Lag(j) => Some(self.states[j]),
             Column::Shock(_) => None,
-        }
-    }
-
-    /// The solution, or None, without the cost of finding out why, if there is not exactly one that is stable.
-    pub(super) fn try_solve(&self, around: Linearised) -> Option<Solution> {
-        Some(Solution { rule: doubling::rule(self, &around.slopes)?, around })
-    }
-
-    pub(super) fn solve(&self, calibration: &Calibration) -> Result<Solution> {
-        let around = self.linearise(&calibration.parameters, None)?;
-        match doubling::rule(self, &around.slopes) {
-            Some(rule) => Ok(Solution { around, rule }),
-            None => crate::runtime::check_interrupt().and(Err(roots::diagnosis(self, &around.slopes))),
         }
     }
 
