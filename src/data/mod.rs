@@ -8,6 +8,7 @@ mod frequencies;
 mod period;
 mod read;
 mod releases;
+mod seasonal;
 mod series;
 mod table;
 mod table_edit;

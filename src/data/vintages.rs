@@ -110,7 +110,6 @@ impl Series {
 
     /// The result of a filter that uses later values too, such as seasonal adjustment, as a revised series: each
     /// vintage is the filter of what was out by then. The filter keeps the dates, and an error means no vintage.
-    #[allow(dead_code)]
     pub(crate) fn revised_by(&self, filter: impl Fn(&Self) -> Result<Self> + Send + Sync + 'static) -> Result<Self> {
         let out = |(date, _): (Period, f64)| match self.timing.undated_lag {
             Some(lag) if !self.is_dated() => Some(date - lag),

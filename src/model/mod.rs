@@ -2,6 +2,7 @@
 //!
 //! A family (a file or folder here) implements [`Family`] and [`Fitted`]; [`Model`] adds the modifiers they share.
 
+mod arima;
 mod bridge;
 mod bvar;
 mod chain;
@@ -23,6 +24,7 @@ mod specification;
 pub(crate) mod var_process;
 mod volatility;
 
+pub use arima::ArimaOptions;
 pub use bridge::{Aggregate, BridgeOptions, MidasOptions};
 pub use bvar::{BvarOptions, BvarPrior};
 pub(crate) use family::{

@@ -4,6 +4,7 @@ pub(crate) mod chain;
 pub(crate) mod integrate;
 pub(crate) mod kernels;
 pub(crate) mod linear;
+pub(crate) mod marquardt;
 pub(crate) mod normal;
 pub(crate) mod quasi_newton;
 pub(crate) mod random;

@@ -37,7 +37,11 @@ impl Sparse {
         let (mut half, n) = (self.after(matrix), matrix.nrows());
         let values = half.as_mut_slice();
         (0..n).for_each(|i| (0..i).for_each(|j| values.swap(i * n + j, j * n + i)));
-        self.after(&half)
+        // Rounding would leave an asymmetry that no measurement corrects, and that unit roots make grow.
+        let mut product = self.after(&half);
+        let values = product.as_mut_slice();
+        (0..n).for_each(|i| (0..i).for_each(|j| values[i * n + j] = values[j * n + i]));
+        product
     }
 }
 
@@ -69,6 +73,13 @@ pub(crate) struct Innovation {
     pub(super) covariance: Vector,
     /// z'P∞z and P∞z, if they are not zero.
     pub(super) diffuse: Option<(f64, Vector)>,
+}
+
+impl Innovation {
+    /// Whether the measurement went to determine the start, so that its error means nothing.
+    pub(crate) fn is_diffuse(&self) -> bool {
+        self.diffuse.is_some()
+    }
 }
 
 /// A filter part of the way through the data.
@@ -162,9 +173,10 @@ impl<'a> Filter<'a> {
         Ok(observation.present().map(|measurement| self.update(measurement)).collect())
     }
 
-    pub(super) fn check_determined(&self) -> Result<()> {
+    pub(crate) fn check_determined(&self) -> Result<()> {
         ensure!(
             self.diffuse.is_none(),
+            kind: TooFewRows,
             "there are too few values to determine the model's {} starting values",
             self.space.diffuse.len()
         );
@@ -173,6 +185,11 @@ impl<'a> Filter<'a> {
 }
 
 impl StateSpace {
+    /// The filter before any period.
+    pub(crate) fn start(&self) -> Filter<'_> {
+        Filter::new(self)
+    }
+
     /// The filter after these periods, with their log likelihood and the last one's state.
     pub(crate) fn filter(&self, observations: &[Observation]) -> Result<Filter<'_>> {
         let mut filter = Filter::new(self);

@@ -11,10 +11,12 @@ mod filter;
 mod joint;
 pub(crate) mod scalar;
 mod smoother;
+pub(crate) mod stationary;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use self::collapse::Collapse;
+pub(crate) use self::filter::Filter;
 pub(crate) use self::joint::Combination;
 use super::{Matrix, Vector};
 

@@ -22,6 +22,7 @@ mod paths;
 mod report;
 mod rounding;
 mod running;
+mod state_space;
 mod statistical_tests;
 mod tables;
 mod vectors;
@@ -59,6 +60,7 @@ pub(super) fn register(api: &mut Api) {
     dsge::register(api);
     bayes::register(api);
     bridge::register(api);
+    state_space::register(api);
     densities::register(api);
     density_arithmetic::register(api);
     paths::register(api);
