@@ -7,7 +7,7 @@ use super::{Backtest, Entry, Forecaster, Outcomes};
 use crate::data::{Frame, Period, Series};
 use crate::density::Joint;
 use crate::error::{Context, bail};
-use crate::model::{Assumption, Basis, Forecast, PastErrors, Paths, Pooled, Update, dependence_note};
+use crate::model::{Assumption, Basis, Change, Forecast, PastErrors, Paths, Pooled, Update, dependence_note};
 use crate::{Result, runtime};
 
 /// The most origins whose errors shape a copula.
@@ -157,7 +157,7 @@ impl Basis for Recorded {
         }
     }
 
-    fn pool(&self) -> Option<Pooled> {
+    fn pool(&self) -> Option<(Pooled, Vec<Change>)> {
         self.remade_by_recipe()?.pool()
     }
 }

@@ -10,8 +10,7 @@ use crate::{Result, runtime};
 
 /// The outcome less the mean, or less the median where the tails are too heavy for a mean.
 pub(crate) fn point_error(density: &Density, outcome: f64) -> f64 {
-    let mean = density.law().mean();
-    outcome - if mean.is_nan() { density.law().quantile_at(0.0) } else { mean }
+    outcome - density.centre()
 }
 
 impl Backtest {

@@ -44,7 +44,7 @@ fn spikes(density: &Density, (low, high): (f64, f64), unit: f64, color: Color) -
         return Vec::new();
     }
     vec![
-        Mark::new("masses", Shape::Line(lines, Pen::DATA), color),
+        Mark::new("spikes", Shape::Line(lines, Pen::DATA), color),
         Mark::new("masses", Shape::Dots(dots, names), color),
     ]
 }

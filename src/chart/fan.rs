@@ -3,11 +3,11 @@
 use rayon::prelude::*;
 
 use super::panel::{Extent, Horizontal, Mark, Panel, Point, Shape, dated_points};
-use super::style::{Color, INK, Pen, SHADE, tint};
+use super::style::{Color, Dash, INK, MUTED, Pen, SHADE, tint};
 use super::{Chart, ChartOptions};
 use crate::data::{Period, Series};
 use crate::density::Density;
-use crate::error::{bail, ensure};
+use crate::error::{Context, bail, ensure};
 use crate::model::Forecast;
 use crate::{Result, runtime};
 
@@ -15,7 +15,7 @@ use crate::{Result, runtime};
 pub(super) type Dated = [(Period, Density)];
 
 /// Settings for the charts that have bands.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub(crate) struct FanOptions {
     /// The probability that each central band holds.
     pub(crate) bands: Option<Vec<f64>>,
@@ -24,6 +24,7 @@ pub(crate) struct FanOptions {
     /// In place of those that the forecast knows.
     pub(crate) outcomes: Option<Series>,
     pub(crate) hide_outcomes: bool,
+    pub(crate) previous: Option<Forecast>,
 }
 
 impl FanOptions {
@@ -67,7 +68,47 @@ fn fan_marks(curve: impl Fn(f64) -> Result<Vec<Point>>, coverages: &[f64], color
     Ok(marks)
 }
 
+/// The stretches of a curve whose steps end at a chosen point. Each starts from the point before.
+fn steps_to(curve: &[Point], is_chosen: impl Fn(f64) -> bool) -> Vec<Point> {
+    let mut kept: Vec<Point> = Vec::new();
+    for (position, &point) in curve.iter().enumerate().filter(|(_, point)| is_chosen(point.0)) {
+        if let Some(&before) = curve[..position].last().filter(|before| kept.last() != Some(before)) {
+            kept.extend(kept.last().map(|last| (last.0, f64::NAN)));
+            kept.push(before);
+        }
+        kept.push(point);
+    }
+    kept
+}
+
+/// A dotted line for a floor or a ceiling on which some density has at least `least` of its probability.
+fn bound_marks(densities: &[&(Period, Density)], zero: Period, least: f64) -> Vec<Mark> {
+    let bound = |(label, end): (&str, usize)| {
+        let mass = |density: &Density| density.mass_at(<[f64; 2]>::from(density.law().support())[end]).copied();
+        let is_met = |density: &Density| mass(density).is_some_and(|mass| mass.log_probability >= least.ln());
+        let point = |(date, density): &&(Period, Density)| {
+            ((*date - zero) as f64, mass(density).map_or(f64::NAN, |mass| mass.at))
+        };
+        let line = Shape::Line(densities.iter().map(point).collect(), Pen { dash: Dash::Dotted, ..Pen::DATA });
+        densities.iter().any(|dated| is_met(&dated.1)).then(|| Mark::new("bound", line, MUTED).labelled(label))
+    };
+    [("Floor", 0), ("Ceiling", 1)].into_iter().filter_map(bound).collect()
+}
+
 impl Forecast {
+    /// The median from the last value known, as far as it lies among some dates of a later forecast's chart.
+    fn previous_median(&self, variable: &str, zero: Period, (first, last): (Period, Period)) -> Result<Vec<Point>> {
+        let (own, wanted) = (self.origin.frequency(), zero.frequency());
+        ensure!(own == wanted, "the previous forecast is {own} but this one is {wanted}");
+        let mut densities = self.densities(variable).context(|| "the previous forecast")?;
+        densities.retain(|(date, _)| (first..=last).contains(date));
+        ensure!(!densities.is_empty(), "the previous forecast has no date from {first} to {last}");
+        let tip = self.data.get(variable).ok().and_then(|series| series.get(self.origin));
+        let tip = tip.filter(|_| self.origin >= first && densities[0].0 == self.origin + 1);
+        let tip = tip.map(|tip| ((self.origin - zero) as f64, tip));
+        Ok(tip.into_iter().chain(quantile_curve(&densities, zero, 0.5)?).collect())
+    }
+
     /// One variable's fan, opening from the last value of its history.
     pub(crate) fn fan_chart(&self, variable: &str, fan: &FanOptions, options: &ChartOptions) -> Result<Chart> {
         let (origin, forecasts, data) = (self.origin, self.densities(variable)?, self.data.get(variable).ok());
@@ -94,9 +135,39 @@ impl Forecast {
             panel.marks.push(line.labelled("Data").showing(Extent::Bulk));
         }
         let tip = history.and_then(|series| series.get(origin)).filter(|_| forecasts[0].0 == origin + 1);
-        let curve =
-            |p| Ok(tip.map(|tip| (0.0, tip)).into_iter().chain(quantile_curve(forecasts, origin, p)?).collect());
-        panel.marks.extend(fan_marks(curve, &fan.coverages(&[0.5, 0.7, 0.9])?, options.color(0))?);
+        let curve = |p| -> Result<Vec<Point>> {
+            Ok(tip.map(|tip| (0.0, tip)).into_iter().chain(quantile_curve(forecasts, origin, p)?).collect())
+        };
+        let coverages = fan.coverages(&[0.5, 0.7, 0.9])?;
+        let position = self.variables.iter().position(|name| name == variable).unwrap_or(0);
+        let is_assumed = |horizon: f64| self.is_assumed(position, horizon as usize);
+        let free: Vec<_> = forecasts.iter().filter(|(date, _)| !is_assumed((*date - origin) as f64)).collect();
+        if !free.is_empty() {
+            let mut marks = fan_marks(curve, &coverages, options.color(0))?;
+            if let Shape::Line(median, _) = &mut marks[0].shape {
+                *median = steps_to(median, |horizon| horizon > 0.0 && !is_assumed(horizon));
+            }
+            panel.marks.extend(marks);
+            let beyond_bands = coverages.first().map_or(0.5, |widest| (1.0 - widest) / 2.0);
+            panel.marks.extend(bound_marks(&free, origin, beyond_bands));
+        }
+        if free.len() < forecasts.len() {
+            let (mut values, color) = (curve(0.5)?, options.color(2));
+            panel.marks.push(Mark::new("assumed-path", Shape::Line(steps_to(&values, is_assumed), Pen::THIN), color));
+            values.retain(|point| is_assumed(point.0));
+            panel.marks.push(Mark::new("assumed", Shape::Dots(values, Vec::new()), color).labelled("Assumed"));
+        }
+        if let Some(previous) = &fan.previous {
+            let line = Shape::Line(
+                previous.previous_median(variable, origin, (first, last))?,
+                Pen { dash: Dash::Dashed, ..Pen::DATA },
+            );
+            let label = match previous.origin {
+                own if own == origin => "Previous median".to_owned(),
+                own => format!("Median from {own}"),
+            };
+            panel.marks.push(Mark::new("previous", line, options.color(1)).labelled(label));
+        }
         if let [.., (before, _), _] = forecasts
             && last - *before > 1
         {

@@ -12,7 +12,7 @@ use crate::{Result, limits, runtime};
 const BEYOND_EDGE: f64 = 1e-3;
 /// The least probability in a bin, if there are no more than ten.
 const EMPTY_BIN: f64 = 1e-4;
-/// With fewer draws than this, their own error raises the CRPS by more than 1%.
+/// With fewer draws than this, their own error raises the CRPS by 1.5% or more.
 const FEW_FOR_CRPS: usize = 50;
 
 pub(super) fn check_numbers(what: &str, values: &[f64]) -> Result<()> {
@@ -144,7 +144,7 @@ impl Density {
         if values.len() < FEW_FOR_CRPS {
             runtime::warn(format!(
                 "a density from fewer than {FEW_FOR_CRPS} draws has a higher CRPS than the forecast they came from: \
-                 by about 13% with 5 draws, 7% with 10 and 4% with 20"
+                 by about 13% with 5 draws, 7% with 10 and 3% with 20"
             ));
         }
         Ok(density)

@@ -207,6 +207,11 @@ impl Density {
         Ok(mean)
     }
 
+    /// The mean, or the median where the tails are too heavy for one.
+    pub(crate) fn centre(&self) -> f64 {
+        Some(self.law().mean()).filter(|mean| !mean.is_nan()).unwrap_or_else(|| self.law().quantile_at(0.0))
+    }
+
     /// The standard deviation, which is infinite for a t with two degrees of freedom or fewer.
     pub fn sd(&self) -> f64 {
         self.law().variance().sqrt()

@@ -36,7 +36,7 @@ fn table_cells_are_the_means_and_tests_of_the_series() {
         print([64 * c.value("a", 4, "log_score_gain"), record.cumulative_gain("a", 4, "b")["2015Q4"]]);
         print([64 * (t.value("b", 4, "crps") - t.value("a", 4, "crps")), record.cumulative_gain("a", 4, "b", "crps")["2015Q4"]]);
         let p = record.pit_tests();
-        print([p.value("a", 4, "rs_ks"), rossi_sekhposyan(u, #{ lags: 6 }).ks.p_value]);
+        print([p.value("a", 4, "rs_ks"), rossi_sekhposyan(u, #{ lags: 6, centre: "uniform" }).ks.p_value]);
         print([p.value("a", 4, "ljung_box"), ljung_box(u, #{ first_lag: 4, lags: 7 }).p_value]);
         print([p.value("b", 1, "berkowitz"), berkowitz_ar(record.pits("b", 1)).p_value]);"#,
         1e-6,

@@ -55,8 +55,8 @@ pub(crate) trait Basis: Send + Sync {
     /// The forecast given an assumption; none if nothing in it models that variable.
     fn update(&self, of: &Forecast, assumption: &Assumption) -> Result<Option<Update>>;
 
-    /// The pool that it is, or that it adds judgement to.
-    fn pool(&self) -> Option<Pooled> {
+    /// The pool that it is or comes from, with any changes of meaning that its own `changes` leave out.
+    fn pool(&self) -> Option<(Pooled, Vec<Change>)> {
         None
     }
 }
@@ -256,9 +256,13 @@ impl Forecast {
         self.has(horizon) && self.steps.basis.is_assumed(self, variable, horizon)
     }
 
-    #[allow(dead_code)]
-    pub(crate) fn pool(&self) -> Option<Pooled> {
-        self.steps.basis.pool().filter(|_| self.changes.is_empty())
+    /// The pool that it is or comes from, and what has been done to the meaning of that pool's variables.
+    pub(crate) fn pool(&self) -> Option<(Pooled, Vec<Change>)> {
+        self.pool_of_basis().map(|(pool, earlier)| (pool, [earlier, self.changes.clone()].concat()))
+    }
+
+    pub(super) fn pool_of_basis(&self) -> Option<(Pooled, Vec<Change>)> {
+        self.steps.basis.pool()
     }
 
     pub(crate) fn update(&self, assumption: &Assumption) -> Result<Option<Update>> {

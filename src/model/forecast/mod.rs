@@ -12,6 +12,7 @@ mod filters;
 mod fitted;
 mod pointwise;
 mod pooled;
+mod revision;
 mod selection;
 #[cfg(test)]
 mod tests;

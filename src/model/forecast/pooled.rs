@@ -1,6 +1,7 @@
 //! The forecast of a pool. Its paths are its members', with the pool's own marginals where those differ.
 
 use super::basis::{Assumption, Basis, Forecast, Pooled, Pooling, Update};
+use super::changes::Change;
 use crate::Result;
 use crate::data::Series;
 use crate::density::Joint;
@@ -90,8 +91,8 @@ impl Basis for Pooled {
         self.taking_part(horizon).all(|(_, member)| member.is_assumed(variable, horizon))
     }
 
-    fn pool(&self) -> Option<Pooled> {
-        Some(self.clone())
+    fn pool(&self) -> Option<(Pooled, Vec<Change>)> {
+        Some((self.clone(), Vec::new()))
     }
 
     fn update(&self, of: &Forecast, assumption: &Assumption) -> Result<Option<Update>> {

@@ -60,8 +60,8 @@ impl Basis for Applied {
         self.verb.is_assumed(&self.parent, variable, horizon)
     }
 
-    fn pool(&self) -> Option<Pooled> {
-        self.parent.pool()
+    fn pool(&self) -> Option<(Pooled, Vec<Change>)> {
+        self.parent.pool_of_basis()
     }
 
     /// The assumption goes beneath the verb where it can, which is how it reaches a pool's members.

@@ -24,6 +24,8 @@ options! {
         history: Option<usize>,
         /// a Series to draw as dots, or false for none
         outcomes: Option<Dynamic>,
+        /// an earlier Forecast, whose median is drawn as a dashed line
+        previous: Option<Forecast>,
     } + style: Style
 
     struct HistoryOptions {
@@ -57,8 +59,8 @@ options! {
 pub(super) fn register(api: &mut Api) {
     api.function("fan_chart(forecast, variables, options)")
         .about(
-            "The history, the median forecast and central bands about it, with any outcomes known by now. Several \
-             variables get a panel each; without `variables`, all are drawn.",
+            "The history, the median forecast and central bands about it, with any outcomes known by now. Values \
+             that were assumed are drawn as such. Several variables get a panel each; without `variables`, all are drawn.",
         )
         .example(r#"forecast.fan_chart("inflation", #{ title: "US inflation", y_label: "Per cent", target: 2 })"#)
         .body(fan_chart);
@@ -154,7 +156,12 @@ fn fan_chart(
     let variables = variables.unwrap_or_else(|| forecast.variables().to_vec());
     ensure!(!variables.is_empty(), "name the variable to draw, as in `fan_chart(\"inflation\")`");
     let chosen = options.style.chosen()?;
-    let mut fan = FanOptions { bands: options.bands, history: options.history, ..FanOptions::default() };
+    let mut fan = FanOptions {
+        bands: options.bands,
+        history: options.history,
+        previous: options.previous,
+        ..FanOptions::default()
+    };
     match options.outcomes {
         Some(shown) if shown.is_bool() => fan.hide_outcomes = shown.as_bool() == Ok(false),
         Some(series) => {

@@ -20,6 +20,7 @@ mod models;
 mod past;
 mod paths;
 mod report;
+mod revision;
 mod rounding;
 mod running;
 mod state_space;
@@ -65,6 +66,7 @@ pub(super) fn register(api: &mut Api) {
     density_arithmetic::register(api);
     paths::register(api);
     judgement::register(api);
+    revision::register(api);
     backtests::register(api);
     past::register(api);
     files::register(api);
