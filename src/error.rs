@@ -107,16 +107,22 @@ impl From<Message> for Error {
 /// Up to three of the `known` names that `name` may be a slip for, nearest first.
 pub(crate) fn nearest<'a, S: AsRef<str>>(name: &str, known: &'a [S]) -> Vec<&'a str> {
     let name = name.to_lowercase();
-    let mut scored: Vec<(f64, &str)> = known
-        .iter()
-        .map(|candidate| {
-            let lower = candidate.as_ref().to_lowercase();
-            let likeness = strsim::normalized_damerau_levenshtein(&name, &lower);
-            let nested = name.len().min(lower.len()) >= 3 && (lower.contains(&name) || name.contains(&lower));
-            (if nested { likeness.max(0.55 + 0.3 * likeness) } else { likeness }, candidate.as_ref())
-        })
-        .filter(|(likeness, _)| *likeness > 0.5)
-        .collect();
+    let likeness = |candidate: &'a S| {
+        let lower = candidate.as_ref().to_lowercase();
+        let (short, long) = if name.len() <= lower.len() { (&name, &lower) } else { (&lower, &name) };
+        let (edits, length) = (strsim::damerau_levenshtein(&name, &lower), long.chars().count());
+        // A slip is an edit in every four letters or so; in a short name, not of its first letter.
+        let is_slip = edits <= (length / 4).max(usize::from(length == 3))
+            && (length > 4 || name.chars().next() == lower.chars().next());
+        // A part is the start of a name or of one of its words; the other way round, a whole word.
+        let mut words = long.match_indices(['_', ' ', '.']).map(|(at, _)| &long[at + 1..]).chain([&long[..]]);
+        let ends_word = |rest: &str| name == *short || !rest.starts_with(char::is_alphabetic) || short.len() >= 5;
+        let is_part = short.len() >= 3 && words.any(|word| word.strip_prefix(short.as_str()).is_some_and(ends_word));
+        let likeness = 1.0 - edits as f64 / length.max(1) as f64;
+        let likeness = if is_part { likeness.max(0.55 + 0.3 * likeness) } else { likeness };
+        (is_slip || is_part).then_some((likeness, candidate.as_ref()))
+    };
+    let mut scored: Vec<(f64, &str)> = known.iter().filter_map(likeness).collect();
     scored.sort_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(b.1)));
     scored.dedup_by_key(|entry| entry.1);
     scored.into_iter().take(3).map(|entry| entry.1).collect()
@@ -169,6 +175,19 @@ pub(crate) use {bail, ensure, error};
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn only_a_slip_or_a_part_of_a_name_is_near() {
+        let known = ["argmax", "backtest", "fan_chart", "gdp", "mean", "sin", "student"];
+        for (typed, wanted) in
+            [("bcaktest", "backtest"), ("fanchart", "fan_chart"), ("gpd", "gdp"), ("fan", "fan_chart")]
+        {
+            assert_eq!(nearest(typed, &known), [wanted]);
+        }
+        for typed in ["ARIMA", "GARCH", "min", "using", "single", "stationary", ""] {
+            assert_eq!(nearest(typed, &known), [""; 0], "{typed}");
+        }
+    }
 
     #[test]
     fn an_unknown_name_offers_the_nearest_or_all() {

@@ -88,10 +88,14 @@ private fn top_weights(past, count) {
 }
 
 private fn kept_after(past, drop) {
+    check_drop(drop);
+    max(past.members - div(drop, 1), 1)
+}
+
+private fn check_drop(drop) {
     if drop < 0 || drop != floor(drop) {
         throw `the number of members to drop must be a whole number, zero or more, not ${drop}`;
     }
-    max(past.members - div(drop, 1), 1)
 }
 
 private fn shares(weights) {

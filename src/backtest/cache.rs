@@ -141,8 +141,7 @@ fn kept_horizons(plan: &Plan, origin: Period) -> Vec<usize> {
 /// saw there and at the job's earlier origins, whose estimates it may carry on.
 fn keys(build: &str, job: &Job, plan: &Plan) -> Vec<String> {
     let (source, options) = (job.source, plan.options);
-    let request =
-        (build, source.model.specification(), source.seed, &options.targets, plan.schedule.largest(), options.ragged);
+    let request = (build, source.model.key(), source.seed, &options.targets, plan.schedule.largest(), options.ragged);
     let mut hash = Sha256::new_with_prefix(format!("{request:?}"));
     let key = |view: &Moment| {
         source.digest(view, &mut hash);

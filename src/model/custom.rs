@@ -46,6 +46,13 @@ impl Model {
     }
 }
 
+/// A function cannot be told from another, so it is never cached.
+impl std::fmt::Debug for Custom {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.name)
+    }
+}
+
 impl Family for Custom {
     fn name(&self) -> String {
         self.name.clone()

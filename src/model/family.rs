@@ -64,12 +64,13 @@ pub(crate) enum Frequencies {
     Mixed,
 }
 
-/// A kind of model, with its own arguments and options.
-pub(crate) trait Family: Any + Send + Sync {
+/// A kind of model, with its own arguments and options. Its derived `Debug` keys the cache, so that no field can be
+/// left out of the key.
+pub(crate) trait Family: Any + std::fmt::Debug + Send + Sync {
     /// The default name, such as `VAR(growth, rate; 4)`. Specifications that differ have different names.
     fn name(&self) -> String;
 
-    /// Everything that decides the results, apart from the modifiers. It keys random streams and the cache.
+    /// Everything that decides the results, apart from the modifiers. It keys random streams.
     fn specification(&self) -> String {
         self.name()
     }
@@ -169,6 +170,11 @@ pub(crate) trait Fitted: Any + Send + Sync {
 
     /// What printing the Fit shows: estimates as rows, diagnostics as notes.
     fn summary(&self) -> Result<Table>;
+
+    /// Each variable less its one-step fitted value, on the rows of the estimation.
+    fn residuals(&self) -> Result<Frame> {
+        bail!("this kind of model keeps no residuals; a backtest's `errors` gives its forecast errors")
+    }
 
     /// The least-squares fit of one variable's equation, from which BIC follows.
     fn criterion(&self, _variable: usize, _horizon: usize) -> Option<Criterion> {

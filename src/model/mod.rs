@@ -10,6 +10,7 @@ mod custom;
 pub(crate) mod design;
 pub(crate) mod discounted;
 pub(crate) mod dsge;
+mod estimates;
 mod family;
 mod favar;
 mod fit;

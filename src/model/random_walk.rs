@@ -6,7 +6,7 @@ use super::design::{Design, Lags, Rows, Start, Term};
 use super::regression::evidence;
 use super::var_process::VarDraw;
 use super::{Cost, Criterion, Evidence, Family, Fitted, GaussianPath, Model, Modifier, Predictive, Request, Settings};
-use crate::data::{Period, Table};
+use crate::data::{Frame, Period, Table};
 use crate::density::{Density, Joint};
 use crate::error::ensure;
 use crate::numeric::Matrix;
@@ -114,6 +114,11 @@ impl Fitted for RandomWalkFit {
             .iter()
             .map(|&h| Density::student(means[h - 1], dot(&loadings[..h], &loadings).sqrt(), self.df()).map(Joint::from))
             .collect()
+    }
+
+    fn residuals(&self) -> Result<Frame> {
+        let lags = Lags::var(vec![self.design.name(0).to_owned()], 1)?;
+        self.design.residuals(&lags, &Vec::from_iter(lags.terms()), &Matrix::identity(1, 1))
     }
 
     fn summary(&self) -> Result<Table> {

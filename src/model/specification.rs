@@ -78,6 +78,11 @@ impl Model {
         self.family.specification() + self.settings.suffix().as_str()
     }
 
+    /// The specification and every field behind it, for the cache.
+    pub(crate) fn key(&self) -> String {
+        format!("{} {:?} {:?}", self.specification(), self.family, self.settings)
+    }
+
     /// The same model under another name.
     pub fn named(&self, name: &str) -> Result<Self> {
         ensure!(!name.trim().is_empty(), "a model's name cannot be empty");

@@ -1,13 +1,16 @@
 //! Special functions, linear algebra helpers, solvers, state-space models and random streams.
 
+pub(crate) mod algebra;
 pub(crate) mod chain;
 pub(crate) mod integrate;
 pub(crate) mod kernels;
 pub(crate) mod linear;
 pub(crate) mod marquardt;
+pub(crate) mod nelder_mead;
 pub(crate) mod normal;
 pub(crate) mod quasi_newton;
 pub(crate) mod random;
+pub(crate) mod simplex;
 pub(crate) mod solve;
 pub(crate) mod special;
 pub(crate) mod state_space;
@@ -29,6 +32,13 @@ pub(crate) fn mean(values: &[f64]) -> f64 {
 pub(crate) fn variance(values: &[f64]) -> f64 {
     let centre = mean(values);
     values.iter().map(|value| (value - centre).powi(2)).sum::<f64>() / (values.len() as f64 - 1.0)
+}
+
+/// The quantile of some sorted values, interpolated between them.
+pub(crate) fn quantile(sorted: &[f64], level: f64) -> f64 {
+    let place = level * (sorted.len() - 1) as f64;
+    let (below, above) = (sorted[place.floor() as usize], sorted[place.ceil() as usize]);
+    if below == above { below } else { below + place.fract() * (above - below) }
 }
 
 /// The totals up to each value. A missing one (NaN) stays missing and adds nothing.

@@ -205,7 +205,6 @@ impl<F: FnMut(&Vector) -> f64> Objective for Function<F> {
 /// A local minimum of a function in any units. It has `Stop::Stalled` if the function seems to fall without end.
 ///
 /// Each round of `maximise` measures the coordinates by their size, and the function by its gradient, where it starts.
-#[cfg_attr(not(test), allow(dead_code))]
 pub(crate) fn minimise(mut function: impl FnMut(&[f64]) -> f64, start: &[f64]) -> Result<Optimum> {
     let mut best = Optimum { point: Vector::from_column_slice(start), value: function(start), stop: Stop::Stalled };
     ensure!(best.value.is_finite(), "the function is {} at the starting point, where it must be finite", best.value);

@@ -5,8 +5,10 @@ use std::path::Path;
 
 use rhai::{Dynamic, Map};
 
+use super::quoted::{Wanted, wanted};
 use crate::backtest::Backtest;
 use crate::data::{DATASETS, Frame};
+use crate::model::Forecast;
 use crate::script::catalogue::{Catalogue, Topic};
 use crate::script::code::{Code, KEYWORDS};
 use crate::script::convert::type_of;
@@ -120,22 +122,36 @@ impl Names {
                 self.catalogue.topics().map(|topic| topic.name.clone()).chain(overviews).collect()
             }
             "dataset" => DATASETS.iter().map(|dataset| dataset.0.to_owned()).collect(),
-            function if code.before(last) == "(" && self.takes_path(function) => return paths(typed),
-            _ => match self.variables.get(code.before(last.wrapping_sub(1))).filter(|_| code.before(last) == "[") {
-                Some(indexed) => entries(indexed),
-                None => self.variables.values().flat_map(labels).collect(),
-            },
+            _ if code.before(last) == "[" && code.follows_value(last - 1) => {
+                self.receiver(code, last).and_then(|(_, indexed)| indexed).iter().flat_map(entries).collect()
+            }
+            _ => {
+                let all = |names: fn(&Dynamic) -> Vec<String>| self.variables.values().flat_map(names).collect();
+                let own = self.first_argument(code);
+                let among = |names: fn(&Dynamic) -> Vec<String>| {
+                    own.as_ref().map(names).filter(|own| !own.is_empty()).unwrap_or_else(|| all(names))
+                };
+                match wanted(code, &self.catalogue, |at| Some(self.receiver(code, at)?.0)) {
+                    Some(Wanted::Path) => return paths(typed),
+                    Some(Wanted::Column) => among(columns),
+                    Some(Wanted::Forecaster) => among(forecasters),
+                    Some(Wanted::Choice(words)) => words,
+                    None if typed.contains(['/', '.']) => return paths(typed),
+                    Some(Wanted::Label) | None => among(|value| [columns(value), forecasters(value)].concat()),
+                }
+            }
         };
-        if names.iter().any(|name| name.starts_with(typed)) {
-            (typed, names.into_iter().map(|name| name.replace('\\', "\\\\").replace('"', "\\\"") + "\"").collect())
-        } else {
-            paths(typed)
-        }
+        (typed, names.into_iter().map(|name| name.replace('\\', "\\\\").replace('"', "\\\"") + "\"").collect())
     }
 
-    fn takes_path(&self, function: &str) -> bool {
-        let mut forms = self.catalogue.topics().filter(|topic| topic.name == function).flat_map(|topic| &topic.forms);
-        forms.any(|form| form.signature.contains("path"))
+    /// The value that the innermost call is made on, if it is a variable or part of one.
+    fn first_argument(&self, code: &Code) -> Option<Dynamic> {
+        let mut brackets = std::iter::successors(code.enclosing(code.len() - 1), |&open| code.enclosing(open));
+        let open = brackets.find(|&open| code.text(open) == "(")?;
+        if code.before(open.checked_sub(1)?) == "." {
+            return self.receiver(code, open - 1)?.1;
+        }
+        self.variables.get(code.text(open + 1)).cloned()
     }
 }
 
@@ -152,13 +168,16 @@ fn entry(value: &Dynamic, name: &str) -> Option<Dynamic> {
     column.or_else(|| value.read_lock::<Map>()?.get(name).cloned())
 }
 
-/// The names in a value that functions take in quotes.
-fn labels(value: &Dynamic) -> Vec<String> {
-    match value.read_lock::<Backtest>() {
-        Some(record) => record.names().into_iter().map(str::to_owned).collect(),
-        None if value.is_map() => Vec::new(),
-        None => entries(value),
-    }
+/// The variables of a Frame, a Forecast or a Backtest.
+fn columns(value: &Dynamic) -> Vec<String> {
+    let forecast = value.read_lock::<Forecast>().map(|forecast| forecast.variables().to_vec());
+    let record = || value.read_lock::<Backtest>().map(|record| record.targets());
+    forecast.or_else(record).unwrap_or_else(|| if value.is_map() { Vec::new() } else { entries(value) })
+}
+
+fn forecasters(value: &Dynamic) -> Vec<String> {
+    let record = value.read_lock::<Backtest>();
+    record.iter().flat_map(|record| record.names()).map(str::to_owned).collect()
 }
 
 fn paths(typed: &str) -> (&str, Vec<String>) {
@@ -198,6 +217,25 @@ mod tests {
             ("|past| past.log_scores.di", "discounted("),
         ] {
             assert_eq!(names.complete(typed).1, [wanted], "{typed}");
+        }
+        let script = r#"let record = backtest(RW("gdp").named("great"), us, #{ target: "gdp", from: "2019Q1" });"#;
+        let _ = session.run(&Script::new("test", script)).unwrap();
+        let names = Names::of(&session);
+        for (typed, wanted) in [
+            ("record.pits(\"g", &["great\""][..]),
+            ("pits(record, \"g", &["great\""]),
+            ("VAR([\"cpi\", \"gd", &["gdp\""]),
+            ("record.marginal(\"", &["gdp\""]),
+            ("us[\"defl", &["deflator\""]),
+            ("backtest(m, us, #{ horizons: [1, 2], target: \"defl", &["deflator\""]),
+            ("record.combine(#{ a: f }, #{ pool: \"l", &["linear\"", "log\""]),
+            ("AR(\"gdp\", 1).predictive(\"pl", &["plug_in\""]),
+            ("AR(\"gdp\", 1).named(\"g", &[]),
+            ("us.between(\"", &[]),
+            ("AR(\"sr", &[]),
+            ("us.save(\"Cargo.t", &["Cargo.toml\""]),
+        ] {
+            assert_eq!(names.complete(typed).1, wanted, "{typed}");
         }
         assert_eq!(names.parameters("us.gdp.between(").unwrap(), "from, to)");
     }

@@ -3,6 +3,7 @@
 mod complete;
 mod editor;
 mod input;
+mod quoted;
 
 use std::io::{IsTerminal, Write};
 use std::sync::atomic::{AtomicBool, Ordering};

@@ -78,7 +78,9 @@ macro_rules! options {
 
             fn take(map: &mut rhai::Map, host: &$crate::script::Host) -> $crate::Result<Self> {
                 Ok(Self {
-                    $($field: $crate::script::options::take(map, stringify!($field), None$(.or(Some($default)))?, host)?,)*
+                    $($field: $crate::script::options::take(
+                        map, stringify!($field), None$(.or(Some($default)))?, host
+                    )?,)*
                     $($part: $crate::script::options::OptionSet::take(map, host)?,)*
                 })
             }

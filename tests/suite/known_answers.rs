@@ -37,16 +37,19 @@ macro_rules! answers {
 }
 
 answers! {
+    algebra
     arithmetic
     bvar
     densities
     favar
+    first_look
     grand_ensemble
     kascha_ravazzolo
     no_look_ahead
     pandemic
     pit_tests
     pools
+    rules
     forecast_skill
     joint
     uk_vintages

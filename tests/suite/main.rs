@@ -1,5 +1,6 @@
 //! Tests through the `fancast` program and the public library, in one binary to save linking.
 
+mod algebra;
 mod bayes;
 mod cache;
 mod charts;

@@ -57,15 +57,15 @@ fn the_library_is_not_moved_by_own_functions_of_any_name() {
         let record = backtest([AR("y", 1), RW("y"), AR("y", 2)], data, #{ target: "y", from: "2015Q1" });
         let past = record.past(1, "2018Q4");
         print([online_crps_weights(past), trimmed_weights(past, 1, |past| past.sds), fixed_share_weights(past, 0.1)]);
+        print([bates_granger_weights(past), trimmed_cdf_pool(past, 1).sd()]);
         print(ensemble(data, #{ target: "y", from: "2019Q3" }).log_scores("ensemble", 1)["2019Q4"]);"#;
     let data = r#"let data = frame(#{ y: dataset("us_quarterly").cpi.growth() }).between("2000", "2019");"#;
-    let library =
-        ["ensemble", "online", "weights"].map(|name| format!("{}/stdlib/{name}.rhai", env!("CARGO_MANIFEST_DIR")));
-    let library = library.map(|path| std::fs::read_to_string(path).unwrap()).concat();
+    let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/stdlib")).unwrap();
+    let library: String = files.map(|file| std::fs::read_to_string(file.unwrap().path()).unwrap()).collect();
     let called =
         library.split('(').filter_map(|before| before.rsplit(|c: char| !c.is_alphanumeric() && c != '_').next());
     let kept = |name: &&str| {
-        name.starts_with(char::is_alphabetic)
+        name.starts_with(|c: char| c.is_ascii_alphabetic())
             && !format!("{data} {uses} type_of( call( if( in( for( return( while( else(").contains(&format!("{name}("))
     };
     let names = std::collections::BTreeSet::from_iter(called.filter(kept));

@@ -6,7 +6,7 @@ use super::normal_diffuse::NormalDiffuse;
 use super::options::BvarPrior;
 use super::posterior::{VarPosterior, coefficient_table, explosive_note};
 use super::rotation::System;
-use crate::data::Table;
+use crate::data::{Frame, Table};
 use crate::density::Joint;
 use crate::error::{Context, ensure};
 use crate::model::design::{Design, Term};
@@ -87,6 +87,10 @@ impl Fitted for BvarFit {
             joints.extend(mixtures(&design.start(&one_step.terms, 1..=last)?, rescaled, df, variables, later)?);
         }
         Ok(joints)
+    }
+
+    fn residuals(&self) -> Result<Frame> {
+        self.design.residuals(&self.bvar.lags, &self.one_step.terms, &self.one_step.posterior.moments().0)
     }
 
     fn summary(&self) -> Result<Table> {

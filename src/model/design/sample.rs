@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::columns::Design;
 use super::lags::Lags;
 use super::term::Term;
-use crate::data::{Period, Series};
+use crate::data::{Frame, Period, Series};
 use crate::error::{bail, ensure, error, list};
 use crate::numeric::Matrix;
 use crate::{Error, ErrorKind, Result};
@@ -62,6 +62,18 @@ impl Design {
     /// The rows of a regression at the last date. `least` is as for `Sample::rows`.
     pub(crate) fn rows(&self, lags: &Lags, horizon: usize, least: usize) -> Result<Rows> {
         self.sample(&self.terms(lags), lags.equations, horizon).rows(self.date(self.last()), least)
+    }
+
+    /// The errors of a one-step regression on some of its terms, by the date of the outcome.
+    pub(crate) fn residuals(&self, lags: &Lags, terms: &[Term], coefficients: &Matrix) -> Result<Frame> {
+        let rows = Rows { terms: terms.to_vec(), ..self.rows(lags, 1, 1)? };
+        let errors = rows.dependents(self, lags.equations) - rows.regressors(self) * coefficients;
+        let series = |variable: usize| {
+            let mut values = vec![f64::NAN; self.last()];
+            rows.positions.iter().enumerate().for_each(|(row, &t)| values[t] = errors[(row, variable)]);
+            (self.name(variable), Series::unchecked(self.date(1), values))
+        };
+        Frame::new((0..lags.equations).map(series))
     }
 }
 

@@ -44,6 +44,14 @@ pub(crate) struct Dsge {
     options: DsgeOptions,
 }
 
+/// The rest follows from the file's text, whatever its name.
+impl std::fmt::Debug for Dsge {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Self { equations, changes, options, stem: _, observed: _, calibration: _ } = self;
+        write!(f, "{:?}", (&equations.declared.digest, changes, options))
+    }
+}
+
 impl Dsge {
     pub(crate) fn read(path: &Path, options: DsgeOptions) -> Result<Self> {
         Self::parse(&macros::read(path)?, path, options)

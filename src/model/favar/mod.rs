@@ -177,6 +177,10 @@ impl Fitted for FavarFit {
         horizons.iter().map(|&horizon| Ok(self.at(horizon)?.forecast(variables, &[horizon])?.remove(0))).collect()
     }
 
+    fn residuals(&self) -> Result<Frame> {
+        self.one_step.residuals()?.select(&self.favar.names)
+    }
+
     fn summary(&self) -> Result<Table> {
         Ok(self.one_step.summary()?.with_note(&self.note))
     }

@@ -2,7 +2,7 @@
 
 use super::equation::DirectEquations;
 use super::iterated::Iterated;
-use crate::data::{Cell, Period, Table};
+use crate::data::{Cell, Frame, Period, Table};
 use crate::density::Joint;
 use crate::error::Context;
 use crate::model::design::{Design, Lags, Term};
@@ -76,6 +76,10 @@ impl Fitted for RegressionFit {
             joints.extend(iterated?.forecast(&start, variables, &horizons[exact..])?);
         }
         Ok(joints)
+    }
+
+    fn residuals(&self) -> Result<Frame> {
+        self.design.residuals(&self.lags, &self.used, &self.one_step.coefficients(self.used.len()))
     }
 
     fn summary(&self) -> Result<Table> {

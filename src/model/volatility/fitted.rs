@@ -174,6 +174,11 @@ impl Fitted for VolatileFit {
             .collect()
     }
 
+    fn residuals(&self) -> Result<Frame> {
+        let (means, _) = sample_moments(self.one_step.draws.iter().map(|draw| &draw.var.coefficients));
+        self.design.residuals(&self.family.bvar.lags, &self.one_step.terms, &means)
+    }
+
     fn summary(&self) -> Result<Table> {
         let VolatileEstimate { draws, terms, volatility, notes, .. } = &self.one_step;
         let mut table =

@@ -4,7 +4,7 @@ use rhai::{Dynamic, Map};
 
 use crate::Result;
 use crate::backtest::{self, Backtest, Release, backtest};
-use crate::combine::{self, Past, Rule};
+use crate::combine::{self, DensityRule, Past, Rule};
 use crate::data::{Frame, Period};
 use crate::error::bail;
 use crate::model::Model;
@@ -53,7 +53,8 @@ options! {
     struct CombineOptions {
         /// "linear" (the default), "log" or "quantile"
         pool: Option<String>,
-        /// for a quantile pool, the share of the weight dropped at each end of the members' quantiles; 0.5 leaves their median
+        /// for a quantile pool, the share of the weight dropped at each end of the members' quantiles; 0.5 leaves their
+        /// median
         trim: f64 = 0.0,
         /// the first so many dates at each horizon train the rules but get no pooled forecast
         training: usize = 0,
@@ -211,6 +212,19 @@ fn pooling(api: &mut Api) {
             let rules: Vec<(&str, Rule)> =
                 callbacks.iter().zip(&closures).map(|((name, _), rule)| (name.as_str(), rule as Rule)).collect();
             record.combine(&rules, &combine::Options { pool, trim: options.trim, training: options.training })
+        });
+    api.function("pool_by(record, rules)")
+        .about(
+            "As `combine`, for rules that return the pooled Density itself in place of weights. They can build it in \
+             any way from `past.densities`.",
+        )
+        .example("record.pool_by(#{ normal: |past| normal(past.means.mean(), past.sds.max()) })")
+        .body(|host: Host, record: Backtest, rules: Map| {
+            let callbacks = pairs::<Callback>(rules, &host)?;
+            let closures: Vec<_> =
+                callbacks.iter().map(|(_, rule)| |past: &Past| rule.call(vec![Dynamic::from(past.clone())])).collect();
+            let named = callbacks.iter().zip(&closures).map(|((name, _), rule)| (name.as_str(), rule as DensityRule));
+            record.pool_by(&named.collect::<Vec<_>>())
         });
     api.function("recalibrated(record)")
         .about(

@@ -107,7 +107,7 @@ fn series(api: &mut Api) {
     api.function("series(start, values)")
         .about(
             "A Series of consecutive values from a date, which also sets the frequency. Write `()` for a missing \
-             value. `s[\"1985Q1\"]` reads one value.",
+             value. `s[\"1985Q1\"]` reads one value, and `s[\"1985Q1\"] = 2` sets it.",
         )
         .example(r#"series("2000Q1", [1.5, 1.7, (), 2.0])"#)
         .body(|host: Host, start: Period, values: Vec<Dynamic>| {

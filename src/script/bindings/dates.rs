@@ -65,7 +65,8 @@ fn releases(api: &mut Api) {
     api.function("released_after(series, days)")
         .about(
             "Each period is out that many days after its last day, or before it if negative. It never makes a value \
-             that has a release date come out sooner. What is computed from the Series is out when all that it uses is.",
+             that has a release date come out sooner. What is computed from the Series is out when all that it uses \
+             is.",
         )
         .example(r#"dataset("us_monthly").ip.released_after(16).vintage("2008-10-10").end()"#)
         .body(|series: Series, days: i64| series.released_after(days));

@@ -98,8 +98,8 @@ pub(super) fn register(api: &mut Api) {
 fn reading(api: &mut Api) {
     api.function("read_data(path, options)")
         .about(
-            "A Frame from a CSV, TSV, xlsx, xls or ods file: wide, long or transposed, as its publisher wrote it. \
-             Most files need no option, and an error names the one it needs.",
+            "A Frame from a CSV, TSV, Excel (xlsx, xls) or ods file: wide, long or transposed, as its publisher \
+             wrote it. Most files need no option, and an error names the one it needs.",
         )
         .example(r#"read_data(data.save("data.csv"), #{ frequency: "annual" })"#)
         .body(|host: Host, path: String, options: DataOptions| {

@@ -1,5 +1,6 @@
 //! The script functions: a file for each subject.
 
+mod algebra;
 mod arrays;
 mod backtests;
 mod bayes;
@@ -14,6 +15,7 @@ mod dsge;
 mod evaluate;
 mod files;
 mod forecast_charts;
+mod inspect;
 mod judgement;
 mod language;
 mod models;
@@ -57,6 +59,7 @@ pub(super) fn register(api: &mut Api) {
     language::register(api);
     vectors::register(api);
     data::register(api);
+    inspect::register(api);
     models::register(api);
     dsge::register(api);
     bayes::register(api);
@@ -76,4 +79,5 @@ pub(super) fn register(api: &mut Api) {
     evaluate::register(api);
     statistical_tests::register(api);
     tables::register(api);
+    algebra::register(api);
 }

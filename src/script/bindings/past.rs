@@ -2,6 +2,7 @@
 
 use rhai::Dynamic;
 
+use super::densities::Bounds;
 use crate::Result;
 use crate::combine::{Measure, Past};
 use crate::script::Host;
@@ -80,6 +81,11 @@ pub(super) fn register(api: &mut Api) {
         .about("A Matrix with 1 where the member made that row's forecast, and 0 where another stands in for it.")
         .example("past.present")
         .body(|past: Past| past.present());
+
+    api.function("probabilities(past, event)")
+        .about("A Matrix of the probability that each member gave to an event such as #{ below: 0 }, rows × members.")
+        .example("past.probabilities(#{ below: 1 })")
+        .body(|past: Past, event: Bounds| event.interval().and_then(|(low, high)| past.probabilities(low, high)));
 
     api.property("past.densities")
         .about("An array of the members' current forecasts.")

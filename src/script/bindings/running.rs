@@ -39,8 +39,9 @@ pub(super) fn register(api: &mut Api) {
         .body(|host: Host, path: String| host.save(&path, transcript::script(&host).as_bytes()));
     api.function("help(topic)")
         .about(
-            "Help on a function by name, on a group such as \"models\", or on what can be done with a value. \
-             \"functions\", \"language\" and \"datasets\" give overviews, and no topic gives a start.",
+            "Help on a function by name, on a group such as \"models\", or on what can be done with a value. Other \
+             words are looked for in all the help. \"functions\", \"language\" and \"datasets\" give overviews, and \
+             no topic gives a start.",
         )
         .example(r#"help("rolling")"#)
         .body(|host: Host, topic: Option<Dynamic>| -> Result<()> {

@@ -86,7 +86,8 @@ options! {
         lags: Option<usize>,
         /// 10,000 by default
         simulations: usize = SIMULATIONS,
-        /// "sample" (the default) as in the paper, or "uniform" as in `pit_tests`, which keeps its size in short samples
+        /// "sample" (the default) as in the paper, or "uniform" as in `pit_tests`, which keeps its size in short
+        /// samples
         centre: String = "sample".to_owned(),
     }
 

@@ -5,7 +5,8 @@ use std::any::TypeId;
 use rhai::Dynamic;
 
 use crate::combine::Matrix;
-use crate::error::{bail, ensure};
+use crate::data::Frame;
+use crate::error::ensure;
 use crate::script::api::{Api, raise};
 use crate::script::callback::Callback;
 use crate::script::convert::{Numbers, named};
@@ -150,42 +151,54 @@ fn summaries(api: &mut Api) {
             ensure!((0.0..=1.0).contains(&level), "a quantile's level must be from 0 to 1, not {level}");
             let mut sorted = some(&values, 1)?.to_vec();
             sorted.sort_by(f64::total_cmp);
-            let place = level * (sorted.len() - 1) as f64;
-            let (below, above) = (sorted[place.floor() as usize], sorted[place.ceil() as usize]);
-            Ok(if below == above { below } else { below + place.fract() * (above - below) })
+            Ok(numeric::quantile(&sorted, level))
         });
     api.function("cumulative_sum(values)")
         .about("The running totals of a Vector, an array or a Series.")
         .example("cumulative_sum([1, 2, 3])")
         .body(|values: Numbers| Vector::from(numeric::running_sums(&values)));
     api.function("softmax(values)")
-        .about("Weights proportional to exp of each value, safe for values of any size.")
+        .about("Weights proportional to exp of each value, safe for values of any size; for a Matrix, row by row.")
         .example("softmax([-5000, -5001])")
         .body(|values: Numbers| Ok(Vector::from(numeric::softmax(some(&values, 1)?))));
+    api.overload("softmax(matrix)", |matrix: Matrix| {
+        Matrix::new(matrix.rows().flat_map(numeric::softmax).collect(), matrix.shape().1)
+    });
     api.function("dot(a, b)")
-        .about("The sum of products of two Vectors. For a Matrix and a Vector, that of each row.")
+        .about("The matrix product of Matrices or Vectors; of two Vectors it is a number. `*` works entry by entry.")
         .example("past.pits.dot([0.5, 0.5])")
         .body(|a: Numbers, b: Numbers| {
             ensure!(a.len() == b.len(), "`dot` needs Vectors of one length, not {} and {}", a.len(), b.len());
             Ok(numeric::linear::dot(&a, &b))
         });
     api.overload("dot(matrix, weights)", |matrix: Matrix, weights: Numbers| matrix.dot(&weights).map(Vector::from));
+    api.overload("dot(left, right)", |left: Matrix, right: Matrix| left.product(&right));
+    api.overload("dot(weights, matrix)", |weights: Numbers, matrix: Matrix| {
+        Ok(Vector::from(Matrix::of_rows(&[weights])?.product(&matrix)?.values().to_vec()))
+    });
 }
 
 fn matrices(api: &mut Api) {
     api.function("matrix(rows)")
-        .about("A Matrix from an array of rows. `m[i]` is a row, counted from 0.")
+        .about(
+            "A Matrix from an array of rows, or from a Frame on the dates that all its columns share. `m[i]` is a \
+             row and `m[i][j]` an entry, counted from 0; both can be assigned to.",
+        )
         .example("matrix([[1, 2], [3, 4]]).column_sums()")
-        .body(|rows: Vec<Numbers>| {
-            let Some(width) = rows.first().map(|row| row.len()).filter(|width| *width > 0) else {
-                bail!("a Matrix needs at least one row and one column")
-            };
-            ensure!(
-                rows.iter().all(|row| row.len() == width),
-                "the rows must all have {width} numbers, as the first does"
-            );
-            Ok(Matrix::new(rows.into_iter().flat_map(|row| row.0).collect(), width))
-        });
+        .body(|rows: Vec<Numbers>| Matrix::of_rows(&rows));
+    api.overload("matrix(frame)", |frame: Frame| Matrix::of_frame(&frame));
+    api.function("values(matrix)")
+        .about("A Matrix's entries as one Vector, row by row.")
+        .example("past.errors.values()")
+        .body(|matrix: Matrix| Vector::from(matrix.values().to_vec()));
+    let host = api.host.clone();
+    api.engine.register_indexer_set(move |matrix: &mut Matrix, row: Dynamic, values: Dynamic| {
+        let set = || {
+            let row = position(named("an index", row, &host)?, matrix.shape().0)?;
+            matrix.set_row(row, &named::<Vector>("a row of a Matrix", values, &host)?)
+        };
+        set().map_err(raise)
+    });
     api.index("matrix[row]", |matrix: Matrix, row: i64| {
         let row = position(row, matrix.shape().0)?;
         Ok(Vector::from(matrix.slice(row..row + 1).values().to_vec()))

@@ -38,6 +38,12 @@ impl Form {
         Self { signature: format!("{name}({needed}{opening}{optional}])"), parameters, returns: "" }
     }
 
+    /// The names of its parameters.
+    pub(crate) fn names(&self) -> Vec<&str> {
+        let inside = self.signature.split_once('(').map_or("", |(_, inside)| inside);
+        inside.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|name| !name.is_empty()).collect()
+    }
+
     /// "model: Model, rows: whole number", leaving out what a parameter's name says already.
     pub(crate) fn kinds(&self) -> String {
         let telling = self.parameters.iter().filter(|(name, parameter)| {
@@ -66,6 +72,7 @@ impl Form {
             Some((name, first)) if name == "values" && first.kind == "any value" => {
                 is_numbers || matches!(type_name, "Frame" | "Density")
             }
+            Some((_, first)) if first.kind.starts_with("Matrix") => matches!(type_name, "Matrix" | "Frame"),
             Some((_, first)) => is_numbers && first.kind.contains("Vector"),
             None => {
                 let first = self.signature.split(['(', ',', ' ', ')']).nth(1).unwrap_or_default();

@@ -29,6 +29,11 @@ impl Topic {
         self.forms.iter().flat_map(|form| &form.parameters).filter_map(|(_, parameter)| parameter.options)
     }
 
+    /// The first sentence of the definition.
+    pub(crate) fn summary(&self) -> &str {
+        self.about.lines().next().and_then(|line| line.split(". ").next()).unwrap_or_default()
+    }
+
     /// The definition, and then a line for each option.
     pub(crate) fn help(&self) -> String {
         let mut lines = vec![self.about.clone()];
@@ -66,7 +71,12 @@ pub(crate) fn documented(text: &str) -> Vec<Topic> {
         Some(Topic {
             name: name.to_owned(),
             forms: vec![Form::new(&format!("{name}({})", parameters.join(", ")), &[])],
-            section: if name.ends_with("_weights") { "Weighting rules" } else { "Ready-made forecasts" }.to_owned(),
+            section: if name.ends_with("_weights") || name.ends_with("_pool") {
+                "Weighting rules"
+            } else {
+                "Ready-made forecasts"
+            }
+            .to_owned(),
             about: help.trim().to_owned(),
             example: example.to_owned(),
             source: Some(text[span].to_owned()),

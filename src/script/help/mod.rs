@@ -2,6 +2,7 @@
 
 mod pages;
 mod reference;
+mod search;
 
 pub(crate) use self::pages::{datasets, page};
 pub(crate) use self::reference::reference;

@@ -1,5 +1,6 @@
 //! The pages that `help` shows.
 
+use super::search::search;
 use crate::data::{DATASETS, dataset};
 use crate::script::built_in;
 use crate::script::catalogue::{self, Catalogue, Topic};
@@ -7,6 +8,9 @@ use crate::script::code::Code;
 use crate::script::diagnostic::{habit, suggestion};
 use crate::script::screen::{Ink, Screen};
 use crate::{Error, Result};
+
+/// A name that more functions than this mention is a common word, and they are not listed.
+const SEE_ALSO: usize = 12;
 
 /// The page for a topic; an empty one is the start.
 pub(crate) fn page(topic: &str, catalogue: &Catalogue, screen: Screen) -> Result<String> {
@@ -31,8 +35,14 @@ pub(crate) fn page(topic: &str, catalogue: &Catalogue, screen: Screen) -> Result
         functions(&topics.clone().filter(called).collect::<Vec<_>>(), screen),
         summaries(&catalogue.members(name), Some(name), screen),
     ];
-    let pages: Vec<String> = pages.into_iter().filter(|page| !page.is_empty()).collect();
+    let mut pages: Vec<String> = pages.into_iter().filter(|page| !page.is_empty()).collect();
+    let found = search(name, catalogue);
     if !pages.is_empty() {
+        let mut others: Vec<&str> = found.iter().map(|topic| &*topic.name).filter(|other| *other != name).collect();
+        others.dedup();
+        if (1..=SEE_ALSO).contains(&others.len()) && pages.len() == 1 && catalogue.members(name).is_empty() {
+            pages.push(screen.paint(Ink::Faint, &screen.wrap(&format!("See also {}.", others.join(", ")))));
+        }
         return Ok(pages.join("\n\n"));
     }
     let mut in_section: Vec<&Topic> =
@@ -43,22 +53,20 @@ pub(crate) fn page(topic: &str, catalogue: &Catalogue, screen: Screen) -> Result
     if !in_section.is_empty() {
         return Ok(summaries(&in_section, None, screen));
     }
-    match catalogue.stock.iter().filter(called).collect::<Vec<_>>() {
-        found if found.is_empty() => Err(near_miss(name, catalogue)),
-        found => Ok(functions(&found, screen)),
+    let stock: Vec<&Topic> = catalogue.stock.iter().filter(called).collect();
+    if !stock.is_empty() {
+        return Ok(functions(&stock, screen));
     }
-}
-
-fn near_miss(name: &str, catalogue: &Catalogue) -> Error {
-    let names: Vec<&String> = catalogue.topics().map(|topic| &topic.name).collect();
-    let mentions = |topic: &&Topic| name.len() > 2 && topic.help().to_lowercase().contains(&name.to_lowercase());
-    let mut mentioning: Vec<&String> = catalogue.topics().filter(mentions).map(|topic| &topic.name).collect();
-    mentioning.dedup();
-    let advice = (habit(name).map(|fix| format!("; {fix}")))
-        .or_else(|| suggestion(name, &names).filter(|_| mentioning.is_empty() || name.contains('_')))
-        .or_else(|| (!mentioning.is_empty()).then(|| format!("; see {}", crate::error::list(&mentioning))))
-        .unwrap_or_else(|| "; help(\"functions\") lists every function".to_owned());
-    Error::new(format!("there is no help on `{name}`{advice}"))
+    if found.is_empty() {
+        let names: Vec<&String> = catalogue.topics().map(|topic| &topic.name).collect();
+        let advice = (habit(name).map(|fix| format!("; {fix}")))
+            .or_else(|| suggestion(name, &names))
+            .unwrap_or_else(|| "; help(\"functions\") lists every function".to_owned());
+        return Err(Error::new(format!("there is no help on `{name}`{advice}")));
+    }
+    let advice = habit(name).map(|fix| format!("; {fix}")).unwrap_or_default();
+    let heading = screen.wrap(&format!("There is no function `{name}`{advice}. The help of these mentions it:"));
+    Ok(format!("{heading}\n{}", summaries(&found, None, screen)))
 }
 
 /// Headings, each followed by indented code.
@@ -117,7 +125,7 @@ fn summaries(topics: &[&Topic], receiver: Option<&str>, screen: Screen) -> Strin
             long if long.len() > width => format!("{long}\n{:width$}  ", ""),
             short => format!("{short:width$}  "),
         };
-        let sentence = topic.about.lines().next().and_then(|line| line.split(". ").next()).unwrap_or_default();
+        let sentence = topic.summary();
         let room = available.saturating_sub(width + 2);
         let mut text: String = sentence.trim_end_matches('.').chars().take(room).collect();
         if sentence.chars().count() > room + 1 {

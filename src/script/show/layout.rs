@@ -116,7 +116,7 @@ fn panel(columns: &[(&Column, usize)]) -> String {
     text.trim_fmt()
 }
 
-pub(super) fn table(table: &Table, screen: Screen) -> String {
+pub(crate) fn table(table: &Table, screen: Screen) -> String {
     let table = table.summary.as_deref().unwrap_or(table);
     // Rows of prose, such as the reasons for failures, take several lines each.
     let has_prose = |width: usize| table.rows.iter().flatten().filter_map(Cell::text).any(|text| text.width() > width);

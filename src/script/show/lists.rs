@@ -3,7 +3,7 @@
 use rhai::{Array, Dynamic, FnPtr, Map};
 use unicode_width::UnicodeWidthStr;
 
-use super::layout::{Column, PIPED_ROWS, ends, grid};
+use super::layout::{Column, PIPED_ROWS, ends, grid, printable};
 use crate::combine::Matrix;
 use crate::data::digits::significant;
 use crate::script::Host;
@@ -94,8 +94,10 @@ pub(super) fn matrix(matrix: &Matrix, screen: Screen) -> String {
         return matrix_heading(matrix);
     }
     let rows = if screen.width.is_some() { ends(height, 10, 10) } else { ends(height, PIPED_ROWS, 10) };
-    let column = |column: usize| Column::of(&format!("[{column}]"), &rows, |row| matrix.values()[row * width + column]);
-    let labels = Column::of("", &rows, |row| format!("[{row}]"));
+    let label = |names: Option<&[String]>, at: usize| names.map_or(format!("[{at}]"), |names| printable(&names[at]));
+    let column =
+        |column: usize| Column::of(&label(matrix.names(), column), &rows, |row| matrix.values()[row * width + column]);
+    let labels = Column::of("", &rows, |row| label(matrix.row_names(), row));
     let columns: Vec<Column> = [labels].into_iter().chain((0..width).map(column)).collect();
     format!("{}\n{}", matrix_heading(matrix), grid(&columns, 1, screen))
 }

@@ -10,6 +10,7 @@ use std::any::TypeId;
 
 use rhai::{Array, Dynamic, FnPtr, Map};
 
+pub(crate) use self::layout::table;
 use super::Host;
 use super::api::Api;
 use super::joint_density::JointDensity;
