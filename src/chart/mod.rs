@@ -1,4 +1,4 @@
-//! SVG charts, and the HTML report that gathers them.
+//! Charts as SVG, PNG and PDF, and the HTML report that gathers them.
 //!
 //! Each kind of chart describes a `Panel` in the units of its data; `draw` alone knows about pixels.
 
@@ -8,8 +8,10 @@ mod fan;
 mod histogram;
 mod lines;
 mod markup;
+mod numbers;
 mod options;
 mod panel;
+mod picture;
 mod pits;
 mod range;
 mod record;
@@ -130,6 +132,13 @@ impl Chart {
         Self::grid(&charts, columns.unwrap_or(if matches!(items.len(), 2 | 4) { 2 } else { 3 }), same_scale, &whole)
     }
 
+    fn title(&self) -> &str {
+        match &self.panels[..] {
+            [panel] if self.title.is_empty() => &panel.title,
+            _ => &self.title,
+        }
+    }
+
     /// The SVG document.
     pub(crate) fn svg(&self) -> Result<String> {
         draw::render(self)
@@ -143,10 +152,7 @@ impl Chart {
 
 impl fmt::Display for Chart {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let title = match &self.panels[..] {
-            [panel] if self.title.is_empty() => &panel.title,
-            _ => &self.title,
-        };
+        let title = self.title();
         f.write_str("Chart")?;
         if self.panels.len() > 1 {
             write!(f, " of {} panels", self.panels.len())?;

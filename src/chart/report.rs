@@ -8,7 +8,7 @@ use super::markup::{escape, printable};
 use super::{Chart, viewer};
 use crate::Result;
 use crate::data::digits::Digits;
-use crate::data::{Cell, Table};
+use crate::data::{Cell, Table, spreadsheet};
 use crate::error::ensure;
 
 const STYLE: &str = include_str!("report.css");
@@ -30,11 +30,19 @@ pub(crate) struct Report {
     title: String,
     /// Each already in HTML, with users' text escaped.
     parts: Vec<Arc<str>>,
+    /// Its tables and charts in order, for a workbook.
+    sheets: Vec<Sheet>,
+}
+
+#[derive(Clone, Debug)]
+enum Sheet {
+    Table(Table),
+    Chart(Chart),
 }
 
 impl Report {
     pub(crate) fn new(title: &str) -> Self {
-        Self { title: title.to_owned(), parts: Vec::new() }
+        Self { title: title.to_owned(), parts: Vec::new(), sheets: Vec::new() }
     }
 
     fn with(mut self, html: String) -> Self {
@@ -68,13 +76,32 @@ impl Report {
         self.with(format!("<pre>{}</pre>\n", escape(text)))
     }
 
-    pub(crate) fn chart(self, chart: &Chart) -> Result<Self> {
+    pub(crate) fn chart(mut self, chart: &Chart) -> Result<Self> {
+        self.sheets.push(Sheet::Chart(chart.clone()));
         Ok(self.with(format!("<figure class=\"chart\">\n{}</figure>\n", chart.svg()?)))
     }
 
     /// A table that is too long to read gives way to its summary, if it has one.
-    pub(crate) fn table(self, table: &Table) -> Self {
+    pub(crate) fn table(mut self, table: &Table) -> Self {
+        self.sheets.push(Sheet::Table(table.clone()));
         self.with(table_html(table.summary.as_deref().unwrap_or(table)))
+    }
+
+    /// A workbook with a sheet for each table, and then one for the numbers behind each chart.
+    pub(crate) fn workbook(&self) -> Result<Vec<u8>> {
+        ensure!(!self.sheets.is_empty(), "the report has no table or chart to put in a workbook");
+        let (mut tables, mut numbers) = (Vec::new(), Vec::new());
+        for sheet in &self.sheets {
+            match sheet {
+                Sheet::Table(table) => tables.push(table.clone()),
+                Sheet::Chart(chart) => {
+                    let table = chart.numbers()?;
+                    numbers.push(Table { title: format!("Chart {} {}", numbers.len() + 1, table.title), ..table });
+                }
+            }
+        }
+        tables.append(&mut numbers);
+        spreadsheet(&tables)
     }
 
     pub(crate) fn html(&self, provenance: &Provenance) -> Result<String> {

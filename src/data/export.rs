@@ -1,15 +1,46 @@
-//! Tables, Frames and Series as CSV, TSV, JSON, Markdown and LaTeX.
+//! Tables, Frames and Series as CSV, TSV, JSON, Markdown, LaTeX and Excel.
 
 use std::path::Path;
 
 use serde_json::Value;
 
-use super::{Cell, Frame, Frequency, Series, Table};
+use super::{Cell, Frame, Frequency, Series, Table, spreadsheet};
 use crate::error::{bail, ensure};
 use crate::{Error, Result, limits, runtime};
 
 /// Decimals in Markdown and LaTeX unless the caller says otherwise. The other formats keep every digit.
-pub(crate) const DECIMALS: usize = 3;
+const DECIMALS: usize = 3;
+
+/// How numbers and fields are written, where a format leaves a choice.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) struct Notation {
+    pub(crate) decimals: Option<usize>,
+    pub(crate) separator: Option<char>,
+    pub(crate) decimal_mark: Option<char>,
+}
+
+impl Notation {
+    /// Refuses a choice that the format does not have.
+    pub(crate) fn check(self, format: Format) -> Result<()> {
+        let Self { decimals, separator, decimal_mark } = self;
+        ensure!(
+            decimals.is_none() || matches!(format, Format::Markdown | Format::Latex),
+            "`decimals` is for .md and .tex; the other formats keep every digit"
+        );
+        ensure!(decimals <= Some(17), "`decimals` can be at most 17, not {}", decimals.unwrap_or_default());
+        ensure!(
+            separator.or(decimal_mark).is_none() || matches!(format, Format::Delimited(_)),
+            "`separator` and `decimal` are for .csv and .tsv"
+        );
+        ensure!(decimal_mark.is_none_or(|mark| ".,".contains(mark)), "`decimal` is \".\" or \",\"");
+        ensure!(separator.is_none_or(|mark| ",;|\t".contains(mark)), "`separator` is \",\", \";\", \"|\" or \"tab\"");
+        ensure!(
+            separator != Some(',') || decimal_mark != Some(','),
+            "a comma cannot be both `separator` and `decimal`"
+        );
+        Ok(())
+    }
+}
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Format {
@@ -17,6 +48,7 @@ pub(crate) enum Format {
     Json,
     Markdown,
     Latex,
+    Excel,
 }
 
 impl Format {
@@ -28,7 +60,11 @@ impl Format {
             Some("json") => Self::Json,
             Some("md" | "markdown") => Self::Markdown,
             Some("tex") => Self::Latex,
-            _ => bail!("cannot tell the format of {}; end the name in .csv, .tsv, .json, .md or .tex", path.display()),
+            Some("xlsx") => Self::Excel,
+            _ => bail!(
+                "cannot tell the format of {}; end the name in .csv, .tsv, .xlsx, .json, .md or .tex",
+                path.display()
+            ),
         })
     }
 }
@@ -44,15 +80,22 @@ pub(crate) fn check_size(rows: usize, columns: usize) -> Result<()> {
 }
 
 impl Table {
-    /// Writes every row, whole or not at all, as the name's ending says: `.csv`, `.tsv`, `.json`, `.md` or `.tex`.
+    /// Writes every row, whole or not at all, as the name's ending says: `.csv`, `.tsv`, `.xlsx`, `.json`, `.md` or
+    /// `.tex`.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        self.save_rounded(path.as_ref(), DECIMALS)
+        self.save_in(path.as_ref(), Notation::default())
     }
 
-    pub(crate) fn save_rounded(&self, path: &Path, decimals: usize) -> Result<()> {
-        ensure!(decimals <= 17, "`decimals` can be at most 17, not {decimals}");
-        let bytes = match Format::of(path)? {
-            Format::Delimited(separator) => self.delimited(separator)?,
+    pub(crate) fn save_in(&self, path: &Path, notation: Notation) -> Result<()> {
+        let (format, decimals) = (Format::of(path)?, notation.decimals.unwrap_or(DECIMALS));
+        notation.check(format)?;
+        let bytes = match format {
+            Format::Delimited(usual) => {
+                let has_commas = notation.decimal_mark == Some(',');
+                let usual = if has_commas && usual == b',' { b';' } else { usual };
+                self.delimited(notation.separator.map_or(usual, |mark| mark as u8), if has_commas { "," } else { "." })?
+            }
+            Format::Excel => spreadsheet(std::slice::from_ref(self))?,
             Format::Json => self.json().into_bytes(),
             Format::Markdown => self.markdown(decimals).into_bytes(),
             Format::Latex => self.latex(decimals).into_bytes(),
@@ -61,7 +104,7 @@ impl Table {
         runtime::write_whole(path, &bytes)
     }
 
-    fn delimited(&self, separator: u8) -> Result<Vec<u8>> {
+    fn delimited(&self, separator: u8, decimal_mark: &str) -> Result<Vec<u8>> {
         let failed = |cause: csv::Error| Error::new(format!("cannot write the table: {cause}"));
         // A spreadsheet would run text that starts like a formula; after an apostrophe it is text.
         let guarded = |text: &str| {
@@ -70,7 +113,7 @@ impl Table {
         let field = |cell: &Cell| match cell {
             Cell::Text(text) => guarded(text),
             Cell::Integer(value) => value.to_string(),
-            other => other.number().map(exact).unwrap_or_default(),
+            other => other.number().map(|value| exact(value).replace('.', decimal_mark)).unwrap_or_default(),
         };
         let mut writer = csv::WriterBuilder::new().delimiter(separator).from_writer(Vec::new());
         writer.write_record(self.columns.iter().map(|name| guarded(name))).map_err(failed)?;
@@ -270,7 +313,7 @@ mod tests {
 
     #[test]
     fn csv_guards_formulas_but_not_negative_numbers() {
-        let text = String::from_utf8(awkward().delimited(b',').unwrap()).unwrap();
+        let text = String::from_utf8(awkward().delimited(b',', ".").unwrap()).unwrap();
         assert_eq!(text, "name,'@h,p_value\n'=1+1,4,-0.01234\n\"[a] R&D_5% | \"\"b\"\", \\c\",,-Inf\n");
     }
 

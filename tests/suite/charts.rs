@@ -251,7 +251,7 @@ fn bad_input_is_named() {
         ("data.chart(#{ width: 8 })", "in pixels"),
         (r#"data.chart(#{ colors: "red" })"#, "`red` is not a colour"),
         (r#"data.chart(#{ highlight: "rat" })"#, "did you mean `rate`"),
-        (r#"data.chart().save("chart.png")"#, "must end in .svg"),
+        (r#"data.chart().save("chart.jpg")"#, "must end in .svg"),
         ("chart([])", "nothing to draw"),
         ("chart(#{ a: normal(0, 1), b: 3 })", "`b` must be a Density"),
         (r#"RW("rate").fit(data).forecast(2).chart()"#, "`fan_chart`"),

@@ -85,7 +85,7 @@ fn saved_data_read_back_exactly() {
             back.growth.mean() == data.growth.mean(), vintages.release(2).mean() == gdp.release(2).mean()]"#
     ));
     assert_eq!(same, "[true, true, true, true]");
-    fails(r#"dataset("us_monthly").save("data.xlsx")"#, &["data.xlsx", ".csv"]);
+    fails(r#"dataset("us_monthly").save("data.ods")"#, &["data.ods", ".csv", ".xlsx"]);
     fails(r#"read_data(dataset("us_monthly").save("a.csv"), #{ frequncy: "annual" })"#, &["`frequency`"]);
 }
 

@@ -9,6 +9,7 @@ mod common;
 mod densities;
 mod dsge;
 mod evaluation;
+mod exports;
 mod files;
 mod forecast_command;
 mod known_answers;

@@ -1,11 +1,14 @@
 //! Charts of data, densities and plain numbers, and what can be done with a chart.
 
+use std::path::Path;
+
 use rhai::Dynamic;
 
 use super::chart_options::{PanelOptions, Style, converted, entries};
+use super::saving::{self, Written};
 use crate::Result;
 use crate::chart::{Chart, Paths, Scatter};
-use crate::data::{Frame, Series, Table};
+use crate::data::{Format, Frame, Notation, Series, Table};
 use crate::density::Density;
 use crate::error::{bail, ensure};
 use crate::script::Host;
@@ -113,17 +116,17 @@ pub(super) fn register(api: &mut Api) {
             let chosen = options.style.chosen()?;
             Chart::grid(&charts, columns, options.same_scale, &chosen)
         });
-    api.function("save(chart, path)")
-        .about("Writes a Chart as SVG under `--out`, and returns the path.")
+    api.function("save(chart, path, options)")
+        .about(
+            "Writes a Chart under `--out` as .svg, .png (300 dots to the inch) or .pdf, and returns the path. With a \
+             table's ending, such as .csv or .xlsx, it writes the chart's numbers.",
+        )
         .example(r#"data.inflation.chart().save("inflation.svg")"#)
-        .body(|host: Host, chart: Chart, path: String| {
-            ensure!(
-                path.to_lowercase().ends_with(".svg"),
-                "a chart is saved as SVG, so its file name must end in .svg; `rsvg-convert` or Inkscape makes a \
-                 PDF or PNG of it"
-            );
-            host.save(&path, chart.svg()?.as_bytes())
-        });
+        .body(save);
+    api.function("numbers(chart)")
+        .about("A Table of the numbers behind a Chart, with a column for each line and each edge of a band.")
+        .example(r#"forecast.fan_chart("inflation", #{ history: 2 }).numbers()"#)
+        .body(|chart: Chart| chart.numbers());
     api.function("show(chart)")
         .about(
             "Opens a Chart in the system's viewer, or a Report in the browser, and returns the path of the \
@@ -134,6 +137,18 @@ pub(super) fn register(api: &mut Api) {
              // picture.show()",
         )
         .body(|chart: Chart| chart.show().map(|path| path.display().to_string()));
+}
+
+fn save(host: Host, chart: Chart, path: String, options: Written) -> Result<String> {
+    let draw = match Path::new(&path).extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+        "svg" => |chart: &Chart| chart.svg().map(String::into_bytes),
+        "png" => Chart::png,
+        "pdf" => Chart::pdf,
+        _ if Format::of(Path::new(&path)).is_ok() => return saving::save(&host, &path, &options, || chart.numbers()),
+        _ => bail!("a chart's file name must end in .svg, .png or .pdf, or for its numbers in .csv or .xlsx"),
+    };
+    ensure!(options.notation()? == Notation::default(), "a picture takes no options when it is saved");
+    host.save(&path, &draw(&chart)?)
 }
 
 fn paths(entries: Vec<(String, Dynamic)>, host: &Host) -> Result<Paths> {

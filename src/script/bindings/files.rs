@@ -1,31 +1,18 @@
-//! Reading data and outside forecasts, and saving results.
-
-use std::path::Path;
+//! Reading data and outside forecasts.
 
 use rhai::{Array, Dynamic, Map};
 
-use crate::backtest::{Backtest, OutsideOptions, Release, Summary, read_forecasts};
-use crate::data::{
-    DECIMALS, Duplicates, Format, Frame, Frequency, RawCell, ReadOptions, Records, Series, Table, read_data,
-    read_vintages,
-};
+use super::saving::mark;
+use crate::backtest::{Backtest, OutsideOptions, Release, read_forecasts};
+use crate::data::{Duplicates, Frame, Frequency, RawCell, ReadOptions, Records, Series, read_data, read_vintages};
 use crate::density::Density;
 use crate::error::{bail, ensure};
-use crate::model::Forecast;
 use crate::script::Host;
 use crate::script::api::Api;
 use crate::script::convert::{Numbers, describe, named, number};
 use crate::script::options::options;
 use crate::script::vector::Vector;
 use crate::{Error, Result, limits};
-
-/// Endings under which a Backtest in fancast's own format would pass for another program's file.
-const OTHER_PROGRAMS: &str = "\
-    parquet pq feather arrow ipc orc avro h5 hdf hdf5 nc npy npz pkl pickle joblib jld jld2 rds rda rdata fst qs mat \
-    dta sav zsav por sas7bdat xpt wf1 wf2 gdt gdtb rat db sqlite sqlite3 duckdb mdb accdb dbf sql \
-    xlsx xlsm xlsb xls ods numbers doc docx odt rtf ppt pptx odp pdf ps eps svg png jpg jpeg gif tif tiff bmp webp emf \
-    html htm xml yaml yml toml jsonl ndjson txt text tab prn psv zip gz tgz bz2 xz zst 7z rar tar \
-    rhai mod r rmd qmd py ipynb m jl do prg";
 
 options! {
     /// What every reader takes.
@@ -69,28 +56,12 @@ options! {
         variable: Option<String>,
     } + file: FileOptions
 
-    struct Rounding {
-        /// for .md and .tex; 3 by default
-        decimals: Option<usize>,
-    }
-
-    struct SavedSeries {
-        /// true saves every vintage of a Series, and not just the latest
-        vintages: bool = false,
-    } + rounding: Rounding
-
-    struct SavedForecasts {
-        /// the quantiles that stand for each forecast; 13 from 0.01 to 0.99 by default
-        levels: Option<Vec<f64>>,
-        /// so many draws in place of quantiles
-        draws: Option<usize>,
-    } + rounding: Rounding
 }
 
 pub(super) fn register(api: &mut Api) {
     api.section("Files");
     reading(api);
-    saving(api);
+    super::saving::register(api);
     api.section("Forecasts made elsewhere");
     outside(api);
 }
@@ -127,11 +98,6 @@ fn reading(api: &mut Api) {
 }
 
 fn file_options(options: FileOptions) -> Result<ReadOptions> {
-    let mark = |name: &str, text: Option<String>| match text.as_deref() {
-        Some("tab" | "\\t") => Ok(Some('\t')),
-        Some(text) if text.chars().count() != 1 => bail!("the option `{name}` must be one character, not \"{text}\""),
-        text => Ok(text.and_then(|text| text.chars().next())),
-    };
     Ok(ReadOptions {
         sheet: options.sheet.map(|sheet| sheet.to_string()),
         date_format: options.date_format,
@@ -171,69 +137,6 @@ fn choice<T: Copy>(name: &str, given: Option<String>, choices: &[(&str, T)]) -> 
         None => Err(Error::unknown(&format!("`{name}` called"), &given, choices.iter().map(|choice| choice.0))),
     };
     given.map(chosen).transpose()
-}
-
-fn saving(api: &mut Api) {
-    api.function("save(table, path, options)")
-        .about(
-            "Writes a Table, Frame, Series, Forecast or Backtest under --out, whole or not at all, and returns the \
-             path. The ending chooses the format: .csv, .tsv and .json keep every digit; .md and .tex are rounded. \
-             A Backtest saved as .fancast is kept exactly, for `load_backtest`; another program's ending is refused.",
-        )
-        .example(r#"record.forecast(record.names()[0]).save("forecast.csv", #{ levels: [0.05, 0.5, 0.95] })"#)
-        .body(|host: Host, table: Table, path: String, options: Rounding| save(&host, &path, &options, || Ok(table)));
-    api.overload("save(frame, path, options)", |host: Host, frame: Frame, path: String, options: Rounding| {
-        save(&host, &path, &options, || frame.dated_table())
-    });
-    api.overload("save(series, path, options)", |host: Host, series: Series, path: String, options: SavedSeries| {
-        let table = || if options.vintages { series.vintage_table() } else { series.dated_table() };
-        save(&host, &path, &options.rounding, table)
-    });
-    api.overload(
-        "save(forecast, path, options)",
-        |host: Host, forecast: Forecast, path: String, options: SavedForecasts| {
-            save(&host, &path, &options.rounding, || forecast.tidy(&summary(&options, &host)?))
-        },
-    );
-    api.overload(
-        "save(record, path, options)",
-        |host: Host, record: Backtest, path: String, options: SavedForecasts| {
-            if Format::of(Path::new(&path)).is_ok() {
-                return save(&host, &path, &options.rounding, || record.tidy(&summary(&options, &host)?));
-            }
-            let ending = Path::new(&path).extension().unwrap_or_default().to_string_lossy().to_lowercase();
-            ensure!(
-                !OTHER_PROGRAMS.split(' ').any(|known| known == ending),
-                "fancast does not write a Backtest as .{ending}; it saves exactly as .fancast, or as a table in .csv, \
-             .tsv, .json, .md or .tex"
-            );
-            ensure!(
-                options.levels.is_none() && options.draws.is_none() && options.rounding.decimals.is_none(),
-                "a Backtest that is saved exactly takes no options"
-            );
-            host.save_with(&path, |path| record.save(path))
-        },
-    );
-}
-
-fn save(host: &Host, path: &str, rounding: &Rounding, table: impl FnOnce() -> Result<Table>) -> Result<String> {
-    let (format, decimals) = (Format::of(Path::new(path))?, rounding.decimals);
-    ensure!(
-        decimals.is_none() || matches!(format, Format::Markdown | Format::Latex),
-        "`decimals` is for .md and .tex; the other formats keep every digit"
-    );
-    host.save_with(path, |path| table()?.save_rounded(path, decimals.unwrap_or(DECIMALS)))
-}
-
-fn summary(options: &SavedForecasts, host: &Host) -> Result<Summary> {
-    match (options.levels.clone(), options.draws) {
-        (Some(_), Some(_)) => bail!("give `levels` or `draws`, not both"),
-        (Some(levels), None) => Ok(Summary::Quantiles(levels)),
-        (None, Some(count)) => {
-            Ok(Summary::Draws(count, host.with_stream(|stream| stream.index(u32::MAX as usize)) as u64))
-        }
-        (None, None) => Ok(Summary::default()),
-    }
 }
 
 fn outside(api: &mut Api) {

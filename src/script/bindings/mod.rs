@@ -25,6 +25,7 @@ mod report;
 mod revision;
 mod rounding;
 mod running;
+mod saving;
 mod state_space;
 mod statistical_tests;
 mod tables;
