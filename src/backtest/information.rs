@@ -108,10 +108,27 @@ pub(super) struct Moment {
 }
 
 impl Moment {
+    /// Whether each of these moments, in order, sees the same values up to its origin. With `day` they must also reach
+    /// it, since a model would otherwise forecast through it.
+    pub(super) fn all_see_whole(moments: &[Self], series: &Series) -> bool {
+        let (mut values, mut needed) = (series.observations().peekable(), None);
+        let mut sees = |moment: &Self| {
+            let last = moment.origin.last_ended(series.frequency());
+            while let Some((date, _)) = values.next_if(|&(date, _)| date <= last) {
+                needed = needed.max(series.day_out(date));
+            }
+            needed <= Some(moment.day()) && (!moment.has_day || series.get(last).is_some())
+        };
+        !series.is_revised() && moments.iter().all(|moment| !(moment.has_day || series.is_dated()) || sees(moment))
+    }
+
+    fn day(&self) -> Period {
+        self.as_of.unwrap_or(self.origin).end()
+    }
+
     fn seen(&self, series: &Series, undated_until: Period) -> Series {
-        let day = self.as_of.unwrap_or(self.origin).end();
         let undated_until = (!self.has_day).then_some(undated_until);
-        series.known_at(Cutoff { day, undated_until }).unwrap_or_else(|error| {
+        series.known_at(Cutoff { day: self.day(), undated_until }).unwrap_or_else(|error| {
             runtime::warn(format!("{} has no vintage then: {error}", series.label()));
             series.emptied()
         })

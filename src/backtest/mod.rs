@@ -1,6 +1,7 @@
 //! Refitting models at every origin, and the record of their forecasts and outcomes.
 
 mod cache;
+mod cached;
 mod forecasts;
 mod forms;
 mod information;
@@ -21,8 +22,9 @@ mod track;
 
 pub(crate) use cache::{Cache, Shard};
 pub(crate) use measures::point_error;
-pub use options::{Options, Release};
+pub use options::Options;
 pub(crate) use outcomes::Outcomes;
+pub use outcomes::Release;
 pub use outside::{OutsideOptions, read_forecasts};
 pub(crate) use pits::{pits_at, share_of_jump};
 pub use record::Backtest;

@@ -3,21 +3,11 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::Cache;
+use super::{Cache, Release};
 use crate::data::Period;
 use crate::error::{bail, ensure};
 use crate::model::check_horizon;
 use crate::{Result, numeric};
-
-/// Which vintage of a revised series counts as the outcome.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Release {
-    /// The k-th vintage that contains the period, counted from 1.
-    Nth(usize),
-    /// The last vintage. Weighting rules go on seeing first releases.
-    Latest,
-}
 
 /// The settings of a [`backtest`](super::backtest). Start from [`Options::new`] and set the fields you need.
 #[derive(Clone, Debug)]

@@ -1,11 +1,20 @@
 //! What happened, and when it became known.
 
-use super::Release;
 use super::information::{Information, day_number, is_known};
 use crate::Result;
 use crate::data::{Frame, Frequency, Period, Series};
 use crate::error::{ensure, list};
 use crate::model::Change;
+
+/// Which vintage of a revised series counts as the outcome.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Release {
+    /// The k-th vintage that contains the period, counted from 1.
+    Nth(usize),
+    /// The last vintage. Weighting rules go on seeing first releases.
+    Latest,
+}
 
 /// One target's values.
 #[derive(Clone, Debug)]

@@ -89,18 +89,8 @@ impl Source {
 
     /// Whether at each of these origins it sees the same data, cut there, so that one pass can serve them all.
     pub(super) fn sees_the_same(&self, moments: &[Moment]) -> bool {
-        let has_day = self.information.day.is_some();
-        if !self.exogenous().all(Series::is_known_in_advance) {
-            return false;
-        }
-        self.inputs.columns().iter().map(|column| &column.series).all(|series| {
-            let is_out = |moment: &Moment| {
-                let count = |series: &Series| series.until(moment.origin).observations().count();
-                let known = moment.known(series);
-                count(&known) == count(series) && (!has_day || known.get(moment.origin).is_some())
-            };
-            !series.is_revised() && (!(has_day || series.is_dated()) || moments.iter().all(is_out))
-        })
+        self.exogenous().all(Series::is_known_in_advance)
+            && self.inputs.columns().iter().all(|column| Moment::all_see_whole(moments, &column.series))
     }
 
     pub(super) fn given(&self, moment: &Moment) -> Result<Given> {

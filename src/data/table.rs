@@ -103,6 +103,9 @@ impl Table {
             return Err(Error::unknown("forecaster", name, known));
         }
         match named.find(|row| row[horizons].number() == Some(horizon as f64)) {
+            Some(row) if self.position("day").is_ok() && named.any(|other| other[horizons] == row[horizons]) => {
+                bail!(advice: "choose one with `.filter(|row| row.day == ...)`", "`{name}` has rows for several days")
+            }
             Some(row) => Ok(&row[column]),
             None => bail!("the table has no row for `{name}` at horizon {horizon}"),
         }

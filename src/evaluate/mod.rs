@@ -3,6 +3,7 @@
 mod berkowitz;
 mod classes;
 mod confidence_set;
+mod days;
 mod equal_accuracy;
 mod independence;
 mod knueppel;

@@ -54,4 +54,8 @@ answers! {
     joint
     uk_vintages
     regressions
+    estimation_dates
+    late_release
+    ragged_future
+    release_calendar
 }

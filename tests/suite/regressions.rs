@@ -95,7 +95,7 @@ fn bad_input_names_its_cause() {
             r#"data.old = data.rate.lag(1); VAR(["rate", "old"], 1).fit(data)"#,
             &["`old` is an exact function", "rate(-1)"],
         ),
-        (r#"data.ip = dataset("us_monthly").ip"#, &["monthly", "quarterly()"]),
+        (r#"data.ip = dataset("us_monthly").ip; VAR(["rate", "ip"], 1).fit(data)"#, &["monthly", "quarterly()"]),
         (r#"data.b = data.rate; AR("rate", 1).around(#{ rate: "b" }).fit(data).forecast(2)"#, &["direct()"]),
         (r#"data.growth.ln()"#, &["growth", "1960Q2"]),
         (r#"AR("rate", 1).fit(data * 1e200)"#, &["rescale"]),

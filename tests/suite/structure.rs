@@ -5,9 +5,7 @@ use std::path::Path;
 
 /// Folders that are let off for now.
 const TANGLED: &[&str] = &[
-    "backtest/cache",
     "backtest/storage",
-    "combine",
     "density",
     "model/bvar",
     "model/design",

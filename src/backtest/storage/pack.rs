@@ -40,7 +40,8 @@ pub(super) fn record(record: &Backtest) -> Result<(layout::Record<'_>, layout::A
         densities: densities.stored,
         forecasters,
     };
-    Ok((stored, layout::Additions::default()))
+    let direct = record.forecasters.iter().map(|forecaster| forecaster.direct).collect();
+    Ok((stored, layout::Additions { day: record.outcomes.day, direct }))
 }
 
 fn date(period: Period) -> layout::Date {

@@ -16,7 +16,7 @@ use crate::{Error, Result, limits, runtime};
 /// Pools within pools. Evaluating a density recurses this deep.
 const DEPTH: usize = 200;
 
-pub(super) fn record(stored: layout::Record, _additions: layout::Additions) -> Result<Backtest> {
+pub(super) fn record(stored: layout::Record, additions: layout::Additions) -> Result<Backtest> {
     let Some(&frequency) = FREQUENCIES.get(usize::from(stored.frequency)) else { bail!("its frequency is unknown") };
     let target = |target: layout::Target| {
         let named = |stored| series(stored, frequency).map(|series| series.named(&target.name));
@@ -31,7 +31,7 @@ pub(super) fn record(stored: layout::Record, _additions: layout::Additions) -> R
         })
     };
     let targets: Vec<Target> = stored.targets.into_iter().map(target).collect::<Result<_>>()?;
-    let outcomes = Outcomes { targets, as_of: series(stored.as_of, frequency)?, day: None };
+    let outcomes = Outcomes { targets, as_of: series(stored.as_of, frequency)?, day: additions.day };
     ensure!(!crate::model::design::distinct(&outcomes.names())?.is_empty(), "it has no target");
     let horizons: Vec<usize> = stored.horizons.iter().map(|&horizon| horizon as usize).collect();
     check_horizons(&horizons)?;
@@ -53,7 +53,8 @@ pub(super) fn record(stored: layout::Record, _additions: layout::Additions) -> R
             tracks.iter().flat_map(|track| [track.first_origin, track.first_origin + track.entries.len() as i64]),
         );
         let members = forecaster.members.into_iter().map(Arc::from).collect();
-        forecasters.push(Forecaster { members, ..Forecaster::new(&forecaster.name, tracks) });
+        let direct = additions.direct.get(forecasters.len()).copied().flatten();
+        forecasters.push(Forecaster { members, direct, ..Forecaster::new(&forecaster.name, tracks) });
     }
     let span = origins.iter().max().zip(origins.iter().min()).map_or(0, |(&last, &first)| last - first);
     ensure!(span as usize <= limits::PERIODS, "its origins span {span} periods");

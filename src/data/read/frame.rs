@@ -26,9 +26,35 @@ pub(super) fn read(grids: &[Grid], options: &ReadOptions) -> Result<Frame> {
     if !empty.is_empty() {
         runtime::warn(format!("left out for having no value: {}", list(&empty)));
     }
-    sheets::keep_one_frequency(&mut sheets, options)?;
-    raw_series::check_periods(sheets.iter().flat_map(|sheet| &sheet.tracks).filter_map(RawSeries::span))?;
+    let spans = |sheets: &[Sheet]| -> Vec<(Period, Period)> {
+        sheets.iter().flat_map(|sheet| &sheet.tracks).filter_map(RawSeries::span).collect()
+    };
+    if !options.all_frequencies {
+        sheets::keep_one_frequency(&mut sheets, options)?;
+        raw_series::check_periods(spans(&sheets).into_iter())?;
+        return Frame::from_columns(columns(sheets, options)?);
+    }
+    let parts = sheets::by_frequency(&sheets);
+    raw_series::check_periods(parts.iter().flat_map(|sheets| spans(sheets)))?;
+    let (mut all, mut taken) = (Vec::new(), HashSet::new());
+    for sheets in parts {
+        for mut column in columns(sheets, options)? {
+            let dates: Vec<Period> = column.series.observations().map(|(date, _)| date).collect();
+            if let Some(own) = spacing(&dates).filter(|&own| own < column.series.frequency() && dates.len() > 2) {
+                column.series = converted(&column.series, own)?;
+            }
+            if !taken.insert(column.name.clone()) {
+                column.name = format!("{} ({})", column.name, column.series.frequency());
+                column.aliases.clear();
+            }
+            all.push(column);
+        }
+    }
+    Frame::from_columns(all)
+}
 
+/// The series of sheets that have one frequency.
+fn columns(mut sheets: Vec<Sheet>, options: &ReadOptions) -> Result<Vec<Column>> {
     // Sheets are joined as long as their series have different names.
     let (mut columns, mut taken, mut passed_over) = (Vec::new(), HashSet::new(), Vec::new());
     for sheet in &mut sheets {
@@ -55,7 +81,7 @@ pub(super) fn read(grids: &[Grid], options: &ReadOptions) -> Result<Frame> {
             list(&passed_over)
         ));
     }
-    Frame::from_columns(columns)
+    Ok(columns)
 }
 
 fn tracks(axis: &Axis, options: &ReadOptions) -> Result<Vec<RawSeries>> {

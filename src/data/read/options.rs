@@ -15,6 +15,8 @@ pub struct ReadOptions {
     pub sheet: Option<String>,
     /// The frequency to take from a file with several, or to average to. Any weekly frequency stands for all.
     pub frequency: Option<Frequency>,
+    /// Whether to read every series at its own frequency, in place of `frequency`.
+    pub all_frequencies: bool,
     /// A pattern of `%Y`, `%y`, `%m`, `%b`, `%q` (quarter) and `%d`, such as `%d/%m/%Y`.
     pub date_format: Option<String>,
     /// The header of the column that holds the dates.

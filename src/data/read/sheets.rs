@@ -104,6 +104,18 @@ fn no_numbers(axis: &Axis) -> Error {
     })
 }
 
+/// The sheets as they are at each frequency, the finest first.
+pub(super) fn by_frequency<'a>(sheets: &[Sheet<'a>]) -> Vec<Vec<Sheet<'a>>> {
+    let points = sheets.iter().flat_map(|sheet| &sheet.tracks).flat_map(|track| &track.points);
+    let frequencies: std::collections::BTreeSet<Frequency> = points.map(|point| point.date.frequency()).collect();
+    let at = |frequency: Frequency| {
+        let mut copies = sheets.iter().map(|sheet| Sheet { view: sheet.view, tracks: sheet.tracks.clone() }).collect();
+        keep(&mut copies, frequency);
+        copies
+    };
+    frequencies.into_iter().rev().map(at).collect()
+}
+
 /// Keeps the values at the frequency asked for, else at the finest, and drops the tracks that are then empty.
 pub(super) fn keep_one_frequency(sheets: &mut Vec<Sheet>, options: &ReadOptions) -> Result<()> {
     let mut found: BTreeMap<Frequency, (usize, View, Point)> = BTreeMap::new();
@@ -140,16 +152,20 @@ pub(super) fn keep_one_frequency(sheets: &mut Vec<Sheet>, options: &ReadOptions)
                 );
             }
             runtime::warn(format!(
-                "it has several frequencies ({}); the {finest} values are read, and the option `frequency` gives others",
+                "it has several frequencies ({}); the {finest} values are read, and the option `frequency` gives others, or \"all\"",
                 all()
             ));
             finest
         }
     };
+    keep(sheets, kept);
+    Ok(())
+}
+
+fn keep(sheets: &mut Vec<Sheet>, kept: Frequency) {
     for sheet in sheets.iter_mut() {
         sheet.tracks.iter_mut().for_each(|track| track.points.retain(|point| point.date.frequency() == kept));
         sheet.tracks.retain(|track| !track.points.is_empty());
     }
     sheets.retain(|sheet| !sheet.tracks.is_empty());
-    Ok(())
 }

@@ -10,7 +10,7 @@ use crate::{Error, Result, runtime};
 
 /// A surprise of this many standard deviations is a fault in the data, unless other indicators have large ones too.
 const SUSPECT: f64 = 20.0;
-/// One of this many is a fault in any case. The largest of April 2020 in the bundled data is well below it.
+/// One of this many is a fault in any case.
 const ABSURD: f64 = 500.0;
 /// The share of an excess in the variance of recent surprises that is left one value later.
 const CALMING: f64 = 0.7;

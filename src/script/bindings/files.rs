@@ -34,7 +34,7 @@ options! {
 
     struct DataOptions of "read_data" {
         /// "annual", "half-yearly", "quarterly", "monthly", "weekly" or "daily", to choose among the file's or to
-        /// average to
+        /// average to; "all" reads each series at its own
         frequency: Option<String>,
         /// the headers of the dates, of the values, and of what tells a long table's series apart
         date_column: Option<String>,
@@ -120,9 +120,11 @@ fn data_options(options: DataOptions) -> Result<ReadOptions> {
         ("weekly", Frequency::Weekly(6)),
         ("daily", Frequency::Daily),
     ];
+    let all_frequencies = options.frequency.as_ref().is_some_and(|name| name.eq_ignore_ascii_case("all"));
     let duplicates = [("first", Duplicates::First), ("last", Duplicates::Last), ("mean", Duplicates::Mean)];
     Ok(ReadOptions {
-        frequency: choice("frequency", options.frequency, &frequencies)?,
+        frequency: choice("frequency", options.frequency.filter(|_| !all_frequencies), &frequencies)?,
+        all_frequencies,
         date_column: options.date_column,
         columns: options.columns,
         keys: options.keys,

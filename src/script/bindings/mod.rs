@@ -9,6 +9,7 @@ mod chart_options;
 mod charts;
 mod data;
 mod dates;
+mod days;
 mod densities;
 mod density_arithmetic;
 mod dsge;
@@ -78,6 +79,7 @@ pub(super) fn register(api: &mut Api) {
     forecast_charts::register(api);
     report::register(api);
     evaluate::register(api);
+    days::register(api);
     statistical_tests::register(api);
     tables::register(api);
     algebra::register(api);
