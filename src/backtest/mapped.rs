@@ -38,6 +38,10 @@ impl Recipe for Mapped {
     fn has_models(&self) -> bool {
         self.record.forecasters[0].has_models()
     }
+
+    fn parts(&self) -> &[Forecaster] {
+        &self.record.forecasters
+    }
 }
 
 /// What the function has done so far.

@@ -87,14 +87,18 @@ impl Backtest {
         Frame::new(members.iter().enumerate().map(|(member, name)| (&**name, column(member))))
     }
 
-    /// A row for each forecast that failed, with the reason.
+    /// A row for each forecast that failed, with the reason. A pool's members are included.
     pub fn failures(&self) -> Table {
-        let mut rows = Vec::new();
-        for forecaster in self.forecasters.iter() {
+        let (mut rows, mut listed) = (Vec::new(), std::collections::HashSet::new());
+        let mut waiting: std::collections::VecDeque<_> = self.forecasters.iter().collect();
+        while let Some(forecaster) = waiting.pop_front() {
+            waiting.extend(forecaster.recipe.iter().flat_map(|recipe| recipe.parts()));
             for track in forecaster.tracks.iter() {
                 for (position, entry) in track.entries.iter().enumerate() {
-                    if let Entry::Failed(reason) = entry {
-                        let origin = track.first_origin + position as i64;
+                    let origin = track.first_origin + position as i64;
+                    if let Entry::Failed(reason) = entry
+                        && listed.insert((&forecaster.name, track.horizon, origin))
+                    {
                         rows.push(vec![
                             (*forecaster.name).into(),
                             track.horizon.into(),

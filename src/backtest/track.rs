@@ -72,6 +72,9 @@ pub(crate) trait Recipe: Send + Sync {
 
     /// Whether any model beneath it can be fitted again.
     fn has_models(&self) -> bool;
+
+    /// The forecasters that it was made from.
+    fn parts(&self) -> &[Forecaster];
 }
 
 /// A model, a pool, or forecasts made elsewhere.

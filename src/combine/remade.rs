@@ -50,6 +50,10 @@ impl Recipe for PoolRecipe {
     fn has_models(&self) -> bool {
         self.members.forecasters.iter().any(Forecaster::has_models)
     }
+
+    fn parts(&self) -> &[Forecaster] {
+        &self.members.forecasters
+    }
 }
 
 pub(super) struct RecalibrationRecipe {
@@ -87,5 +91,9 @@ impl Recipe for RecalibrationRecipe {
 
     fn has_models(&self) -> bool {
         self.before.forecasters[0].has_models()
+    }
+
+    fn parts(&self) -> &[Forecaster] {
+        &self.before.forecasters
     }
 }

@@ -30,12 +30,14 @@ pub(crate) struct Column {
     pub(crate) aliases: Vec<String>,
     /// The FRED-MD transformation code, until it is applied.
     pub(crate) code: Option<u8>,
+    /// As the file gave them; empty if it gave none.
+    pub(crate) units: String,
     pub(crate) series: Series,
 }
 
 impl Column {
     pub(crate) fn new(name: impl Into<String>, series: Series) -> Self {
-        Self { name: name.into(), aliases: Vec::new(), code: None, series }
+        Self { name: name.into(), aliases: Vec::new(), code: None, units: String::new(), series }
     }
 }
 
@@ -104,7 +106,13 @@ impl Frame {
         self.columns.iter().map(|column| column.name.as_str()).collect()
     }
 
-    fn column(&self, name: &str) -> Result<&Column> {
+    /// A column's aliases that no other column has, and so those that it answers to.
+    pub(crate) fn own_aliases<'a>(&self, column: &'a Column) -> Vec<&'a str> {
+        let is_own = |alias: &&String| self.column(alias).is_ok_and(|found| found.name == column.name);
+        column.aliases.iter().filter(is_own).map(String::as_str).collect()
+    }
+
+    pub(crate) fn column(&self, name: &str) -> Result<&Column> {
         let column = self.answering(name)?;
         READ.with_borrow_mut(|read| read.as_mut().map(|read| read.insert(column.name.clone())));
         Ok(column)

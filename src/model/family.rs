@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::design::{Design, Lags};
 use super::{BvarOptions, Modifier, Settings};
 use crate::data::{Frame, Period, Table};
-use crate::density::Joint;
+use crate::density::{Density, Joint};
 use crate::error::bail;
 use crate::numeric::{Matrix, Vector};
 use crate::{Result, Stream};
@@ -133,6 +133,11 @@ pub(crate) trait Family: Any + std::fmt::Debug + Send + Sync {
     fn sweeper(&self, _settings: &Settings, _horizon: usize) -> Option<&dyn Sweep> {
         None
     }
+
+    /// A way to reach each origin's fit from the one before, if the family has one.
+    fn recursion(&self) -> Option<&dyn Recursion> {
+        None
+    }
 }
 
 /// A horizon, and the first and last origins to forecast it from.
@@ -161,12 +166,39 @@ pub(crate) trait Sweep: Sync {
     fn sweep(&self, data: &Frame, settings: &Settings, variables: &[usize], runs: &[Run], emit: Emit) -> Result<()>;
 }
 
+/// Takes an origin and the fit there.
+pub(crate) type Visit<'a> = &'a mut dyn FnMut(Period, Result<Arc<dyn Fitted>>);
+
+/// Fits at consecutive origins in one pass, which makes a `Sweep`.
+pub(crate) trait Recursion: Sync {
+    /// Visits the origins from the first to the last, each with exactly the fit on the data cut there.
+    fn each_fit(&self, data: &Frame, settings: &Settings, origins: (Period, Period), visit: Visit) -> Result<()>;
+}
+
+impl<R: Recursion> Sweep for R {
+    fn sweep(&self, data: &Frame, settings: &Settings, variables: &[usize], runs: &[Run], emit: Emit) -> Result<()> {
+        let Some(origins) = Run::span(runs) else { return Ok(()) };
+        let criteria = vec![Criterion::default(); variables.len()];
+        self.each_fit(data, settings, origins, &mut |origin, fitted| {
+            for (position, run) in runs.iter().enumerate().filter(|(_, run)| (run.first..=run.last).contains(&origin)) {
+                let joints = fitted.clone().and_then(|fitted| fitted.forecast(variables, &[run.horizon]));
+                emit(position, joints.map(|mut joints| joints.swap_remove(0)), &criteria);
+            }
+        })
+    }
+}
+
 /// An estimated model.
 pub(crate) trait Fitted: Any + Send + Sync {
     /// The joint density of some variables (positions in `Family::variables`) at each of some ascending horizons.
     ///
     /// The result for one horizon must not depend on which others are asked for.
     fn forecast(&self, variables: &[usize], horizons: &[usize]) -> Result<Vec<Joint>>;
+
+    /// The density of a variable's change from one horizon to a later one, if it is known without paths.
+    fn change(&self, _variable: usize, _near: usize, _far: usize) -> Option<Result<Density>> {
+        None
+    }
 
     /// What printing the Fit shows: estimates as rows, diagnostics as notes.
     fn summary(&self) -> Result<Table>;

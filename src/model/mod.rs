@@ -22,14 +22,17 @@ mod random_walk;
 pub(crate) mod regression;
 mod settings;
 mod specification;
+pub(crate) mod structural;
 pub(crate) mod var_process;
 mod volatility;
+mod yearly_rate;
 
 pub use arima::ArimaOptions;
 pub use bridge::{Aggregate, BridgeOptions, MidasOptions};
 pub use bvar::{BvarOptions, BvarPrior};
 pub(crate) use family::{
-    Cost, Criterion, Emit, Evidence, Family, Fitted, Frequencies, GaussianPath, LinearForm, Request, Run, Sweep,
+    Cost, Criterion, Emit, Evidence, Family, Fitted, Frequencies, GaussianPath, LinearForm, Recursion, Request, Run,
+    Sweep, Visit,
 };
 pub use fit::Fit;
 pub(crate) use fit::check_horizon;

@@ -35,6 +35,10 @@ impl Model {
         &*self.family
     }
 
+    pub(crate) fn shared_family(&self) -> Arc<dyn Family> {
+        self.family.clone()
+    }
+
     /// The family, if it is an `F`.
     pub(crate) fn family_as<F: Family>(&self) -> Option<&F> {
         (&*self.family as &dyn Any).downcast_ref()

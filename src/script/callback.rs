@@ -9,7 +9,7 @@ use super::{Host, diagnostic};
 use crate::Result;
 use crate::error::ensure;
 
-/// Call it on the script's own thread only: closures share the variables they capture.
+/// Closures share the variables they capture, so only a `detached` one may be called on another thread.
 #[derive(Clone)]
 pub(crate) struct Callback {
     function: FnPtr,

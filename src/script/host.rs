@@ -16,6 +16,10 @@ use crate::data::Frame;
 use crate::error::bail;
 use crate::{Error, Result, Stream};
 
+thread_local! {
+    static OWN_STREAM: std::cell::Cell<Option<Stream>> = const { std::cell::Cell::new(None) };
+}
+
 /// What the command line decides.
 #[derive(Clone, Debug)]
 pub(crate) struct Setup {
@@ -187,9 +191,22 @@ impl Host {
 
     /// Draws from the script's one stream, which advances.
     pub(crate) fn with_stream<T>(&self, draw: impl FnOnce(&mut Stream) -> T) -> T {
-        let mut stream = self.state().stream.clone();
+        let (is_own, mut stream) =
+            OWN_STREAM.take().map_or_else(|| (false, self.state().stream.clone()), |own| (true, own));
         let value = draw(&mut stream);
-        self.state().stream = stream;
+        if is_own {
+            OWN_STREAM.set(Some(stream));
+        } else {
+            self.state().stream = stream;
+        }
+        value
+    }
+
+    /// Runs one of several pieces of work that go on at once, with a stream of its own in place of the script's.
+    pub(crate) fn with_own_stream<T>(stream: Stream, work: impl FnOnce() -> T) -> T {
+        let outer = OWN_STREAM.replace(Some(stream));
+        let value = work();
+        OWN_STREAM.set(outer);
         value
     }
 

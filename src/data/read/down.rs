@@ -240,7 +240,10 @@ impl<'a> Columns<'a> {
                     .chain(self.header.aliases(column))
                     .chain([self.header.cell(column).label()])
                     .collect();
-                tracks.push(RawSeries { keys, title: title.clone(), aliases, code, points: Vec::new() });
+                let of_row = |&&column: &&usize| self.header.heading(column).is_units();
+                let units = described.iter().rfind(of_row).map(|&at| self.grid.get(self.axis.steps[first], at).label());
+                let units = units.unwrap_or_else(|| self.header.units(column));
+                tracks.push(RawSeries { keys, title: title.clone(), aliases, code, units, points: Vec::new() });
             }
         }
         for ((&row, &date), &group) in self.axis.steps.iter().zip(&dates).zip(&groups.ids) {

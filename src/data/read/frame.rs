@@ -70,7 +70,8 @@ fn columns(mut sheets: Vec<Sheet>, options: &ReadOptions) -> Result<Vec<Column>>
         for (track, name) in sheet.tracks.iter_mut().zip(names) {
             let series = sheets::within(sheet.view.grid, || track.series(&name, sheet.view, options))?;
             let series = options.frequency.map_or(Ok(series.clone()), |wanted| converted(&series, wanted))?;
-            columns.push(Column { aliases: aliases(track, &name), code: track.code, ..Column::new(name, series) });
+            let (aliases, units) = (aliases(track, &name), track.units.clone());
+            columns.push(Column { aliases, code: track.code, units, ..Column::new(name, series) });
             track.points = Vec::new();
         }
     }

@@ -104,6 +104,13 @@ impl<'a> Header<'a> {
         cells.filter(|&entry| super::stamp::parse(entry).is_none()).map(RawCell::label).collect()
     }
 
+    /// The units that rows above a column give, or nothing.
+    pub(super) fn units(&self, column: usize) -> String {
+        let rows = self.other_rows().filter(|&row| Heading::of(self.grid.get(row, self.date_column)).is_units());
+        let parts: Vec<String> = rows.map(|row| self.grid.get(row, column).label()).collect();
+        parts.join(" ").trim().to_owned()
+    }
+
     /// The name of each column. Those that share one also take the text of the rows that tell them apart.
     pub(super) fn names(&self, columns: &[usize]) -> Vec<String> {
         let mut names: Vec<String> = columns.iter().map(|&column| self.cell(column).label()).collect();

@@ -24,6 +24,7 @@ pub(super) struct RawSeries {
     pub(super) title: String,
     pub(super) aliases: Vec<String>,
     pub(super) code: Option<u8>,
+    pub(super) units: String,
     pub(super) points: Vec<Point>,
 }
 

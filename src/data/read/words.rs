@@ -92,6 +92,11 @@ impl Heading {
         self.is_one_of(PROPERTY) || self.is_transform()
     }
 
+    /// Labels units in words. SDMX's `UNIT_MEASURE` holds only codes.
+    pub(super) fn is_units(&self) -> bool {
+        self.is_one_of("preunit|unit|units|unit of measure|uom|einheit|enhet|måleenhet|unité")
+    }
+
     /// Labels a row of FRED-MD transformation codes.
     pub(super) fn is_transform(&self) -> bool {
         self.is_one_of("transform|transformation|tcode|tcodes|transformation code")

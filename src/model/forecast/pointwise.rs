@@ -8,7 +8,7 @@ use super::verb::Verb;
 use crate::Result;
 use crate::data::Series;
 use crate::density::{Density, Joint};
-use crate::error::{Context, ensure};
+use crate::error::{Context, bail, ensure};
 use crate::model::design::distinct;
 use crate::model::paths::{Paths, Stage};
 
@@ -137,6 +137,21 @@ impl Forecast {
         let steps = bounds.iter().map(|&(_, (low, high))| Step::Clamp { low, high });
         let clamped = self.stepped(self.positions(&names)?.into_iter().zip(steps))?;
         clamped.with_name(format!("{}, clamped {}", self.name, names.join(", "))).ready()
+    }
+
+    /// If its one variable has never been negative, the forecast with negative values put on zero, all but a chance of
+    /// one in a thousand. That chance keeps the log score finite when a rate first turns negative.
+    pub(crate) fn kept_positive(&self) -> Result<Self> {
+        const LEFT: f64 = 0.001;
+        let [variable] = &self.variables[..] else { bail!("`kept_positive` takes a forecast of one variable") };
+        if self.data.get(variable)?.until(self.origin).values().iter().any(|value| *value < 0.0) {
+            return Ok(self.clone());
+        }
+        let kept = self.corrected(|_, density| match LEFT / density.cdf(-f64::MIN_POSITIVE) {
+            share if share >= 1.0 => Ok(density),
+            share => Density::mixture(&[density.clamped(0.0, f64::INFINITY)?, density], &[1.0 - share, share]),
+        });
+        kept?.ready()
     }
 
     /// The forecast of shift + scale × each named variable, given as (name, shift, scale). Its data follow.

@@ -128,7 +128,7 @@ fn parts(api: &mut Api) {
         .example(r#"backtest(VAR(core, 1), data, #{ target: core }).marginal("rate")"#)
         .body(|record: Backtest, variable: String| record.marginal(&variable));
     api.function("failures(record)")
-        .about("A Table of the forecasts that failed, with the reasons.")
+        .about("A Table of the forecasts that failed, with the reasons. A pool's members are included.")
         .example("record.failures()")
         .body(|record: Backtest| record.failures());
 }

@@ -63,6 +63,23 @@ fn frames(api: &mut Api) {
         .about("The columns of two Frames, whose names must differ.")
         .example("join(data, us)")
         .body(|a: Frame, b: Frame| a.join(&b));
+    api.function("described(frame, name)")
+        .about(
+            "What the file said of a column: a map of its `name`, the `aliases` that it also answers to, its `units` \
+             (or \"\") and its `transform` code (or `()`).",
+        )
+        .example(r#"dataset("us_panel").described("GDPC1")"#)
+        .body(|frame: Frame, name: String| -> Result<Dynamic> {
+            let column = frame.column(&name)?;
+            let aliases = frame.own_aliases(column).into_iter().map(|alias| alias.into()).collect();
+            let fields = [
+                ("name", column.name.as_str().into()),
+                ("aliases", Dynamic::from_array(aliases)),
+                ("units", column.units.as_str().into()),
+                ("transform", column.code.map_or(Dynamic::UNIT, |code| i64::from(code).into())),
+            ];
+            Ok(Dynamic::from_map(fields.into_iter().map(|(key, value)| (key.into(), value)).collect()))
+        });
     api.function("transformed(frame)")
         .about(
             "Applies the file's FRED-MD codes: 1 level, 2 change, 3 second change, 4 log, 5 change in log, 6 second \

@@ -70,6 +70,13 @@ pub(super) fn register(api: &mut Api) {
                 pairs(bounds, &host).context(|| "give each variable its bounds, as in #{ rate: #{ above: 0 } }")?;
             forecast.clamped(&bounds.into_iter().map(interval).collect::<Result<Vec<_>>>()?)
         });
+    api.function("kept_positive(forecast)")
+        .about(
+            "If its one variable has never been negative, the forecast with negative values put on zero, all but a \
+             chance of 0.1%. Unlike a floor, that keeps the log score finite when a rate first turns negative.",
+        )
+        .example(r#"RW("tbill").fit(us.between("2000", "2015")).forecast(4).kept_positive()"#)
+        .body(|forecast: Forecast| forecast.kept_positive());
     api.function("exp(forecast, variables)")
         .about(
             "The forecast of the exponentials of these variables; by default of all. A Forecast also takes `+`, `-`, \

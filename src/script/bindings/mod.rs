@@ -2,6 +2,7 @@
 
 mod algebra;
 mod arrays;
+mod attempts;
 mod backtests;
 mod bayes;
 mod bridge;
@@ -29,6 +30,7 @@ mod running;
 mod saving;
 mod state_space;
 mod statistical_tests;
+mod structural;
 mod tables;
 mod vectors;
 
@@ -58,6 +60,7 @@ script_type! {
 pub(super) fn register(api: &mut Api) {
     super::show::register(api);
     running::register(api);
+    attempts::register(api);
     language::register(api);
     vectors::register(api);
     data::register(api);
@@ -67,6 +70,7 @@ pub(super) fn register(api: &mut Api) {
     bayes::register(api);
     bridge::register(api);
     state_space::register(api);
+    structural::register(api);
     densities::register(api);
     density_arithmetic::register(api);
     paths::register(api);
