@@ -8,6 +8,7 @@ mod command_line;
 mod common;
 mod densities;
 mod dsge;
+mod ensemble;
 mod evaluation;
 mod exports;
 mod files;

@@ -1,3 +1,12 @@
+// Written by `fancast forecast`. Edit it, and run it with `fancast run`. A setting of () is chosen from the data.
+set_seed(1);
+let raw = dataset("us_quarterly");
+let column = "deflator";
+let transform = "growth";
+let predictors = ();
+let horizon = ();
+let stem = "inflation_forecast";
+
 // What was chosen, and why, in words.
 let choices = [];
 

@@ -1,0 +1,68 @@
+let columns = chosen_columns(raw, targets);
+for file in indicators {
+    raw = join(raw, file.select(file.names().filter(|name| !(name in raw.names()))));
+}
+let settings = #{ transform: transform, horizon: horizon, floor: floor, ceiling: ceiling, is_alone: columns.len() == 1 };
+settings.predictors = if predictors == () { () } else { split_names(raw, predictors) };
+
+let results = attempts(columns, |column| forecast_column(raw, column, settings));
+let made = results.filter(|result| result.error == ()).map(|result| result.value);
+let failures = [];
+for (result, i) in results {
+    if result.error != () {
+        failures.push(if settings.is_alone { result.error } else { `${columns[i]}: ${result.error}` });
+    }
+}
+if made.len() == 0 {
+    throw if settings.is_alone { failures[0] } else { "no series could be forecast:\n" + bullets(failures) };
+}
+
+let quantiles = made.map(|one| one.quantiles).reduce(|all, more| if all == () { more } else { join(all, more) });
+let page = if settings.is_alone { present_one(made[0], results[0].warnings) } else { present_several(made, failures) };
+print(`Report:    ${page.save(stem + ".html")}`);
+print(`Quantiles: ${quantiles.save(stem + ".csv")}`);
+print(`Workbook:  ${workbook(page, quantiles, settings.is_alone).save(stem + ".xlsx")}`);
+print(`Chart:     ${picture(made).save(stem + ".png")}`);
+
+// One column's forecast, its track record, and what was chosen in words.
+fn forecast_column(raw, column, settings) {
+    let about = describe_target(raw, column, settings.transform);
+    let target = about.label;
+    let source = by_month(raw[column]);
+    let y = target_series(source, settings.transform);
+    let plan = plan_backtest(y, target, settings.horizon);
+    let choices = [`The target is ${target}: ${y.count()} values from ${y.start()} to ${y.end()}.`];
+    if source.periods_per_year() != raw[column].periods_per_year() {
+        choices.push(`The data are ${raw[column].frequency()}, so they were averaged by month.`);
+    }
+    if settings.transform == "level" && trends(y) {
+        choices.push("It rises steadily. To forecast its growth instead, add --transform growth or --transform yoy.");
+    }
+    choices += describe_gaps(source) + plan.choices;
+
+    let screened = screen_predictors(raw, column, y, plan.first_origin, settings.predictors);
+    let data = frame(#{});
+    data[target] = source;
+    for candidate in screened.candidates {
+        data[candidate.label] = candidate.values;
+    }
+    let pool = ensemble(data, #{
+        target: target,
+        transform: settings.transform,
+        first_origin: plan.first_origin,
+        horizons: plan.horizons,
+        floor: settings.floor,
+        ceiling: settings.ceiling,
+    });
+    let outlook = pool.forecast("ensemble");
+    choices += screened.choices + describe_predictors(pool, screened.candidates, y, plan.horizons);
+    choices += describe_bounds(y, outlook.quantiles([0.01]).column("1%"), settings);
+
+    let verdicts = judge(pool, y, if settings.transform == "yoy" { source } else { () }, plan.horizons);
+    let fan = outlook.fan_chart(target, #{ title: about.title, subtitle: `Forecast from ${y.end()}`, y_label: about.units });
+    let one = #{ about: about, y: y, choices: choices, verdicts: verdicts, quantiles: outlook.quantiles(), fan: fan };
+    if settings.is_alone {
+        one.pool = pool;
+    }
+    one
+}
