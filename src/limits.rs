@@ -22,6 +22,8 @@ pub(crate) const FORECASTS: usize = 100_000_000;
 pub(crate) const FILE_BYTES: usize = 500_000_000;
 /// Rows times columns in a data file.
 pub(crate) const FILE_CELLS: usize = 50_000_000;
+/// Variables in a MATLAB file.
+pub(crate) const FILE_ARRAYS: usize = 10_000;
 /// Periods, gaps included, summed over the series or vintages of one file.
 pub(crate) const FILE_PERIODS: usize = 200_000_000;
 /// Bytes in a saved Backtest.

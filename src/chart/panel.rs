@@ -167,8 +167,8 @@ impl Panel {
 /// Weekends and holidays are not gaps in a daily series that never has a value at the weekend.
 pub(super) fn dated_points(series: &Series, zero: Period) -> Vec<Point> {
     const LONGEST_HOLIDAY: i64 = 4;
-    let working_days = series.frequency() == Frequency::Daily
-        && series.observations().all(|(date, _)| date.first_day().weekday().to_monday_one_offset() <= 5);
+    let working_days =
+        series.frequency() >= Frequency::BusinessDaily && series.observations().all(|(date, _)| !date.is_weekend());
     let longest_step = if working_days { LONGEST_HOLIDAY + 1 } else { 1 };
     let mut points = Vec::new();
     let mut previous = None;

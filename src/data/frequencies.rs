@@ -10,17 +10,21 @@ impl Series {
     /// A quarter or year needs all of its months or quarters. Days and weeks are averaged by month first; a month at
     /// either end of the series is left out if the data stop short of it by more than a long weekend, or a week.
     /// A series that already has the coarser spacing, such as a quarterly one stored in each quarter's last month,
-    /// is only dated anew.
+    /// is only dated anew. So are days, which lose or gain their weekends.
     pub fn at_frequency(&self, frequency: Frequency) -> Result<Self> {
         let own = self.frequency();
+        let are_days = own.min(frequency) >= Frequency::BusinessDaily;
         ensure!(
-            frequency <= own && (frequency.is_calendar() || frequency == own),
+            are_days || (frequency <= own && (frequency.is_calendar() || frequency == own)),
             "{} is {own} and cannot be made {frequency}",
             self.label()
         );
         let is_spaced = self.is_spaced_as(frequency);
         Ok(self.in_each_vintage(move |series| match own {
             _ if own == frequency => series.clone(),
+            _ if are_days => {
+                series.by_period(frequency, false, |day| day.values().first().copied().unwrap_or(f64::NAN))
+            }
             _ if is_spaced => series.by_period(frequency, true, |inside| numeric::mean(&inside.observed())),
             _ if own.is_calendar() => series.whole_means(frequency),
             _ => series.monthly_means().whole_means(frequency),
@@ -46,7 +50,7 @@ impl Series {
     }
 
     fn monthly_means(&self) -> Self {
-        let slack = if self.frequency() == Frequency::Daily { 4 } else { 6 };
+        let slack = if self.frequency() >= Frequency::BusinessDaily { 4 } else { 6 };
         let means = self.by_period(Frequency::Monthly, true, |inside| numeric::mean(&inside.observed()));
         let Some((start, end)) = self.span() else { return means };
         means.blanked(|month| start.end() - month.first_at(Frequency::Daily) > slack || month.end() - end.end() > slack)

@@ -1,5 +1,6 @@
 //! A year, half, quarter, month, week or day, and the arithmetic between them.
 
+use std::cmp::Ordering;
 use std::fmt;
 use std::ops::{Add, Sub};
 use std::str::FromStr;
@@ -12,7 +13,7 @@ use crate::error::ensure;
 use crate::{Error, Result};
 
 /// How often a series is observed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Frequency {
     /// Once a year.
@@ -27,6 +28,22 @@ pub enum Frequency {
     Weekly(u8),
     /// Calendar days; weekends and holidays are missing values.
     Daily,
+    /// Monday to Friday, so that Monday follows Friday; holidays are missing values.
+    BusinessDaily,
+}
+
+/// From the coarsest to the finest.
+impl Ord for Frequency {
+    fn cmp(&self, other: &Self) -> Ordering {
+        let rank = |frequency: &Self| (frequency.per_year(), if let Self::Weekly(day) = frequency { *day } else { 0 });
+        rank(self).cmp(&rank(other))
+    }
+}
+
+impl PartialOrd for Frequency {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
 }
 
 impl Frequency {
@@ -38,6 +55,7 @@ impl Frequency {
             Self::Quarterly => 4,
             Self::Monthly => 12,
             Self::Weekly(_) => 52,
+            Self::BusinessDaily => 260,
             Self::Daily => 365,
         }
     }
@@ -58,6 +76,7 @@ impl fmt::Display for Frequency {
             Self::Monthly => f.write_str("monthly"),
             Self::Weekly(day) => write!(f, "weekly ({})", DAYS[usize::from(*day) % 7]),
             Self::Daily => f.write_str("daily"),
+            Self::BusinessDaily => f.write_str("business-daily"),
         }
     }
 }
@@ -86,11 +105,12 @@ impl Period {
         valid.then(|| Self { frequency, index: year * parts as i32 + part as i32 - 1 })
     }
 
-    /// The period that contains a day. A week ends on the day that dates it.
+    /// The period that contains a day. A week ends on the day that dates it, and a weekend goes with Friday.
     pub(crate) fn containing(frequency: Frequency, day: Date) -> Self {
         let days = || (day.duration_since(MONDAY).as_hours() / 24) as i32;
         let index = match frequency {
             Frequency::Daily => days(),
+            Frequency::BusinessDaily => 5 * days().div_euclid(7) + days().rem_euclid(7).min(4),
             Frequency::Weekly(weekday) => (days() - i32::from(weekday) + 6).div_euclid(7),
             _ => (i32::from(day.year()) * 12 + i32::from(day.month()) - 1).div_euclid(12 / frequency.per_year() as i32),
         };
@@ -105,6 +125,7 @@ impl Period {
     pub(crate) fn first_day(self) -> Date {
         match self.frequency {
             Frequency::Daily => day_number(i64::from(self.index)),
+            Frequency::BusinessDaily => day_number(i64::from(self.index) + 2 * i64::from(self.index.div_euclid(5))),
             Frequency::Weekly(weekday) => day_number(7 * i64::from(self.index) + i64::from(weekday) - 6),
             frequency => {
                 let month = i64::from(self.index) * (12 / frequency.per_year() as i64);
@@ -118,13 +139,20 @@ impl Period {
     }
 
     pub(crate) fn last_day(self) -> Date {
+        if self.frequency == Frequency::BusinessDaily {
+            return self.first_day();
+        }
         let next = (self + 1).first_day();
         if next == Date::MAX { next } else { next.yesterday().unwrap_or(next) }
     }
 
     /// The first period of another frequency that this one touches: 1985 begins with 1985Q1.
     pub(crate) fn first_at(self, frequency: Frequency) -> Self {
-        if frequency == self.frequency { self } else { Self::containing(frequency, self.first_day()) }
+        if frequency == self.frequency {
+            return self;
+        }
+        let (day, period) = (self.first_day(), Self::containing(frequency, self.first_day()));
+        period + i64::from(frequency == Frequency::BusinessDaily && period.first_day() < day)
     }
 
     /// The last period of another frequency that this one touches: 1985 ends with 1985Q4.
@@ -139,13 +167,19 @@ impl Period {
 
     /// The last period of some frequency that has ended when this one ends: for 1985-05, the quarter 1985Q1.
     pub(crate) fn last_ended(self, frequency: Frequency) -> Self {
-        if frequency == self.frequency { self } else { (self.end() + 1).last_at(frequency) - 1 }
+        if frequency == self.frequency { self } else { (self.end() + 1).first_at(frequency) - 1 }
+    }
+
+    /// Whether it is a Saturday or a Sunday.
+    pub(crate) fn is_weekend(self) -> bool {
+        self.frequency == Frequency::Daily && self.index.rem_euclid(7) >= 5
     }
 
     /// This date as exactly one period of `frequency`: a day names its quarter, but a year does not name one.
     pub(crate) fn exactly_at(self, frequency: Frequency) -> Result<Self> {
         let (first, last) = (self.first_at(frequency), self.last_at(frequency));
-        let plain = self.frequency == frequency || self.frequency == Frequency::Daily;
+        let plain = self.frequency == frequency || self.frequency >= Frequency::BusinessDaily;
+        ensure!(first <= last, "{self} is at a weekend, and the data are {frequency}");
         ensure!(
             first == last && plain,
             "the date {self} is {}, but the data are {frequency}; write it as {first}",
@@ -198,7 +232,7 @@ impl fmt::Display for Period {
             Frequency::HalfYearly => format!("{year:04}H{part}"),
             Frequency::Quarterly => format!("{year:04}Q{part}"),
             Frequency::Monthly => format!("{year:04}-{part:02}"),
-            Frequency::Weekly(_) | Frequency::Daily => self.last_day().to_string(),
+            Frequency::Weekly(_) | Frequency::BusinessDaily | Frequency::Daily => self.last_day().to_string(),
         })
     }
 }
@@ -248,6 +282,21 @@ mod tests {
         for text in ["", "85Q1", "1985Q0", "1985-13", "2023-02-29", "1985é", "1985Q+1"] {
             assert!(text.parse::<Period>().is_err(), "{text}");
         }
+    }
+
+    #[test]
+    fn business_days_step_over_weekends() {
+        let business = Frequency::BusinessDaily;
+        for [friday, sunday, monday] in
+            [["2023-01-06", "2023-01-08", "2023-01-09"], ["1969-12-26", "1969-12-28", "1969-12-29"]]
+        {
+            let day = period(friday).exactly_at(business).unwrap();
+            assert_eq!([day.to_string(), (day + 1).to_string()], [friday, monday]);
+            assert_eq!((period(sunday).last_at(business), period(sunday).first_at(business)), (day, day + 1));
+            assert_eq!((period(friday).last_ended(business), period(sunday).last_ended(business)), (day, day));
+            assert!(period(sunday).exactly_at(business).is_err() && day.end() == period(friday));
+        }
+        assert!(Frequency::Weekly(6) < business && business < Frequency::Daily);
     }
 
     #[test]

@@ -136,8 +136,16 @@ impl Series {
     /// The value at a date of the series' own frequency.
     #[inline]
     pub fn get(&self, date: Period) -> Option<f64> {
-        let position = usize::try_from(date - self.start).ok().filter(|_| date.frequency() == self.frequency())?;
+        let date = if date.frequency() == self.frequency() { date } else { self.business_day(date)? };
+        let position = usize::try_from(date - self.start).ok()?;
         self.values().get(position).copied().filter(|value| !value.is_nan())
+    }
+
+    /// A calendar day as one of the series' business days.
+    #[cold]
+    fn business_day(&self, day: Period) -> Option<Period> {
+        let fits = (self.frequency(), day.frequency()) == (Frequency::BusinessDaily, Frequency::Daily);
+        (fits && !day.is_weekend()).then(|| day.last_at(Frequency::BusinessDaily))
     }
 
     /// The value at a date, or NaN.

@@ -1,7 +1,7 @@
 //! Arithmetic and filters. Each applies within every vintage, and its result is out when all that it uses is out.
 
-use super::Series;
 use super::frequencies::conversion_advice;
+use super::{Frequency, Series};
 use crate::error::{bail, ensure};
 use crate::{Result, limits, numeric};
 
@@ -31,6 +31,9 @@ impl Series {
         f: impl Fn(f64, f64) -> f64 + Send + Sync + 'static,
     ) -> Result<Self> {
         let (ours, theirs) = (self.frequency(), other.frequency());
+        if ours != theirs && ours.min(theirs) == Frequency::BusinessDaily {
+            return self.at_frequency(ours.min(theirs))?.zip(&other.at_frequency(ours.min(theirs))?, what, f);
+        }
         ensure!(
             ours == theirs,
             "{} is {ours} but {} is {theirs}; {}",
@@ -125,7 +128,8 @@ impl Series {
         self.in_each_vintage(|series| series.with_running_values(numeric::running_sums(series.values())))
     }
 
-    /// Applies a FRED-MD transformation code. A logarithm of a value that is not positive is missing.
+    /// Applies a FRED-MD transformation code. A logarithm of a value that is not positive is missing, as is
+    /// a growth rate from zero.
     pub(super) fn transformed(&self, code: u8) -> Result<Self> {
         let logs = || {
             self.in_each_vintage(|series| {
@@ -138,6 +142,10 @@ impl Series {
                 self.label()
             ));
         }
+        if let (7, Some((date, _))) = (code, self.observations().find(|(_, value)| *value == 0.0)) {
+            let label = self.label();
+            crate::runtime::warn(format!("{label} has code 7 but is 0 at {date}; growth from there is left missing"));
+        }
         match code {
             1 => Ok(self.clone()),
             2 => self.diff(1),
@@ -145,7 +153,10 @@ impl Series {
             4 => Ok(logs()),
             5 => logs().diff(1),
             6 => logs().diff(1)?.diff(1),
-            7 => self.zip(&self.lag(1)?, "/", |now, before| now / before - 1.0)?.diff(1),
+            7 => {
+                let base = self.lag(1)?.in_each_vintage(|series| series.blanked(|date| series.at(date) == 0.0));
+                self.zip(&base, "/", |now, before| now / before - 1.0)?.diff(1)
+            }
             _ => bail!("{} has the transformation code {code}; the codes are 1 to 7", self.label()),
         }
     }

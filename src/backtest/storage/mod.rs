@@ -22,8 +22,8 @@ const VERSION: u32 = 2;
 const HEADER: usize = 16 + 4 + 8 + 32;
 
 /// In the order of their stored codes.
-const FREQUENCIES: [Frequency; 12] = {
-    use Frequency::{Annual, Daily, HalfYearly, Monthly, Quarterly, Weekly};
+const FREQUENCIES: [Frequency; 13] = {
+    use Frequency::{Annual, BusinessDaily, Daily, HalfYearly, Monthly, Quarterly, Weekly};
     [
         Annual,
         HalfYearly,
@@ -37,6 +37,7 @@ const FREQUENCIES: [Frequency; 12] = {
         Weekly(4),
         Weekly(5),
         Weekly(6),
+        BusinessDaily,
     ]
 };
 

@@ -84,6 +84,7 @@ impl Axis {
             Frequency::Quarterly => &[(frequency, 1), (frequency, 2)],
             Frequency::Monthly => &[(frequency, 1), (frequency, 2), (frequency, 3), (frequency, 6)],
             Frequency::Weekly(_) => &[(frequency, 1), (frequency, 2)],
+            Frequency::BusinessDaily => &[(frequency, 1), (frequency, 5), (frequency, 10)],
             Frequency::Daily => &[(frequency, 1), (frequency, 2), (frequency, 7), (frequency, 14)],
         };
         let months =

@@ -17,6 +17,10 @@ pub(super) fn tracks(axis: &Axis, options: &ReadOptions) -> Result<Vec<RawSeries
         options.columns.is_empty() && options.keys.is_empty(),
         "its dates run across a row, so `columns` and `keys` do not apply; choose series with `.select(names)`"
     );
+    let moved = past_flags(axis, options);
+    let dates = axis.periods(options)?;
+    let measures = measures(axis, &dates);
+    let axis = moved.as_ref().unwrap_or(axis);
     let (view, grid, header) = (axis.view, axis.view.grid, axis.lanes[0]);
     let (mut rows, mut tallies, mut sections, mut section) = (Vec::new(), Vec::new(), Vec::new(), None);
     let mut table_rows = Vec::new();
@@ -27,9 +31,9 @@ pub(super) fn tracks(axis: &Axis, options: &ReadOptions) -> Result<Vec<RawSeries
         if axis.lanes.iter().copied().any(repeats_dates) || (tally.numbers == 0 && tally.texts == 0) {
             section = Some(row).filter(|&row| !grid.get(row, 0).is_empty()).or(section);
             table_rows.extend((grid.rows[row].fields > axis.steps[0]).then_some(row));
-        } else if !rows.is_empty() && holds_dates(grid, row, &axis.steps) {
+        } else if !rows.is_empty() && (holds_dates(grid, row, &axis.steps) || heads_table(axis, row, &tally, options)) {
             bail!(
-                "{} has other dates than {}, as if a second table began there; \
+                "{} has other dates or headers than {}, as if a second table began there; \
                  choose one table with the options `first_line` and `last_line`",
                 grid.line(row),
                 grid.line(header)
@@ -45,9 +49,7 @@ pub(super) fn tracks(axis: &Axis, options: &ReadOptions) -> Result<Vec<RawSeries
     }
     check_ending(grid, &table_rows, axis.steps[axis.steps.len() - 1] + 1, options)?;
     axis.check_undated(&rows, None)?;
-    let dates = axis.periods(options)?;
     let values = Values::new(view, &tallies, options)?;
-    let measures = measures(axis, &dates);
     let groups = Codes::of(measures.iter());
     let firsts = groups.firsts();
 
@@ -75,6 +77,25 @@ pub(super) fn tracks(axis: &Axis, options: &ReadOptions) -> Result<Vec<RawSeries
         }
     }
     Ok(tracks)
+}
+
+/// Where each date spans a cell of flags and then one of values, the same axis on the values.
+fn past_flags<'a>(axis: &Axis<'a>, options: &ReadOptions) -> Option<Axis<'a>> {
+    let steps: Vec<usize> = axis.steps.iter().map(|step| step + 1).collect();
+    let are_free = steps.iter().all(|&step| axis.lanes.iter().all(|&lane| axis.view.get(step, lane).is_empty()));
+    let has_numbers =
+        |steps: &[usize]| axis.other_lanes().any(|row| Tally::of(axis.view, steps, row, options).numbers > 0);
+    (are_free && !has_numbers(&axis.steps) && has_numbers(&steps)).then(|| Axis { steps, ..axis.clone() })
+}
+
+/// Whether a row of different words, after a blank line, has numbers below it.
+fn heads_table(axis: &Axis, row: usize, tally: &Tally, options: &ReadOptions) -> bool {
+    let grid = axis.view.grid;
+    let follows_blank =
+        grid.rows[row].follows_blank || (grid.rows[row - 1].follows_blank && grid.rows[row - 1].filled() == 1);
+    let differ = || Codes::of(axis.steps.iter().map(|&column| grid.get(row, column).text())).count >= tally.texts;
+    let has_numbers_below = || Tally::of(axis.view, &axis.steps, row + 1, options).numbers > 0;
+    tally.numbers == 0 && tally.texts > 1 && follows_blank && differ() && has_numbers_below()
 }
 
 /// Such as `2 bn`, but not a unit such as `2015=100`.

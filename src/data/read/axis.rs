@@ -1,21 +1,21 @@
 //! Finding the column or row that holds the dates.
 
-use super::ReadOptions;
-use super::calendar::{self, Doubt, Reading};
+use super::calendar;
 use super::grid::{Grid, RawCell, View};
 use super::keys::Codes;
 use super::number::{self, Token};
 use super::stamp::{self, Civil, Stamp, Stamper};
 use super::words::Heading;
-use crate::data::Frequency::{self, Annual, Daily, Monthly, Quarterly};
+use super::{ReadOptions, weeks};
+use crate::data::Frequency::{self, Annual, Daily, Monthly, Quarterly, Weekly};
 use crate::data::Period;
-use crate::error::bail;
-use crate::{Error, Result, runtime};
+use crate::{Result, runtime};
 
 /// How far from the top a row of dates is sought, and how much text may precede a column of them.
 const PREAMBLE: usize = 500;
 
 /// The dates of a table.
+#[derive(Clone)]
 pub(super) struct Axis<'a> {
     pub(super) view: View<'a>,
     /// The lane of the dates, or the lanes of the year and its parts.
@@ -29,6 +29,8 @@ pub(super) struct Axis<'a> {
     pub(super) strays: usize,
     /// The lanes that the dates apply to: all, unless tables stand side by side.
     pub(super) block: std::ops::Range<usize>,
+    /// The first step's date, where the file has none.
+    pub(super) start: Option<Period>,
 }
 
 /// The likeliest dates in a grid: the lane with most distinct ones, favouring a header that says so.
@@ -42,7 +44,7 @@ pub(super) fn locate<'a>(grid: &'a Grid, across: &[bool], options: &ReadOptions)
             runtime::check_interrupt()?;
             let found = Axis::scan(view, lane, &stamper, false);
             let found = found.or_else(|| view.across.then(|| Axis::scan(view, lane, &stamper, true))?);
-            let Some(axis) = found.map(|axis| axis.trimmed(&numbers).with_parts()) else { continue };
+            let Some(axis) = found.map(|axis| axis.trimmed(&numbers).with_parts().with_weeks()) else { continue };
             candidates += 1;
             if candidates > PREAMBLE {
                 break;
@@ -70,6 +72,7 @@ impl<'a> Axis<'a> {
             prefixed,
             strays: 0,
             block: 0..view.lanes(),
+            start: None,
         };
         // Cells that are no dates: all of them, those between dates, and those before the first.
         let (mut undated, mut between, mut before) = (0, 0, 0);
@@ -125,15 +128,29 @@ impl<'a> Axis<'a> {
         self.headers(lane).any(|entry| test(&Heading::of(entry)))
     }
 
-    /// Joins years to a nearby lane of quarters or months, and perhaps one of days. A blank year is the one before.
+    /// The year in which each date starts, if all are written as `2015-16` and cannot be months.
+    pub(super) fn financial_years(&self) -> Option<Vec<u32>> {
+        let years = self.stamps.iter().map(|stamp| stamp.financial_year()).collect::<Option<Vec<_>>>()?;
+        years.iter().any(|&year| year != years[0] || year % 100 >= 12).then_some(years)
+    }
+
+    /// Takes `201931` or `2019-31` for a week.
+    fn with_weeks(self) -> Self {
+        let is_headed = self.is_headed(self.lanes[0], Heading::is_week);
+        match weeks::numbered(&self.stamps, is_headed) {
+            Some(stamps) => Self { stamps, ..self },
+            None => self,
+        }
+    }
+
+    /// Joins years to a nearby lane of quarters, months or weeks, and perhaps one of days. A blank year is the one before.
     fn with_parts(self) -> Self {
         let lane = self.lanes[0];
-        let Some(years) = self.stamps.iter().map(|stamp| stamp.bare_year()).collect::<Option<Vec<_>>>() else {
-            return self;
-        };
+        let bare = || self.stamps.iter().map(|stamp| stamp.bare_year()).collect::<Option<Vec<_>>>();
+        let Some(years) = self.financial_years().or_else(bare) else { return self };
         let close = years.windows(2).filter(|pair| pair[0].abs_diff(pair[1]) <= 1).count();
         if self.prefixed
-            || (self.view.across && self.strays > 0)
+            || self.strays >= if self.view.across { 1 } else { years.len() }
             || (2 * close + 1 < years.len() && !self.is_headed(lane, Heading::is_year))
         {
             return self;
@@ -154,6 +171,8 @@ impl<'a> Axis<'a> {
             Some(Quarterly)
         } else if self.is_headed(lane, Heading::is_month) || headed("m|mm") {
             Some(Monthly)
+        } else if self.is_headed(lane, Heading::is_week) || headed("w|ww") {
+            Some(Weekly(6))
         } else if headed("period|per") {
             self.steps
                 .iter()
@@ -170,18 +189,24 @@ impl<'a> Axis<'a> {
             block: self.block.clone(),
             ..*self
         };
-        let (mut next, mut parts, mut others) = (0, 0, 0);
+        let (mut next, mut parts, mut others, is_financial) = (0, 0, 0, self.financial_years().is_some());
         for step in self.steps[0]..view.steps() {
             let has_year = self.steps.get(next) == Some(&step);
             next += usize::from(has_year);
             let entry = view.get(step, lane);
-            let part = stamp::part_of_year(entry).or_else(|| counted.zip(count(step, lane)));
+            let part = stamp::part_of_year(entry).or_else(|| stamp::week_of_year(entry));
+            let part = part.or_else(|| counted.zip(count(step, lane)));
             let mut civil = match part {
                 Some(part) if has_year => Civil::new(years[next - 1], part),
                 Some(part) if view.get(step, self.lanes[0]).is_empty() => {
                     // Where the parts start again without a new year, the year is not known.
                     let Some(&Stamp::Plain(last)) = joined.stamps.last() else { continue };
-                    if last.frequency == part.0 && part.1 < last.part && part.1 == 1 && last.part > 2 {
+                    let is_back = |stamp: &Stamp| *stamp == Stamp::Plain(Civil::new(years[next - 1], part));
+                    let starts_again = match is_financial {
+                        true => joined.stamps.iter().rev().take(12).any(is_back),
+                        false => last.frequency == part.0 && part.1 == 1 && last.part > 2,
+                    };
+                    if starts_again {
                         continue;
                     }
                     Civil::new(years[next - 1], part)
@@ -203,6 +228,9 @@ impl<'a> Axis<'a> {
         }
         // A lane that says `M2` or `May` throughout is a key, not a part of the date.
         let varies = Codes::of(joined.steps.iter().map(|&step| view.get(step, lane).text())).count > 1;
+        if is_financial {
+            joined.stamps.iter_mut().for_each(|stamp| *stamp = stamp.in_financial_year());
+        }
         (parts > others && (varies || counted.is_some())).then_some(joined)
     }
 
@@ -218,7 +246,9 @@ impl<'a> Axis<'a> {
             return None;
         }
         // `1999Feb` beside `1999-02-28` says the frequency outright.
-        let explicit = matches!(self.stamps[0], Stamp::Plain(civil) if civil.frequency != Daily);
+        let explicit = matches!(self.stamps[0], Stamp::Plain(civil) if civil.frequency.is_calendar());
+        // A day beside a year and a week says on which day the week ends.
+        let is_week = matches!(self.stamps[0], Stamp::Plain(Civil { frequency: Weekly(_), .. }));
         let nearest = self.headers(lane).next().map(Heading::of);
         let dates_vintages = nearest.is_some_and(|heading| heading.is_vintage() || heading.is_valid_to());
         // A column of years within a transposed table, such as each series' base year.
@@ -233,6 +263,7 @@ impl<'a> Axis<'a> {
             (named && distinct > 1.0 && (self.lanes.len() > 1 || !self.is_headed(lane, Heading::is_year)), 16.0),
             (named, 1.02),
             (explicit, 1.01),
+            (is_week, 0.9),
             (numeric && !named, 0.9),
             (self.view.across, 0.6),
             (self.prefixed, 0.05),
@@ -258,75 +289,4 @@ impl<'a> Axis<'a> {
         let cells: Vec<String> = self.lanes.iter().map(|&lane| self.view.get(step, lane).label()).collect();
         cells.join(" ").trim().to_owned()
     }
-
-    /// The period of each step, at the frequency that their spacing shows.
-    pub(super) fn periods(&self, options: &ReadOptions) -> Result<Vec<Period>> {
-        let cell = |at: usize| (self.view.place(self.steps[at], self.lanes[0]), self.written(self.steps[at]));
-        // Local midnight east of Greenwich is the evening before in UTC.
-        let first = self.written(self.steps[0]);
-        if ["T2", " 2"].iter().any(|hour| first.get(10..12) == Some(hour))
-            && ["Z", "UTC", "+00:00"].iter().any(|zone| first.ends_with(zone))
-        {
-            runtime::warn(format!(
-                "`{first}` is taken for the day that it names; if it is midnight elsewhere, each date is a day early"
-            ));
-        }
-        Ok(calendar::spaced(&resolved(&self.stamps, cell)?, options.frequency))
-    }
-}
-
-/// The periods as they are written. `cell` gives the place and the text of a stamp, for messages.
-pub(super) fn resolved(stamps: &[Stamp], cell: impl Fn(usize) -> (String, String)) -> Result<Vec<Period>> {
-    match calendar::resolve(stamps) {
-        Ok((periods, reading)) => {
-            let how = match reading {
-                Reading::Serial => "a spreadsheet's day numbers",
-                Reading::FinancialYears => "financial years, each dated by the year it starts in",
-                _ => return Ok(periods),
-            };
-            runtime::warn(format!("the dates are taken for {how}: `{}` is {}", cell(0).1, periods[0]));
-            Ok(periods)
-        }
-        Err(Doubt::Invalid(at)) => Err(not_a_date(&cell(at).0, &cell(at).1)),
-        Err(Doubt::Ambiguous { position, readings }) => {
-            let (place, text) = cell(position);
-            let [first, second] = readings.map(|(reading, period)| match pattern(reading, stamps[position], &text) {
-                Some(pattern) => format!("{period} with #{{ date_format: \"{pattern}\" }}"),
-                None => period.to_string(),
-            });
-            let doubt = if matches!(stamps[position], Stamp::Triple { .. }) {
-                "day or month first"
-            } else {
-                "months or quarters"
-            };
-            bail!(
-                "{place}: the date `{text}` is ambiguous ({doubt}), and no other date tells: it is {first}, or {second}"
-            )
-        }
-    }
-}
-
-pub(super) fn not_a_date(place: &str, text: &str) -> Error {
-    Error::new(format!(
-        "{place}: {} is not a date, or not one written like the others; correct it, give the option `date_format`, \
-         or leave the line out with `first_line` or `last_line`",
-        RawCell::Text(text).quoted()
-    ))
-}
-
-/// The `date_format` that gives this reading of a cell.
-fn pattern(reading: Reading, stamp: Stamp, text: &str) -> Option<String> {
-    let mark: String = text.chars().find(|c| !c.is_ascii_digit()).into_iter().collect();
-    let year = if matches!(stamp, Stamp::Triple { numbers: [.., ..100], .. }) { "%y" } else { "%Y" };
-    let year_leads = text.bytes().take_while(u8::is_ascii_digit).count() >= 4;
-    let part = if reading == Reading::Months { "%m" } else { "%q" };
-    let fields = match reading {
-        Reading::DayFirst => vec!["%d", "%m", year],
-        Reading::MonthFirst => vec!["%m", "%d", year],
-        Reading::YearFirst => vec![year, "%m", "%d"],
-        Reading::Months | Reading::Quarters if year_leads => vec![year, part],
-        Reading::Months | Reading::Quarters => vec![part, year],
-        _ => return None,
-    };
-    Some(fields.join(&mark))
 }

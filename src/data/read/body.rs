@@ -1,10 +1,11 @@
 //! Where a table begins and ends, and the checks that nothing in or around it is passed over unseen.
 
 use super::ReadOptions;
-use super::axis::{Axis, not_a_date};
+use super::axis::Axis;
 use super::grid::{Grid, RawCell};
 use super::keys::Codes;
 use super::number::{self, Token};
+use super::periods::not_a_date;
 use super::stamp::{self, Stamper};
 use super::words::Heading;
 use crate::error::bail;
@@ -40,7 +41,12 @@ impl Axis<'_> {
     /// A further column of dates starts a table if it is headed as dates or not at all. An `expiry` only describes rows.
     pub(super) fn side_by_side(&self, options: &ReadOptions) -> Result<Vec<Self>> {
         let view = self.view;
-        if view.across || self.lanes.len() > 1 || options.date_column.is_some() || !options.columns.is_empty() {
+        if view.across
+            || self.lanes.len() > 1
+            || self.start.is_some()
+            || options.date_column.is_some()
+            || !options.columns.is_empty()
+        {
             return Ok(Vec::new());
         }
         let (stamper, numbers) = (Stamper::new(options.date_format.as_deref())?, count_numbers(view.grid));

@@ -37,7 +37,7 @@ impl Reading {
             _ => None,
         };
         match stamp {
-            Stamp::Plain(civil) => Some(civil),
+            Stamp::Plain(civil) | Stamp::Financial(civil) => Some(civil),
             Stamp::Triple { numbers: [a, b, c], mark } => match self {
                 DayFirst => Some(Civil::day(c, b, a)),
                 MonthFirst => Some(Civil::day(c, a, b)),
@@ -173,7 +173,8 @@ pub(super) fn spaced(periods: &[Period], wanted: Option<Frequency>) -> Vec<Perio
             break;
         }
         let found = spacing(&of_kind).unwrap_or(written);
-        let finer = wanted.filter(|&wanted| found < wanted && wanted <= written && !matches!(wanted, Weekly(_)));
+        let finer =
+            wanted.filter(|&wanted| found < wanted && wanted <= written && (wanted.is_calendar() || wanted == Daily));
         for period in periods.iter_mut().filter(|period| period.frequency() == written) {
             *period = period.last_at(finer.unwrap_or(found));
         }

@@ -41,7 +41,7 @@ impl<'a> Columns<'a> {
             axis.other_lanes().for_each(|column| tallies[column].add(axis.view, (row, column), options));
         }
         let numeric: Vec<usize> = axis.other_lanes().filter(|&column| tallies[column].numbers > 0).collect();
-        let header = Header::find(axis, &numeric);
+        let header = Header::find(axis, &numeric).past_flags(&numeric);
         let width = header.width().unwrap_or(grid.rows[axis.steps[0]].filled());
         check_ending(grid, &axis.steps, width, options)?;
         let mut table =
@@ -110,13 +110,31 @@ impl<'a> Columns<'a> {
         self.check_overflow()
     }
 
-    /// Numbers beyond the header's last column mean that a separator inside a cell has pushed the rest along.
-    fn check_overflow(&self) -> Result<()> {
+    /// Numbers beyond the header's last column mean that a separator inside a cell has pushed the rest along,
+    /// unless they stand apart in a few rows, as a sum left beside a table does.
+    fn check_overflow(&mut self) -> Result<()> {
         let Some(width) = self.header.width() else { return Ok(()) };
-        let beyond = (width..self.axis.block.end)
-            .filter(|&column| self.tallies[column].numbers > 0 && self.header.aliases(column).is_empty());
-        let rows =
-            beyond.filter_map(|column| self.axis.steps.iter().find(|&&row| !self.grid.get(row, column).is_empty()));
+        let is_unnamed = |&column: &usize| self.tallies[column].numbers > 0 && self.header.aliases(column).is_empty();
+        let (grid, steps) = (self.grid, &self.axis.steps);
+        let first_row = |column: usize| steps.iter().find(|&&row| !grid.get(row, column).is_empty());
+        let is_stray = |&column: &usize| {
+            let is_blank = |column: usize| self.tallies[column].numbers + self.tallies[column].texts == 0;
+            let is_padded =
+                |&row: &usize| self.header.row.is_some_and(|header| grid.rows[row].fields <= grid.rows[header].fields);
+            let gap = (width..column).take_while(|&column| is_blank(column)).count();
+            let stands_apart = gap > 1 || (gap == 1 && first_row(column).is_some_and(is_padded));
+            stands_apart && 2 * self.tallies[column].numbers <= steps.len()
+        };
+        let (strays, beyond): (Vec<usize>, Vec<usize>) =
+            (width..self.axis.block.end).filter(is_unnamed).partition(is_stray);
+        if let Some((&row, &column)) = strays.first().and_then(|column| first_row(*column).zip(Some(column))) {
+            runtime::warn(format!(
+                "the number at {} stands apart, under no header, and is left out",
+                grid.place(row, column)
+            ));
+        }
+        self.values.retain(|column| strays.binary_search(column).is_err());
+        let rows = beyond.into_iter().filter_map(first_row);
         match rows.min() {
             Some(&row) if self.grid.separator.is_some() => bail!(
                 "{} has {} cells but the header has {width}; if a number holds the separator, as in 1,234 or 1,5, \

@@ -1,13 +1,13 @@
 //! From a file's tables to a Frame.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use super::axis::Axis;
 use super::calendar::{alike, spacing};
 use super::down::Columns;
 use super::grid::Grid;
-use super::keys::{self, Codes};
-use super::raw_series::{self, RawSeries};
+use super::naming::{aliases, distinct_names, share_no_aliases, warn_of_respellings};
+use super::raw_series::{self, Point, RawSeries};
 use super::sheets::{self, Sheet};
 use super::{ReadOptions, across};
 use crate::data::{Column, Frame, Frequency, Period, Series};
@@ -55,21 +55,34 @@ pub(super) fn read(grids: &[Grid], options: &ReadOptions) -> Result<Frame> {
 
 /// The series of sheets that have one frequency.
 fn columns(mut sheets: Vec<Sheet>, options: &ReadOptions) -> Result<Vec<Column>> {
-    // Sheets are joined as long as their series have different names.
-    let (mut columns, mut taken, mut passed_over) = (Vec::new(), HashSet::new(), Vec::new());
+    // Sheets are joined as long as series of one name agree wherever both have a value.
+    let (mut columns, mut taken, mut passed_over) = (Vec::<Column>::new(), HashMap::<String, usize>::new(), Vec::new());
+    let mut extended = Vec::new();
     for sheet in &mut sheets {
         let names = distinct_names(sheet);
-        if names.iter().any(|name| taken.contains(name)) {
+        let conflicts = |(track, name): (&RawSeries, &String)| {
+            let Some(known) = taken.get(name).map(|&at| &columns[at].series) else { return false };
+            let differs = |point: &Point| known.get(point.date).is_some_and(|value| value != point.value);
+            track.points.iter().any(|point| point.date.frequency() != known.frequency() || differs(point))
+        };
+        if sheet.tracks.iter().zip(&names).any(conflicts) {
             passed_over.push(sheet.name().to_owned());
             continue;
         }
-        taken.extend(names.iter().cloned());
         if sheet.tracks.iter().any(|track| track.keys.len() > 1) {
             warn_of_respellings(&names);
         }
         for (track, name) in sheet.tracks.iter_mut().zip(names) {
             let series = sheets::within(sheet.view.grid, || track.series(&name, sheet.view, options))?;
-            let series = options.frequency.map_or(Ok(series.clone()), |wanted| converted(&series, wanted))?;
+            if let Some(&at) = taken.get(&name) {
+                let whole = continued(&columns[at].series, &series)?;
+                if whole.span() != columns[at].series.span() {
+                    extended.push(name);
+                }
+                columns[at].series = whole;
+                continue;
+            }
+            taken.insert(name.clone(), columns.len());
             let (aliases, units) = (aliases(track, &name), track.units.clone());
             columns.push(Column { aliases, code: track.code, units, ..Column::new(name, series) });
             track.points = Vec::new();
@@ -77,12 +90,43 @@ fn columns(mut sheets: Vec<Sheet>, options: &ReadOptions) -> Result<Vec<Column>>
     }
     if !passed_over.is_empty() {
         runtime::warn(format!(
-            "sheet `{}` is read, but not {}, with series of the same names; choose with the option `sheet`",
+            "sheet `{}` is read, but not {}, with other values under the same names; choose with the option `sheet`",
             sheets[0].name(),
             list(&passed_over)
         ));
     }
+    if !extended.is_empty() {
+        let names = list(&extended);
+        runtime::warn(format!("continued from one sheet to another: {names}; the option `sheet` reads one alone"));
+    }
+    share_no_aliases(&mut columns);
+    let business = are_business_days(columns.iter().map(|column| &column.series)).then_some(Frequency::BusinessDaily);
+    if let Some(wanted) = options.frequency.or(business) {
+        for column in &mut columns {
+            column.series = converted(&column.series, wanted)?;
+        }
+    }
     Ok(columns)
+}
+
+/// One series from its parts on two sheets.
+fn continued(first: &Series, second: &Series) -> Result<Series> {
+    let spans = [first, second].into_iter().filter_map(Series::span);
+    let Some((start, end)) = spans.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))) else { return Ok(first.clone()) };
+    raw_series::check_periods([(start, end)].into_iter())?;
+    Series::new(start, start.through(end).map(|date| first.get(date).unwrap_or_else(|| second.at(date))).collect())
+}
+
+/// Whether no series has a weekend, and one runs on from Friday to Monday at least twice.
+pub(super) fn are_business_days<'a>(mut all: impl Iterator<Item = &'a Series> + Clone) -> bool {
+    let on_weekdays = |series: &Series| {
+        series.frequency() == Frequency::Daily && series.observations().all(|(date, _)| !date.is_weekend())
+    };
+    let crosses_weekends = |series: &Series| {
+        let is_before_one = |date: Period| (date + 1).is_weekend() && series.get(date + 3).is_some();
+        series.observations().filter(|(date, _)| is_before_one(*date)).nth(1).is_some()
+    };
+    all.clone().all(on_weekdays) && all.any(crosses_weekends)
 }
 
 fn tracks(axis: &Axis, options: &ReadOptions) -> Result<Vec<RawSeries>> {
@@ -93,51 +137,7 @@ fn tracks(axis: &Axis, options: &ReadOptions) -> Result<Vec<RawSeries>> {
         [] => down(axis)?,
         tables => tables.iter().map(down).collect::<Result<Vec<_>>>()?.concat(),
     };
-    Ok(raw_series::folded(tracks))
-}
-
-/// The tracks' names. Those that nothing tells apart are numbered, so that asking for the bare name is an error.
-fn distinct_names(sheet: &mut Sheet) -> Vec<String> {
-    let mut names = keys::names(&sheet.tracks);
-    let codes = Codes::of(names.iter());
-    let mut totals = vec![0; codes.count];
-    codes.ids.iter().for_each(|&id| totals[id as usize] += 1);
-    let (mut seen, mut shared) = (vec![0; codes.count], Vec::new());
-    for ((name, track), id) in names.iter_mut().zip(&mut sheet.tracks).zip(codes.ids.iter().map(|&id| id as usize)) {
-        if totals[id] > 1 {
-            seen[id] += 1;
-            shared.extend((seen[id] == 1).then(|| name.clone()));
-            track.aliases.push(name.clone());
-            *name = format!("{name} ({})", seen[id]);
-        }
-    }
-    if let Some(first) = shared.first() {
-        runtime::warn(format!(
-            "several series are called {}; they are numbered in order, as `{first} (1)`",
-            list(&shared)
-        ));
-    }
-    names
-}
-
-/// A key that is mistyped in some rows splits its series in two.
-fn warn_of_respellings(names: &[String]) {
-    let plain = |name: &String| name.trim_end_matches(['.', '*']).to_lowercase().replace(' ', "");
-    let codes = Codes::of(names.iter().map(plain));
-    let firsts = codes.firsts();
-    if let Some((at, &id)) = codes.ids.iter().enumerate().find(|&(at, &id)| firsts[id as usize] != at) {
-        runtime::warn(format!(
-            "`{}` and `{}` are read as two series, though their names hardly differ",
-            names[firsts[id as usize]], names[at]
-        ));
-    }
-}
-
-fn aliases(track: &RawSeries, name: &str) -> Vec<String> {
-    let labels = track.keys.iter().chain(&track.aliases);
-    let all = labels.flat_map(|label| [label.as_str()].into_iter().chain(keys::names_within(label)));
-    let mut seen = HashSet::from([name, ""]);
-    all.filter(|alias| seen.insert(alias)).map(str::to_owned).collect()
+    raw_series::folded(tracks, axis.financial_years().is_some(), options)
 }
 
 /// Means at a coarser frequency. A series that already has that spacing, such as a quarterly one among months, is
@@ -145,6 +145,9 @@ fn aliases(track: &RawSeries, name: &str) -> Vec<String> {
 fn converted(series: &Series, wanted: Frequency) -> Result<Series> {
     if alike(series.frequency(), wanted) {
         return Ok(series.clone());
+    }
+    if wanted >= Frequency::BusinessDaily {
+        return series.at_frequency(wanted);
     }
     let dates: Vec<Period> = series.observations().map(|(date, _)| date).collect();
     if spacing(&dates) != Some(wanted) && (dates.len() > 1 || series.frequency() != Frequency::Daily) {

@@ -86,6 +86,8 @@ pub(super) struct Grid {
     pub(super) separator: Option<u8>,
     /// The last row runs into the end of the file, with no line end.
     pub(super) open_ended: bool,
+    /// A workbook that numbers its days from 1904, as old Macs did.
+    pub(super) counts_from_1904: bool,
 }
 
 pub(super) fn check_cells(count: usize) -> Result<()> {
@@ -174,6 +176,13 @@ impl Grid {
     /// "line 12", or "row 12" in a workbook.
     pub(super) fn line(&self, row: usize) -> String {
         format!("{} {}", if self.separator.is_some() { "line" } else { "row" }, self.rows[row].line)
+    }
+
+    /// Advice for a fault in `row` that may come of a second table, if blank lines part it from `earlier`.
+    pub(super) fn second_table(&self, earlier: usize, row: usize) -> Option<String> {
+        let start = (earlier + 1..=row).rfind(|&row| self.rows[row].follows_blank)?;
+        let line = self.line(start);
+        Some(format!("if a second table begins at {line}, choose one with the options `first_line` and `last_line`"))
     }
 
     pub(super) fn place(&self, row: usize, column: usize) -> String {

@@ -1,5 +1,7 @@
 //! The rows above a column of dates: which of them names the columns, and what the others add.
 
+use std::collections::{HashMap, HashSet};
+
 use super::axis::Axis;
 use super::grid::{Grid, RawCell};
 use super::keys::Codes;
@@ -10,6 +12,8 @@ use crate::{Error, Result};
 
 /// How many rows above the first date may belong to the header.
 const DEPTH: usize = 60;
+/// How many rows above a name may hold its first words.
+const STACK: usize = 8;
 
 pub(super) struct Header<'a> {
     grid: &'a Grid,
@@ -17,7 +21,7 @@ pub(super) struct Header<'a> {
     rows: std::ops::Range<usize>,
     /// The row of names, if there is one.
     pub(super) row: Option<usize>,
-    /// 1 if the names start above the second column, as R writes a table with row names.
+    /// 1 if the names start above the second column, as R writes a table with row names, or above flags.
     shift: usize,
 }
 
@@ -65,6 +69,17 @@ impl<'a> Header<'a> {
         Self { grid, date_column, rows, row: above.or(row), shift: usize::from(above.is_some()) }
     }
 
+    /// Where each name spans a column of flags and then one of values, the names moved on to the values.
+    pub(super) fn past_flags(self, numeric: &[usize]) -> Self {
+        let follows_name = |&column: &usize| {
+            let flags = column.saturating_sub(1);
+            let is_flags = flags > self.date_column && numeric.binary_search(&flags).is_err();
+            is_flags && self.cell(column).is_empty() && !self.cell(flags).is_empty()
+        };
+        let moves = self.shift == 0 && numeric.len() > 1 && numeric.iter().all(follows_name);
+        Self { shift: self.shift + usize::from(moves), ..self }
+    }
+
     pub(super) fn cell(&self, column: usize) -> RawCell<'a> {
         self.row.zip(column.checked_sub(self.shift)).map_or(RawCell::Empty, |(row, column)| self.grid.get(row, column))
     }
@@ -101,7 +116,59 @@ impl<'a> Header<'a> {
         let rows = self.other_rows().filter(|&row| !Heading::of(self.grid.get(row, self.date_column)).is_property());
         let cells =
             rows.map(|row| self.grid.get(row, column)).filter(|&entry| number::token(entry, &[]) == Token::Text);
-        cells.filter(|&entry| super::stamp::parse(entry).is_none()).map(RawCell::label).collect()
+        let stacked = Some(self.stack(column)).filter(|words| words.len() > 1).map(|words| words.join(" "));
+        cells.filter(|&entry| super::stamp::parse(entry).is_none()).map(RawCell::label).chain(stacked).collect()
+    }
+
+    /// The rows straight above the names that may hold their first words, nearest first.
+    fn stacked_rows(&self) -> impl Iterator<Item = usize> + '_ {
+        let names = self.row.filter(|&row| row > 0 && self.grid.get(row - 1, self.date_column).is_empty()).unwrap_or(0);
+        let adjoins = |&row: &usize| {
+            !self.grid.rows[row + 1].follows_blank && !Heading::of(self.grid.get(row, self.date_column)).is_property()
+        };
+        (0..names).rev().take(STACK).take_while(adjoins)
+    }
+
+    /// The words that run down a column to its name, with the name.
+    fn stack(&self, column: usize) -> Vec<String> {
+        let cells = self.stacked_rows().map(|row| self.grid.get(row, column)).take_while(|cell| !cell.is_empty());
+        let mut words: Vec<String> = [self.cell(column)].into_iter().chain(cells).map(RawCell::label).collect();
+        words.retain(|word| !word.is_empty());
+        words.reverse();
+        words
+    }
+
+    /// Whether a row's cells are merged across columns, if it has blanks between them: most then span a name that
+    /// another also does.
+    fn is_merged(&self, row: usize, columns: &[usize], names: &Codes) -> Option<bool> {
+        let first = columns.iter().position(|&column| !self.grid.get(row, column).is_empty())?;
+        let positions: Vec<usize> = (first..columns.len()).collect();
+        let spans: Vec<&[usize]> =
+            positions.chunk_by(|_, &next| self.grid.get(row, columns[next]).is_empty()).collect();
+        let (firsts, mut is_shared) = (names.firsts(), vec![false; names.count]);
+        let span_of = |position: usize| spans.partition_point(|span| span[0] <= position);
+        for (position, &id) in names.ids.iter().enumerate() {
+            is_shared[id as usize] |= span_of(position) != span_of(firsts[id as usize]);
+        }
+        let wide = || spans.iter().filter(|span| span.len() > 1);
+        let sharing =
+            wide().filter(|span| span.iter().any(|&position| is_shared[names.ids[position] as usize])).count();
+        (spans.len() > 1 && wide().count() > 0).then(|| 2 * sharing > wide().count())
+    }
+
+    /// Where names run down several rows, gives all its words to each whose last could mean another column.
+    fn complete(&self, names: &mut [String], columns: &[usize]) {
+        let codes = Codes::of(names.iter());
+        let kinds: Vec<bool> = self.stacked_rows().filter_map(|row| self.is_merged(row, columns, &codes)).collect();
+        let stacks: Vec<Vec<String>> = columns.iter().map(|&column| self.stack(column)).collect();
+        let mut holders: HashMap<&String, usize> = HashMap::new();
+        stacks.iter().flat_map(HashSet::<&String>::from_iter).for_each(|word| *holders.entry(word).or_default() += 1);
+        let is_stacked = kinds.contains(&false) || (kinds.is_empty() && codes.repeats() == 0);
+        for (name, stack) in names.iter_mut().zip(&stacks).filter(|_| is_stacked) {
+            if holders.get(name).is_some_and(|&count| count > 1) {
+                *name = stack.join(" ");
+            }
+        }
     }
 
     /// The units that rows above a column give, or nothing.
@@ -114,6 +181,7 @@ impl<'a> Header<'a> {
     /// The name of each column. Those that share one also take the text of the rows that tell them apart.
     pub(super) fn names(&self, columns: &[usize]) -> Vec<String> {
         let mut names: Vec<String> = columns.iter().map(|&column| self.cell(column).label()).collect();
+        self.complete(&mut names, columns);
         for row in self.other_rows() {
             let groups = Codes::of(names.iter());
             if groups.repeats() == 0 {

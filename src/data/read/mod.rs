@@ -1,7 +1,8 @@
 //! Reading files as people have them.
 //!
-//! Bytes become a grid of cells (`text`, `workbook`). The dates are found in it (`axis`) and understood (`stamp`,
-//! `calendar`). The table around them gives raw series (`down`, `across`), which become a Frame or vintages.
+//! Bytes become a grid of cells (`text`, `workbook`, `matlab`). The dates are found in it (`axis`) and understood
+//! (`stamp`, `calendar`, `financial`). The table around them gives raw series (`down`, `across`), which become a Frame
+//! or vintages.
 //! No rule is about one publisher; where the rules leave doubt, the reader stops and names the option that settles it.
 
 mod across;
@@ -10,13 +11,22 @@ mod body;
 mod calendar;
 mod context;
 mod down;
+mod east_asian;
+mod encoding;
 mod file;
+mod financial;
+mod footnotes;
 mod frame;
 mod grid;
 mod header;
 mod keys;
+mod mat_file;
+mod matlab;
+mod midnight;
+mod naming;
 mod number;
 mod options;
+mod periods;
 mod raw_series;
 mod records;
 mod sheets;
@@ -24,7 +34,9 @@ mod stamp;
 #[cfg(test)]
 mod tests;
 mod text;
+mod undated;
 mod vintages;
+mod weeks;
 mod words;
 mod workbook;
 
@@ -39,7 +51,7 @@ pub(crate) use records::Records;
 use super::{Frame, Series};
 use crate::Result;
 
-/// The time series in a CSV, TSV, xlsx, xls or ods file, whether wide, long or transposed.
+/// The time series in a CSV, TSV, xlsx, xls, ods or MATLAB file, whether wide, long or transposed.
 ///
 /// ```
 /// let data = fancast::data::read_data("data/us_monthly.csv", &Default::default())?;

@@ -2,8 +2,8 @@
 
 use super::ReadOptions;
 use super::grid::{RawCell, View};
-use crate::Result;
 use crate::error::bail;
+use crate::{Result, runtime};
 
 /// What a cell is when taken as a value.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -17,10 +17,45 @@ pub(super) enum Token {
     },
 }
 
-const MISSING: [&str; 27] = [
-    "na", "n/a", "n.a.", "n.a", "#n/a", "#na", "#n/a n/a", "#nv", "nan", "<na>", "(na)", "null", "none", "nd", "n.d.",
-    "nc", "no data", "missing", "x", "(x)", "[x]", "[c]", "[u]", "[z]", "(d)", "/", "*",
+const MISSING: [&str; 36] = [
+    "na",
+    "n/a",
+    "n.a.",
+    "n.a",
+    "#n/a",
+    "#na",
+    "#n/a n/a",
+    "#nv",
+    "nan",
+    "<na>",
+    "(na)",
+    "null",
+    "none",
+    "nd",
+    "n.d.",
+    "nc",
+    "no data",
+    "missing",
+    "x",
+    "(x)",
+    "[x]",
+    "[c]",
+    "[u]",
+    "[z]",
+    "(d)",
+    "/",
+    "*",
+    "**",
+    "***",
+    "(s)",
+    "(c)",
+    "[w]",
+    "×",
+    "k.a.",
+    "not available",
+    "not applicable",
 ];
+const DASHES: [&str; 5] = ["-", "–", "—", "−", "－"];
 
 pub(super) fn token(entry: RawCell, missing: &[String]) -> Token {
     match entry {
@@ -55,12 +90,28 @@ fn written(text: &str) -> Token {
     let (point, comma) = (with_mark(bare, '.'), with_mark(bare, ','));
     if point.or(comma).is_some() {
         Token::Number { point, comma }
-    } else if bare.chars().all(|c| ".:-–—−…·".contains(c)) && (!bare.is_empty() || text.is_empty())
+    } else if bare.chars().all(|c| ".:-–—−－…·".contains(c)) && (!bare.is_empty() || text.is_empty())
         || MISSING.iter().any(|mark| mark.eq_ignore_ascii_case(text))
+        || is_not_something(text)
     {
         Token::Missing
     } else {
         Token::Text
+    }
+}
+
+/// Most languages shorten "not available" or "without data" as `n/e`, `n.p.` or `s/d` do.
+fn is_not_something(text: &str) -> bool {
+    let letters = |letters: &[u8]| matches!(letters, [b'n' | b'N' | b's' | b'S', b'.' | b'/', last] if last.is_ascii_alphabetic());
+    text.len() <= 5 && letters(text.replace(' ', "").trim_end_matches('.').as_bytes())
+}
+
+/// What a cell is as a value of a series, where a mark may stand for zero.
+fn value_token(entry: RawCell, options: &ReadOptions) -> Token {
+    let is_like = |mark: &str, text: &str| mark == text || (DASHES.contains(&mark) && DASHES.contains(&text));
+    match entry {
+        RawCell::Text(text) if options.zero.iter().any(|mark| is_like(mark, text)) => token(RawCell::Number(0.0), &[]),
+        _ => token(entry, &options.missing),
     }
 }
 
@@ -118,6 +169,12 @@ pub(super) struct Tally {
     /// Like `1,234` and like `1.234`.
     doubtful_comma: Option<Spot>,
     doubtful_point: Option<Spot>,
+    /// A dash after a number, and whether some numbers have a sign, are above zero, or are zero.
+    dash: Option<Spot>,
+    has_sign: bool,
+    has_rise: bool,
+    has_zero: bool,
+    first_number: Option<Spot>,
 }
 
 impl Tally {
@@ -128,11 +185,23 @@ impl Tally {
     }
 
     pub(super) fn add(&mut self, view: View, (step, lane): Spot, options: &ReadOptions) {
-        match token(view.get(step, lane), &options.missing) {
-            Token::Missing => {}
+        let entry = view.get(step, lane);
+        match value_token(entry, options) {
+            Token::Missing => {
+                let is_dash = |text: &str| {
+                    DASHES.contains(&text) && !options.missing.iter().any(|mark| DASHES.contains(&&**mark))
+                };
+                if self.numbers > 0 && is_dash(&entry.text()) {
+                    self.dash.get_or_insert((step, lane));
+                }
+            }
             Token::Text => self.texts += 1,
             Token::Number { point, comma } => {
                 self.numbers += 1;
+                self.first_number.get_or_insert((step, lane));
+                let value = point.or(comma).unwrap_or_default();
+                self.has_sign |= value < 0.0 || matches!(entry, RawCell::Text(text) if text.starts_with('+'));
+                (self.has_rise, self.has_zero) = (self.has_rise || value > 0.0, self.has_zero || value == 0.0);
                 let first = match (point, comma) {
                     (_, None) => &mut self.only_point,
                     (None, _) => &mut self.only_comma,
@@ -149,8 +218,10 @@ impl Tally {
 /// Reads the values of one table with one decimal mark.
 pub(super) struct Values<'a> {
     view: View<'a>,
-    missing: &'a [String],
+    options: &'a ReadOptions,
     comma: bool,
+    /// The first row that has a number.
+    first_row: usize,
 }
 
 impl<'a> Values<'a> {
@@ -181,20 +252,33 @@ impl<'a> Values<'a> {
             }
             (None, _, comma) => comma.is_some(),
         };
-        Ok(Self { view, missing: &options.missing, comma })
+        if let Some(spot) = first(|tally| tally.dash.filter(|_| tally.has_sign && tally.has_rise && !tally.has_zero)) {
+            runtime::warn(format!(
+                "{} is read as missing, but among signed changes with no 0 it probably means zero; \
+                 say which with #{{ zero: \"-\" }} or #{{ missing: \"-\" }}",
+                shown(spot)
+            ));
+        }
+        let rows = tallies.iter().filter_map(|tally| tally.first_number);
+        let first_row = rows.map(|(step, lane)| if view.across { lane } else { step }).min().unwrap_or(0);
+        Ok(Self { view, options, comma, first_row })
     }
 
     /// The number in a cell of the series with this name, unless it is missing.
     pub(super) fn get(&self, step: usize, lane: usize, name: &str) -> Result<Option<f64>> {
         let entry = self.view.get(step, lane);
-        let advice = match token(entry, self.missing) {
+        let advice = match value_token(entry, self.options) {
             Token::Missing => return Ok(None),
             Token::Number { comma: Some(value), .. } if self.comma => return Ok(Some(value)),
             Token::Number { point: Some(value), .. } if !self.comma => return Ok(Some(value)),
             Token::Number { .. } => "it has another decimal mark than the option `decimal` gives".to_owned(),
             Token::Text => {
                 let mark: String = entry.text().chars().take(60).collect();
-                format!("correct it, or take it for a missing value with #{{ missing: {mark:?} }}")
+                let mend = format!("correct it, or take it for a missing value with #{{ missing: {mark:?} }}");
+                // A header stands within a few lines of the blank above it.
+                let row = if self.view.across { lane } else { step };
+                let table = self.view.grid.second_table(self.first_row.max(row.saturating_sub(4)), row);
+                table.map_or_else(|| mend.clone(), |table| format!("{table}; otherwise {mend}"))
             }
         };
         let name = if name.is_empty() { String::new() } else { format!(" in {}", RawCell::Text(name).quoted()) };

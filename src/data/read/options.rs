@@ -1,6 +1,6 @@
 //! What a caller can say about a file where the file itself leaves doubt.
 
-use crate::data::Frequency;
+use crate::data::{Frequency, Period};
 
 /// Settles what a file leaves open. Most files need none of it, and an error names the option that it needs.
 ///
@@ -35,6 +35,14 @@ pub struct ReadOptions {
     pub encoding: Option<String>,
     /// Further marks for a missing value, such as `-999`.
     pub missing: Vec<String>,
+    /// Marks that stand for zero, such as `-`.
+    pub zero: Vec<String>,
+    /// The date of the first row of a table that has no dates.
+    pub start: Option<Period>,
+    /// The month, from 1, in which the file's financial years start.
+    pub year_start: Option<usize>,
+    /// Whether a financial year written `2016` is the one that ends in 2016, not the one that starts then.
+    pub year_named_by_end: Option<bool>,
     /// What to do with different values for one date.
     pub duplicates: Duplicates,
     /// The first line to read, from 1.

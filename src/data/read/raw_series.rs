@@ -1,7 +1,7 @@
 //! A series as a file holds it, and its way to a Series: one frequency, one value for each date.
 
 use super::grid::View;
-use super::{Duplicates, ReadOptions, stamp};
+use super::{Duplicates, ReadOptions, financial, stamp};
 use crate::data::{Frequency, Period, Series};
 use crate::error::{bail, ensure};
 use crate::{Result, limits, runtime};
@@ -62,6 +62,7 @@ impl RawSeries {
         let mut values = vec![f64::NAN; (last - first + 1) as usize];
         for same in self.points.chunk_by(|a, b| a.date == b.date) {
             let place = |point: &Point| view.place(point.step as usize, point.lane as usize);
+            let row = |point: &Point| if view.across { point.lane } else { point.step } as usize;
             values[(same[0].date - first) as usize] = match (
                 same.iter().find(|point| point.value != same[0].value),
                 options.duplicates,
@@ -72,12 +73,15 @@ impl RawSeries {
                 (Some(other), Duplicates::Refuse) => bail!(
                     "`{name}` has two values for {}: {} at {} and {} at {}; choose with #{{ duplicates: \"last\" }} \
                      (or \"first\" or \"mean\"), name the columns that tell series apart with `keys`, \
-                     or use `read_vintages` if they are vintages",
+                     or use `read_vintages` if they are vintages{}",
                     other.date,
                     same[0].value,
                     place(&same[0]),
                     other.value,
-                    place(other)
+                    place(other),
+                    view.grid
+                        .second_table(row(&same[0]), row(other))
+                        .map_or_else(String::new, |more| format!("; {more}"))
                 ),
             };
         }
@@ -99,7 +103,7 @@ fn warn_of_placeholder(name: &str, values: &[f64]) {
 }
 
 /// Turns annual tracks called `Jan` to `Dec`, or `Q1` to `Q4`, into the one monthly or quarterly series that they are.
-pub(super) fn folded(tracks: Vec<RawSeries>) -> Vec<RawSeries> {
+pub(super) fn folded(tracks: Vec<RawSeries>, is_financial: bool, options: &ReadOptions) -> Result<Vec<RawSeries>> {
     let part = |track: &RawSeries| {
         let label = track.keys.last()?;
         // M1 to M4 are money.
@@ -109,7 +113,7 @@ pub(super) fn folded(tracks: Vec<RawSeries>) -> Vec<RawSeries> {
         (annual && part.0 >= Frequency::Quarterly).then_some(part)
     };
     if super::keys::Codes::of(tracks.iter().filter_map(part)).count < 4 {
-        return tracks;
+        return Ok(tracks);
     }
     let (parts, mut others): (Vec<RawSeries>, Vec<RawSeries>) =
         tracks.into_iter().partition(|track| part(track).is_some());
@@ -122,6 +126,11 @@ pub(super) fn folded(tracks: Vec<RawSeries>) -> Vec<RawSeries> {
         let redated = |point: &Point| Point { date: point.date.first_at(frequency) + i64::from(part - 1), ..*point };
         whole.points.extend(track.points.iter().map(redated));
     }
+    let mut points: Vec<&mut Point> = joined.iter_mut().flat_map(|track| &mut track.points).collect();
+    points.sort_by_key(|point| (point.step, point.lane));
+    let mut dates: Vec<Period> = points.iter().map(|point| point.date).collect();
+    financial::to_calendar(&mut dates, is_financial, parts[0].keys.last().map_or("", String::as_str), options)?;
+    points.into_iter().zip(dates).for_each(|(point, date)| point.date = date);
     joined.append(&mut others);
-    joined
+    Ok(joined)
 }

@@ -7,7 +7,7 @@ use super::grid::{Grid, RawCell, View};
 use super::number::{Tally, Values};
 use super::stamp::Stamper;
 use super::words::Heading;
-use super::{ReadOptions, axis, calendar, file};
+use super::{ReadOptions, calendar, file, periods};
 use crate::data::{Frequency, Period};
 use crate::error::{Context, bail, ensure};
 use crate::{Result, runtime};
@@ -121,7 +121,7 @@ impl Records {
             };
             stamps.push(stamp);
         }
-        let written = axis::resolved(&stamps, cell)?;
+        let written = periods::resolved(&stamps, cell)?;
         let is_finer = |periods: &[Period]| {
             let counts = [frequency, periods[0].frequency()]
                 .map(|frequency| super::keys::Codes::of(periods.iter().map(|period| period.last_at(frequency))).count);

@@ -5,9 +5,10 @@ use std::collections::BTreeMap;
 use super::axis::{self, Axis};
 use super::calendar::alike;
 use super::grid::{Grid, RawCell, View};
+use super::number::{self, Token};
 use super::raw_series::{Point, RawSeries};
 use super::words::Heading;
-use super::{ReadOptions, stamp};
+use super::{ReadOptions, stamp, undated};
 use crate::data::Frequency;
 use crate::error::{bail, list};
 use crate::{Error, Result, runtime};
@@ -41,7 +42,10 @@ pub(super) fn read<'a>(
 ) -> Result<Vec<Sheet<'a>>> {
     let mut axes = Vec::new();
     for grid in grids.iter().filter(|grid| grid.rows.len() > 1) {
-        axes.extend(axis::locate(grid, across, options)?);
+        axes.extend(match options.start {
+            Some(start) => undated::axis(grid, start, options)?,
+            None => axis::locate(grid, across, options)?,
+        });
     }
     if axes.iter().any(|axis| axis.stamps.iter().any(|stamp| *stamp != axis.stamps[0])) {
         axes.retain(|axis| axis.stamps.iter().any(|stamp| *stamp != axis.stamps[0]));
@@ -53,7 +57,7 @@ pub(super) fn read<'a>(
     axes.retain(|axis| 2 * size(axis) > largest || !is_front_matter(axis));
     let (mut sheets, mut faults) = (Vec::new(), Vec::new());
     for axis in &axes {
-        match within(axis.view.grid, || tracks(axis)) {
+        match within(axis.view.grid, || tracks(axis).inspect(|tracks| warn_of_financial_years(axis, tracks))) {
             Ok(tracks) if tracks.iter().all(|track| track.points.is_empty()) => {}
             Ok(tracks) => sheets.push(Sheet { view: axis.view, tracks }),
             Err(error) if error.is_interrupted() || size(axis) == largest => return Err(error),
@@ -65,6 +69,17 @@ pub(super) fn read<'a>(
     }
     faults.into_iter().for_each(|error| runtime::warn(format!("a sheet is left out: {error}")));
     Ok(sheets)
+}
+
+fn warn_of_financial_years(axis: &Axis, tracks: &[RawSeries]) {
+    let is_annual = |track: &RawSeries| track.points.iter().any(|point| point.date.frequency() == Frequency::Annual);
+    if let Some(years) = axis.financial_years().filter(|_| tracks.iter().any(is_annual)) {
+        runtime::warn(format!(
+            "the dates are taken for financial years, each dated by the year it starts in: `{}` is {}",
+            axis.written(axis.steps[0]),
+            years[0]
+        ));
+    }
 }
 
 fn no_dates(grids: &[Grid], options: &ReadOptions) -> Error {
@@ -81,6 +96,9 @@ fn no_dates(grids: &[Grid], options: &ReadOptions) -> Error {
     let sheet = grid.sheet.as_ref().map(|name| format!(" of sheet `{name}`")).unwrap_or_default();
     let advice = match stamp::parse(grid.get(row, 0)) {
         Some(_) => "if those are dates, head their column `date` or give the option `date_column`",
+        None if matches!(number::token(grid.get(row, 0), &[]), Token::Number { .. }) => {
+            "give the date of the first row with #{ start: \"1985Q1\" }, or the option `date_format`"
+        }
         None => "write dates as 1985Q1, 1985-03 or 1985-03-14, or give the option `date_format`",
     };
     Error::new(format!(
@@ -131,6 +149,7 @@ pub(super) fn keep_one_frequency(sheets: &mut Vec<Sheet>, options: &ReadOptions)
     let kept = match options.frequency {
         Some(wanted) => match found.keys().find(|&&frequency| alike(frequency, wanted)) {
             Some(&frequency) => frequency,
+            None if wanted == Frequency::BusinessDaily && finest == Frequency::Daily => finest,
             None if wanted.is_calendar() && wanted < finest => {
                 found.range(wanted..).next().map_or(finest, |next| *next.0)
             }

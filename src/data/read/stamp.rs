@@ -3,9 +3,9 @@
 use jiff::civil::{Date, ISOWeekDate, Weekday};
 
 use super::grid::RawCell;
-use super::words;
+use super::{east_asian, words};
 use crate::Result;
-use crate::data::Frequency::{self, Annual, Daily, HalfYearly, Monthly, Quarterly};
+use crate::data::Frequency::{self, Annual, Daily, HalfYearly, Monthly, Quarterly, Weekly};
 use crate::data::Period;
 use crate::error::ensure;
 
@@ -14,7 +14,7 @@ use crate::error::ensure;
 pub(super) struct Civil {
     pub(super) frequency: Frequency,
     pub(super) year: u32,
-    /// The half, quarter or month; for a day, its month.
+    /// The half, quarter, month or ISO week; for a day, its month.
     pub(super) part: u32,
     pub(super) day: u32,
 }
@@ -33,6 +33,10 @@ impl Civil {
     }
 
     pub(super) fn period(self) -> Option<Period> {
+        if let Weekly(_) = self.frequency {
+            let week = ISOWeekDate::new(self.year.try_into().ok()?, self.part.try_into().ok()?, Weekday::Sunday);
+            return Some(Period::containing(self.frequency, week.ok()?.date()));
+        }
         if self.frequency != Daily {
             return Period::of_year(self.frequency, self.year.try_into().ok()?, self.part as usize);
         }
@@ -44,6 +48,8 @@ impl Civil {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Stamp {
     Plain(Civil),
+    /// A part of the financial year that starts in the year given, as in `Jan 2015-16`.
+    Financial(Civil),
     /// `01/02/1985`, in an order yet to be found.
     Triple {
         numbers: [u32; 3],
@@ -68,6 +74,26 @@ impl Stamp {
         matches!(self, Self::Number { .. })
     }
 
+    /// The first year of `2015-16` or `2015/2016`.
+    pub(super) fn financial_year(self) -> Option<u32> {
+        let Self::Pair { year, part, .. } = self else { return None };
+        (part == year + 1 || part == (year + 1) % 100).then_some(year)
+    }
+
+    pub(super) fn in_financial_year(self) -> Self {
+        if let Self::Plain(civil) = self { Self::Financial(civil) } else { self }
+    }
+
+    /// A day's number since 1904 as the usual one, since 1900.
+    pub(super) fn counted_from_1904(self) -> Self {
+        match self {
+            Self::Number { whole: day @ 10_000..100_000, fraction, decimals } => {
+                Self::Number { whole: day + 1_462, fraction, decimals }
+            }
+            other => other,
+        }
+    }
+
     /// The year, if it says nothing more.
     pub(super) fn bare_year(self) -> Option<u32> {
         match self {
@@ -86,15 +112,22 @@ enum Piece<'a> {
 }
 use Piece::{Digits, Word};
 
+const WEEK: &str = "w u wk week woche uke uge vecka semaine semana";
+
 fn is_any(word: &str, choices: &str) -> bool {
     choices.split(' ').any(|choice| choice.eq_ignore_ascii_case(word))
 }
 
-/// The numbers and words of a text, without its punctuation and the endings of ordinals.
+fn is_filler(word: &str, before: Option<&Piece>) -> bool {
+    let is_ending = || is_any(word, "st nd rd th er e re ème eme º ª o do ro ste te");
+    (before.is_some() && is_any(word, "of de del du to")) || (matches!(before, Some(Digits(_, 1 | 2))) && is_ending())
+}
+
+/// The numbers and words of a text, without its punctuation, the endings of ordinals and words such as `of`.
 fn pieces(text: &str) -> Option<Vec<Piece<'_>>> {
     let (mut pieces, mut rest) = (Vec::new(), text);
     loop {
-        rest = rest.trim_start_matches(|c: char| c.is_whitespace() || "-–/.:,_'".contains(c));
+        rest = rest.trim_start_matches(|c: char| c.is_whitespace() || "-–/.:,_'°".contains(c));
         let Some(first) = rest.chars().next() else { return Some(pieces) };
         let same_kind = |c: char| if first.is_ascii_digit() { c.is_ascii_digit() } else { c.is_alphabetic() };
         let (piece, after) = rest.split_at(rest.find(|c| !same_kind(c)).unwrap_or(rest.len()));
@@ -102,7 +135,9 @@ fn pieces(text: &str) -> Option<Vec<Piece<'_>>> {
             return None;
         } else if first.is_ascii_digit() {
             pieces.push(Digits(piece.parse().ok()?, piece.len()));
-        } else if !(matches!(pieces.last(), Some(Digits(_, 1 | 2))) && is_any(piece, "st nd rd th er e")) {
+        } else if let Some(number) = words::ordinal(piece) {
+            pieces.push(Digits(number, 1));
+        } else if !is_filler(piece, pieces.last()) {
             pieces.push(Word(piece));
         }
         rest = after;
@@ -112,13 +147,22 @@ fn pieces(text: &str) -> Option<Vec<Piece<'_>>> {
 /// A part of a year, such as `Q1`, `2nd quarter`, `IV`, `M03` or `Feb`. `M13` and the like stand for the whole year.
 pub(super) fn part_of_year(entry: RawCell) -> Option<(Frequency, u32)> {
     match entry {
-        RawCell::Text(text) if text.len() <= 40 => part(&pieces(without_note(text))?),
+        RawCell::Text(text) if text.len() <= 40 => part(&pieces(without_note(&east_asian::in_latin(text)))?),
+        _ => None,
+    }
+}
+
+/// A week such as `W05` or `Week 5`.
+pub(super) fn week_of_year(entry: RawCell) -> Option<(Frequency, u32)> {
+    let RawCell::Text(text) = entry else { return None };
+    match pieces(text).filter(|_| text.len() <= 12)?[..] {
+        [Word(word), Digits(week @ 1..=53, _)] if is_any(word, WEEK) => Some((Weekly(6), week)),
         _ => None,
     }
 }
 
 fn part(pieces: &[Piece]) -> Option<(Frequency, u32)> {
-    const QUARTER: &str = "q k t qtr quarter quartal kv kvartal kw kwartaal trim trimestre vj";
+    const QUARTER: &str = "q k t qtr quarter quartal kv kvartal kw kwartaal trim trimestre vj vierteljahr";
     let roman = |word| (1..).zip(["I", "II", "III", "IV"]).find(|numeral| numeral.1 == word).map(|numeral| numeral.0);
     match *pieces {
         [Word(word)] if is_any(word, "annual year jj") => Some((Annual, 1)),
@@ -126,7 +170,7 @@ fn part(pieces: &[Piece]) -> Option<(Frequency, u32)> {
         [Word(word), Digits(n, 1 | 2)] | [Digits(n, 1 | 2), Word(word)] => match n {
             1..=4 if is_any(word, QUARTER) => Some((Quarterly, n)),
             1..=12 if is_any(word, "m mm month") => Some((Monthly, n)),
-            1..=2 if is_any(word, "h s half semester") => Some((HalfYearly, n)),
+            1..=2 if is_any(word, "h s half semester semestre halbjahr") => Some((HalfYearly, n)),
             _ => {
                 let whole_year = [("m", 13), ("s", 3), ("a", 1), ("jj", 0)];
                 whole_year.iter().any(|&(code, number)| is_any(word, code) && n == number).then_some((Annual, 1))
@@ -135,6 +179,7 @@ fn part(pieces: &[Piece]) -> Option<(Frequency, u32)> {
         [Word(first), Word(second)] if is_any(second, QUARTER) => {
             Some((Quarterly, roman(first).or_else(|| Some(words::month(first)?.div_ceil(3)))?))
         }
+        [Word(first), Word(second)] if is_any(first, QUARTER) => Some((Quarterly, roman(second)?)),
         [Word(first), Word(last)] => {
             let (first, last) = (words::month(first)?, words::month(last)?);
             (first + 2 == last && last % 3 == 0).then_some((Quarterly, last / 3))
@@ -180,7 +225,7 @@ fn numeric(text: &str) -> Option<Stamp> {
     let possible = match whole {
         1000..=2500 => true,
         10_000..=73_050 => fraction == 0,
-        150_001..=250_012 => fraction == 0 && (1..=12).contains(&(whole % 100)),
+        150_001..=250_012 => fraction == 0 && (1..=53).contains(&(whole % 100)),
         15_000_101..=25_001_231 => fraction == 0 && (1..=12).contains(&(whole / 100 % 100)),
         _ => false,
     };
@@ -190,11 +235,11 @@ fn numeric(text: &str) -> Option<Stamp> {
 /// What a cell says if it is a date.
 pub(super) fn parse(entry: RawCell) -> Option<Stamp> {
     let text = match entry {
-        RawCell::Text(text) if text.len() <= 60 && text.contains(|c: char| c.is_ascii_digit()) => text,
+        RawCell::Text(text) if text.len() <= 60 => east_asian::in_latin(text),
         RawCell::Number(value) if value >= 1000.0 => return numeric(&value.to_string()),
         _ => return None,
     };
-    let text = without_time(without_note(text));
+    let text = Some(without_time(without_note(&text))).filter(|text| text.contains(|c: char| c.is_ascii_digit()))?;
     let marks = text.bytes().filter(|byte| !byte.is_ascii_digit());
     if marks.clone().count() <= 1 && marks.clone().all(|byte| byte == b'.' || byte == b',') {
         return numeric(text);
@@ -202,13 +247,21 @@ pub(super) fn parse(entry: RawCell) -> Option<Stamp> {
     let mark = text.chars().find(|c| !c.is_ascii_digit())?;
     let pieces = pieces(text).filter(|_| text.starts_with(char::is_alphanumeric))?;
     const LEADING: &str =
-        "x y yr cy mon tue wed thu fri sat sun monday tuesday wednesday thursday friday saturday sunday";
+        "x y yr cy fy mon tue wed thu fri sat sun monday tuesday wednesday thursday friday saturday sunday";
     let pieces = match &pieces[..] {
         [Word(word), rest @ ..] if is_any(word, LEADING) => rest,
         all => all,
     };
     let is_year = |year| (1000..=2500).contains(&year) || year == 9999;
     let plain = |civil| Some(Stamp::Plain(civil));
+    if let [Digits(year, 4), Digits(next, 2 | 4), ref rest @ ..] | [ref rest @ .., Digits(year, 4), Digits(next, 2 | 4)] =
+        *pieces
+        && is_year(year)
+        && (next == year + 1 || next == (year + 1) % 100)
+        && let Some(part) = part(rest)
+    {
+        return Some(Stamp::Financial(Civil::new(year, part)));
+    }
     match *pieces {
         [Digits(year, 4)] => numeric(&year.to_string()),
         [Digits(year, 4), Digits(month, 1 | 2), Digits(day, 1 | 2)] if is_year(year) && mark != ',' => {
@@ -241,7 +294,7 @@ fn in_year(year: u32, pieces: &[Piece]) -> Option<Civil> {
         return Some(Civil::new(year, part));
     }
     match *pieces {
-        [Word(word), Digits(week, 1 | 2)] if is_any(word, "w u week") && year >= 100 => {
+        [Word(word), Digits(week, 1 | 2)] if is_any(word, WEEK) && year >= 100 => {
             Some(Civil::of_date(ISOWeekDate::new(year as i16, week as i8, Weekday::Sunday).ok()?.date()))
         }
         [Word(month), Digits(day, 1 | 2)] | [Digits(day, 1 | 2), Word(month)] => {

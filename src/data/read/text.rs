@@ -5,16 +5,18 @@
 
 use std::borrow::Cow;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-
+use super::encoding::decode;
 use super::grid::{Grid, RawCell, check_cells};
 use super::number::{self, Token};
-use super::{ReadOptions, stamp};
+use super::{ReadOptions, matlab, stamp};
+use crate::Result;
 use crate::error::{bail, ensure};
-use crate::{Error, Result, runtime};
 
 pub(super) fn grid(bytes: &[u8], options: &ReadOptions) -> Result<Grid> {
     let text = decode(bytes, options)?;
+    if matlab::is_script(&text) {
+        return matlab::script(&text);
+    }
     refuse_other_formats(&text)?;
     let declared = text.trim_start_matches('"').strip_prefix("sep=").and_then(|rest| rest.bytes().next());
     let separator = match options.separator {
@@ -30,8 +32,12 @@ pub(super) fn grid(bytes: &[u8], options: &ReadOptions) -> Result<Grid> {
     let mut cells = Cells { rest: &text, separator, line: 1 };
     while !cells.rest.is_empty() && cells.line <= options.last_line.unwrap_or(usize::MAX) {
         let line = cells.line;
+        // Where rows have no dates, one of empty cells still stands for a period.
+        let row = options.start.and_then(|_| cells.rest.split(['\n', '\r']).next()).unwrap_or_default().trim();
+        let is_gap = !row.is_empty() && row.bytes().all(|byte| byte == separator || byte == b'"');
         let ending = loop {
             let (cell, ending) = cells.next_cell()?;
+            let cell = if is_gap { "NA".into() } else { cell };
             grid.push(RawCell::Text(&cell))?;
             check_cells(grid.pending())?;
             if ending != Ending::Separator {
@@ -42,38 +48,6 @@ pub(super) fn grid(bytes: &[u8], options: &ReadOptions) -> Result<Grid> {
         grid.open_ended = kept && ending == Ending::File;
     }
     Ok(grid)
-}
-
-fn decode<'a>(bytes: &'a [u8], options: &ReadOptions) -> Result<Cow<'a, str>> {
-    let head = &bytes[..bytes.len().min(400)];
-    let mostly_zero =
-        |first: usize| head.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count() * 4 > head.len();
-    let encoding = match &options.encoding {
-        Some(name) => Encoding::for_label(name.as_bytes())
-            .ok_or_else(|| Error::unknown("encoding", name, ["utf-8", "utf-16", "windows-1250", "windows-1252"]))?,
-        None if mostly_zero(1) => UTF_16LE,
-        None if mostly_zero(0) => UTF_16BE,
-        None if std::str::from_utf8(bytes).is_ok() => UTF_8,
-        None if Encoding::for_bom(bytes).is_some_and(|(marked, _)| marked != UTF_8) => UTF_16LE,
-        None => return Ok(legacy(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes)).into()),
-    };
-    // A byte-order mark overrules the choice.
-    Ok(encoding.decode(bytes).0)
-}
-
-/// Text that is not UTF-8 throughout: Windows-1252, or UTF-8 with a few such bytes pasted in.
-fn legacy(bytes: &[u8]) -> String {
-    let western = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
-    let valid: usize = bytes.utf8_chunks().map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count()).sum();
-    if valid > 2 * bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count() {
-        return bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), western(chunk.invalid())]).collect();
-    }
-    if bytes.windows(4).any(|run| run.iter().all(|byte| !byte.is_ascii())) {
-        runtime::warn(
-            "it is read as Windows-1252, but looks like another code page; if names are garbled, give the option `encoding`",
-        );
-    }
-    western(bytes).into_owned()
 }
 
 fn refuse_other_formats(text: &str) -> Result<()> {

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::axis::{self, Axis};
+use super::axis::Axis;
 use super::down::Columns;
 use super::grid::{Grid, RawCell};
 use super::number::{self, Token};
@@ -11,10 +11,13 @@ use super::raw_series::{self, RawSeries};
 use super::sheets::{self, Sheet};
 use super::stamp::{self, Stamp, Stamper};
 use super::words::Heading;
-use super::{ReadOptions, across, keys};
-use crate::data::{Period, Series};
+use super::{ReadOptions, across, keys, periods};
+use crate::data::{Frequency, Period, Series};
 use crate::error::{bail, ensure, list};
 use crate::{Error, Result, runtime};
+
+/// The most periods that an ordinary release revises.
+const SHORT: usize = 24;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Layout {
@@ -61,7 +64,7 @@ pub(super) fn read(grids: &[Grid], options: &ReadOptions) -> Result<Series> {
 fn oriented(grids: &[Grid], across: bool, options: &ReadOptions) -> Result<Series> {
     let layout = Cell::new(Layout::Wide);
     let tracks = |axis: &Axis| {
-        if across {
+        if axis.view.across {
             return across::tracks(axis, options);
         }
         let table = Columns::new(axis, options)?;
@@ -105,6 +108,7 @@ fn oriented(grids: &[Grid], across: bool, options: &ReadOptions) -> Result<Serie
             });
         }
     }
+    editions.extend(withdrawals(&editions));
     editions.sort_by_key(|edition| edition.date.last_day());
     let only_changes = !matches!(layout, Layout::Spells { .. }) && lists_only_changes(&editions);
     if only_changes {
@@ -119,7 +123,9 @@ fn oriented(grids: &[Grid], across: bool, options: &ReadOptions) -> Result<Serie
         _ => accumulated(&editions)?,
     };
     let series = Series::from_vintages(vintages)?.named(&name);
-    match options.frequency.filter(|wanted| wanted.is_calendar()) {
+    let all = series.vintages().iter().map(|vintage| &vintage.series);
+    let business = super::frame::are_business_days(all).then_some(Frequency::BusinessDaily);
+    match options.frequency.or(business).filter(|wanted| wanted.is_calendar() || *wanted == Frequency::BusinessDaily) {
         Some(wanted) => series.at_frequency(wanted),
         None => Ok(series),
     }
@@ -211,16 +217,17 @@ fn dated(labels: &[(&str, &String)], stamper: &Stamper) -> Result<Vec<Period>> {
         stamper
             .parse(RawCell::Text(label))
             .or_else(|| stamp::parse(RawCell::Text(label)))
-            .ok_or_else(|| axis::not_a_date(place, label))
+            .ok_or_else(|| periods::not_a_date(place, label))
     };
     let stamps = labels.iter().map(stamp).collect::<Result<Vec<_>>>()?;
-    axis::resolved(&stamps, |at| (labels[at].1.clone(), labels[at].0.to_owned()))
+    periods::resolved(&stamps, |at| (labels[at].1.clone(), labels[at].0.to_owned()))
 }
 
-/// Whether no vintage repeats a value, while most lack the greater part of what came before.
+/// Whether no vintage repeats a value, while most lack the greater part of what came before or, in a file of a few
+/// short vintages, one lacks any of it.
 fn lists_only_changes(editions: &[Edition]) -> bool {
     let mut known = BTreeMap::new();
-    let mut partial = 0;
+    let (mut partial, mut drops) = (0, false);
     for edition in editions {
         let (before, mut revised) = (known.len(), 0);
         for (date, value) in edition.series.observations() {
@@ -230,8 +237,33 @@ fn lists_only_changes(editions: &[Edition]) -> bool {
             }
         }
         partial += usize::from(2 * revised <= before && before > 0);
+        drops |= revised < before;
     }
-    2 * partial >= editions.len() && partial > 0
+    let are_short = editions.len() > 2 && editions[1..].iter().all(|edition| edition.series.values().len() <= SHORT);
+    (2 * partial >= editions.len() && partial > 0) || (drops && are_short)
+}
+
+/// An empty edition for each date on which a value stops holding for good, while others go on.
+///
+/// The end that all the latest values share is only that of the download.
+fn withdrawals(editions: &[Edition]) -> Vec<Edition> {
+    let mut latest: BTreeMap<Period, &Edition> = BTreeMap::new();
+    if editions.iter().all(|edition| edition.end.is_none()) {
+        return Vec::new();
+    }
+    for edition in editions {
+        for (period, _) in edition.series.observations() {
+            let known = latest.entry(period).or_insert(edition);
+            *known = if edition.date.end() > known.date.end() { edition } else { known };
+        }
+    }
+    let ends: BTreeSet<Option<Period>> = latest.values().map(|edition| edition.end.map(Period::end)).collect();
+    let passed = ends.iter().flatten().rev().skip(usize::from(!ends.contains(&None)));
+    let dates: BTreeSet<Period> = editions.iter().map(|edition| edition.date).collect();
+    let after = |end: &Period| Some((end.last_at(dates.first()?.frequency())) + 1);
+    let fresh =
+        passed.filter(|end| end.last_day().year() < 9999).filter_map(after).filter(|date| !dates.contains(date));
+    fresh.map(|date| Edition { date, end: None, series: editions[0].series.emptied() }).collect()
 }
 
 /// The whole series at each date on which some of it changed. The editions are in order of date.
@@ -252,7 +284,7 @@ fn accumulated(editions: &[Edition]) -> Result<Vec<(Period, Series)>> {
                 ensure!(!clashes, "vintage {date} has two values for {period}");
             }
         }
-        let today = date.last_at(crate::data::Frequency::Daily);
+        let today = date.last_at(Frequency::Daily);
         let holds = |edition: &Edition| edition.end.is_none_or(|end| end.last_at(today.frequency()) >= today);
         let values =
             current.iter().map(|entry| entry.filter(|(_, edition)| holds(edition)).map_or(f64::NAN, |entry| entry.0));

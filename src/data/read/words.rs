@@ -9,10 +9,12 @@ const DATE: &str = "date|dates|time|period|periods|time period|timeperiod|obs|ob
     reference period|reference date|period start date|period end|sasdate|datetime|timestamp|day|week|quarter|month|\
     year|yr|qtr|yearmonth|year month|year quarter|yyyymm|yyyyq|yyyymmdd|ds|datum|zeit|zeitraum|periode|période|\
     période de référence|periodo|período|fecha|data|dato|tid|aika|jahr|år|année|año|anno|quartal|kvartal|trimestre|\
-    monat|måned|månad|mois|mes";
-const YEAR: &str = "year|yr|yyyy|jahr|år|année|annee|año|ano|anno|jaar";
-const QUARTER: &str = "quarter|qtr|quartal|kvartal|kwartaal|trimestre";
-const MONTH: &str = "month|mth|mon|monat|måned|månad|maand|mois|mes|mese";
+    monat|måned|månad|mois|mes|时间|時間|日期|期间|期間|年月|年月日|日付|時点|날짜|일자|시점|기간|yearweek|year week";
+const YEAR: &str = "year|yr|yyyy|jahr|år|année|annee|año|ano|anno|jaar|fy|financial year|fiscal year|年|年份|年度|연도";
+const WEEK: &str = "week|wk|week no|week number|iso week|yearweek|year week|yyyyww|woche|kw|kalenderwoche|uke|uge|\
+    vecka|semaine|semana|settimana|周|週";
+const QUARTER: &str = "quarter|qtr|quartal|kvartal|kwartaal|trimestre|季度|四半期|분기";
+const MONTH: &str = "month|mth|mon|monat|måned|månad|maand|mois|mes|mese|月|月份|월";
 const VALUE: &str = "value|values|observation value|observation|wert|verdi|värde|valeur|valor|valore|indhold";
 const REMARK: &str = "status|note|notes|remark|remarks|decimals|conf status|confidentiality|last update|\
     observation status|observation confidentiality|quality|action";
@@ -35,7 +37,7 @@ impl Heading {
     }
 
     pub(super) fn is_date(&self) -> bool {
-        self.is_one_of(DATE) || self.is_year()
+        self.is_one_of(DATE) || self.is_year() || self.is_week()
     }
 
     pub(super) fn is_year(&self) -> bool {
@@ -50,8 +52,12 @@ impl Heading {
         self.is_one_of(MONTH)
     }
 
+    pub(super) fn is_week(&self) -> bool {
+        self.is_one_of(WEEK)
+    }
+
     pub(super) fn is_day(&self) -> bool {
-        self.is_one_of("day|tag|dag|jour|día")
+        self.is_one_of("day|tag|dag|jour|día|日|일")
     }
 
     /// The one value column of an SDMX file.
@@ -118,6 +124,19 @@ impl Heading {
     pub(super) fn is_valid_to(&self) -> bool {
         self.is_one_of("realtime end|realtime end date|valid to")
     }
+}
+
+/// The first four ordinals in the languages of `MONTHS`.
+const ORDINALS: [&str; 4] = [
+    "first erstes erste premier primer primero primo primeiro eerste første första",
+    "second zweites zweite deuxième segundo secondo tweede andre andet andra",
+    "third drittes dritte troisième tercer tercero terzo terceiro derde tredje",
+    "fourth viertes vierte quatrième cuarto quarto vierde fjerde fjärde",
+];
+
+pub(super) fn ordinal(word: &str) -> Option<u32> {
+    let word = (word.len() >= 5).then(|| word.to_lowercase())?;
+    (1..).zip(ORDINALS).find(|(_, names)| names.split(' ').any(|name| name == word)).map(|(number, _)| number)
 }
 
 /// Each month's names in English, German, French, Spanish, Italian, Portuguese, Dutch and the Scandinavian languages.

@@ -33,7 +33,9 @@ pub(super) fn grids(bytes: &[u8], options: &ReadOptions) -> Result<Vec<Grid>> {
         if bytes.starts_with(COMPOUND) {
             let mut settings = XlsOptions::default();
             settings.max_cells = limits::FILE_CELLS;
-            return whole_sheets(Xls::new_with_options(Cursor::new(bytes), settings).map_err(damaged)?, options);
+            let book = Xls::new_with_options(Cursor::new(bytes), settings).map_err(damaged)?;
+            let counts_from_1904 = book.has_1904_epoch();
+            return whole_sheets(book, counts_from_1904, options);
         }
         let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
         let names = checked_members(&mut archive)?;
@@ -44,7 +46,8 @@ pub(super) fn grids(bytes: &[u8], options: &ReadOptions) -> Result<Vec<Grid>> {
             let mut content = String::new();
             archive.by_name("content.xml").map_err(damaged)?.read_to_string(&mut content).map_err(damaged)?;
             check_repeats(&content)?;
-            whole_sheets(Ods::new(Cursor::new(bytes)).map_err(damaged)?, options)
+            let counts_from_1904 = content.contains(r#"<table:null-date table:date-value="1904"#);
+            whole_sheets(Ods::new(Cursor::new(bytes)).map_err(damaged)?, counts_from_1904, options)
         } else if has("workbook.bin") {
             bail!("it is a binary workbook (xlsb); save it as xlsx")
         } else {
@@ -145,11 +148,11 @@ fn chosen<'a>(book: &impl Reader<Source<'a>>, options: &ReadOptions) -> Result<V
     }
 }
 
-fn whole_sheets<'a, R>(mut book: R, options: &ReadOptions) -> Result<Vec<Grid>>
+fn whole_sheets<'a, R>(mut book: R, counts_from_1904: bool, options: &ReadOptions) -> Result<Vec<Grid>>
 where
     R: Reader<Source<'a>, Error: Display>,
 {
-    let mut sheets = Sheets { done: Vec::new(), grid: Grid::default(), row: 0, cells: 0, options };
+    let mut sheets = Sheets { done: Vec::new(), grid: Grid::default(), row: 0, cells: 0, counts_from_1904, options };
     for name in chosen(&book, options)? {
         let range = book.worksheet_range(&name).map_err(damaged)?;
         let (top, left) = range.start().unwrap_or_default();
@@ -163,7 +166,8 @@ where
 
 /// Cell by cell, so that one stray cell far from the rest allocates nothing for the space between.
 fn streamed_sheets(mut book: Xlsx<Source>, options: &ReadOptions) -> Result<Vec<Grid>> {
-    let mut sheets = Sheets { done: Vec::new(), grid: Grid::default(), row: 0, cells: 0, options };
+    let counts_from_1904 = book.has_1904_epoch();
+    let mut sheets = Sheets { done: Vec::new(), grid: Grid::default(), row: 0, cells: 0, counts_from_1904, options };
     for name in chosen(&book, options)? {
         let mut reader = book.worksheet_cells_reader(&name).map_err(damaged)?;
         while let Some(cell) = reader.next_cell().map_err(damaged)? {
@@ -184,6 +188,7 @@ struct Sheets<'a> {
     row: usize,
     /// In the sheets that are done.
     cells: usize,
+    counts_from_1904: bool,
     options: &'a ReadOptions,
 }
 
@@ -212,8 +217,10 @@ impl Sheets<'_> {
             Data::Int(number) => self.grid.push(RawCell::Number(*number as f64)),
             Data::String(text) | Data::DateTimeIso(text) => self.grid.push(RawCell::Text(text)),
             Data::DateTime(moment) if moment.is_datetime() && moment.as_f64() >= 0.0 => {
-                let (year, month, day, ..) = moment.to_ymd_hms_milli();
-                self.grid.push(RawCell::Text(&format!("{year:04}-{month:02}-{day:02}")))
+                // An evening hour may be another zone's midnight.
+                let (year, month, day, hour, minute, ..) = moment.to_ymd_hms_milli();
+                let time = if hour >= 10 { format!(" {hour}:{minute:02}") } else { String::new() };
+                self.grid.push(RawCell::Text(&format!("{year:04}-{month:02}-{day:02}{time}")))
             }
             other => self.grid.push(RawCell::Text(&other.to_string())),
         }
@@ -222,7 +229,7 @@ impl Sheets<'_> {
     fn end_sheet(&mut self, name: String) -> Result<()> {
         self.end_row()?;
         self.cells += self.grid.rows.len() * self.grid.width;
-        self.grid.sheet = Some(name);
+        (self.grid.sheet, self.grid.counts_from_1904) = (Some(name), self.counts_from_1904);
         self.done.push(std::mem::take(&mut self.grid));
         self.row = 0;
         Ok(())

@@ -57,7 +57,7 @@ pub(crate) struct Design {
 fn season_of(date: Period) -> usize {
     let (day, frequency) = (date.last_day(), date.frequency());
     match frequency {
-        Frequency::Daily => day.weekday().to_monday_zero_offset() as usize,
+        Frequency::Daily | Frequency::BusinessDaily => day.weekday().to_monday_zero_offset() as usize,
         Frequency::Weekly(_) => ((day.day_of_year() as usize - 1) / 7).min(51),
         _ => (day.month() as usize - 1) * frequency.per_year() / 12,
     }
@@ -129,6 +129,7 @@ impl Design {
         match self.start.frequency() {
             _ if !self.settings.seasonal => 1,
             Frequency::Daily => 7,
+            Frequency::BusinessDaily => 5,
             frequency => frequency.per_year(),
         }
     }
@@ -219,7 +220,7 @@ impl Design {
             Term::Constant => "constant".to_owned(),
             Term::Season(season) => {
                 let part = match self.start.frequency() {
-                    Frequency::Daily => "weekday",
+                    Frequency::Daily | Frequency::BusinessDaily => "weekday",
                     Frequency::Weekly(_) => "week",
                     Frequency::Monthly => "month",
                     Frequency::Quarterly => "quarter",

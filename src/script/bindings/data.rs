@@ -150,7 +150,10 @@ fn series(api: &mut Api) {
     api.operator(
         "contains",
         &[std::any::TypeId::of::<Series>(), std::any::TypeId::of::<Dynamic>()],
-        |series: Series, date: Period| Ok(series.get(date.exactly_at(series.frequency())?).is_some()),
+        |series: Series, date: Period| {
+            let is_closed = date.is_weekend() && series.frequency() == crate::data::Frequency::BusinessDaily;
+            Ok(!is_closed && series.get(date.exactly_at(series.frequency())?).is_some())
+        },
     );
     api.function("count(series)")
         .about("The number of values that are not missing.")

@@ -16,7 +16,7 @@ fn own(series: &Series, date: Period) -> Result<Period> {
 
 fn periods(api: &mut Api) {
     api.function("frequency(series)")
-        .about(r#""annual", "half-yearly", "quarterly", "monthly", "weekly" or "daily"."#)
+        .about(r#""annual", "half-yearly", "quarterly", "monthly", "weekly", "business-daily" or "daily"."#)
         .example("us.gdp.frequency()")
         .body(|series: Series| series.frequency().to_string().split(' ').next().unwrap_or_default().to_owned());
     api.function("periods_per_year(series)")

@@ -4,7 +4,9 @@ use rhai::{Array, Dynamic, Map};
 
 use super::saving::mark;
 use crate::backtest::{Backtest, OutsideOptions, Release, read_forecasts};
-use crate::data::{Duplicates, Frame, Frequency, RawCell, ReadOptions, Records, Series, read_data, read_vintages};
+use crate::data::{
+    Duplicates, Frame, Frequency, Period, RawCell, ReadOptions, Records, Series, read_data, read_vintages,
+};
 use crate::density::Density;
 use crate::error::{bail, ensure};
 use crate::script::Host;
@@ -33,8 +35,8 @@ options! {
     }
 
     struct DataOptions of "read_data" {
-        /// "annual", "half-yearly", "quarterly", "monthly", "weekly" or "daily", to choose among the file's or to
-        /// average to; "all" reads each series at its own
+        /// "annual", "half-yearly", "quarterly", "monthly", "weekly", "business-daily" or "daily", to choose among
+        /// the file's or to average to; "all" reads each series at its own
         frequency: Option<String>,
         /// the headers of the dates, of the values, and of what tells a long table's series apart
         date_column: Option<String>,
@@ -42,6 +44,13 @@ options! {
         keys: Vec<String> = Vec::new(),
         /// "first", "last" or "mean", where a date has two values
         duplicates: Option<String>,
+        /// marks that stand for zero, such as "-"
+        zero: Vec<Dynamic> = Vec::new(),
+        /// the date of the first row of a table that has no dates
+        start: Option<Period>,
+        /// for financial years: the month they start in, from 1, and whether `2016` names their "start" or "end"
+        year_start: Option<usize>,
+        year_named: Option<String>,
     } + file: FileOptions
 
     struct VintageOptions {
@@ -69,8 +78,8 @@ pub(super) fn register(api: &mut Api) {
 fn reading(api: &mut Api) {
     api.function("read_data(path, options)")
         .about(
-            "A Frame from a CSV, TSV, Excel (xlsx, xls) or ods file: wide, long or transposed, as its publisher \
-             wrote it. Most files need no option, and an error names the one it needs.",
+            "A Frame from a CSV, TSV, Excel (xlsx, xls), ods or MATLAB file: wide, long or transposed, as its \
+             publisher wrote it. Most files need no option, and an error names the one it needs.",
         )
         .example(r#"read_data(data.save("data.csv"), #{ frequency: "annual" })"#)
         .body(|host: Host, path: String, options: DataOptions| {
@@ -118,6 +127,7 @@ fn data_options(options: DataOptions) -> Result<ReadOptions> {
         ("quarterly", Frequency::Quarterly),
         ("monthly", Frequency::Monthly),
         ("weekly", Frequency::Weekly(6)),
+        ("business-daily", Frequency::BusinessDaily),
         ("daily", Frequency::Daily),
     ];
     let all_frequencies = options.frequency.as_ref().is_some_and(|name| name.eq_ignore_ascii_case("all"));
@@ -128,6 +138,10 @@ fn data_options(options: DataOptions) -> Result<ReadOptions> {
         date_column: options.date_column,
         columns: options.columns,
         keys: options.keys,
+        zero: options.zero.iter().map(ToString::to_string).collect(),
+        start: options.start,
+        year_start: options.year_start,
+        year_named_by_end: choice("year_named", options.year_named, &[("start", false), ("end", true)])?,
         duplicates: choice("duplicates", options.duplicates, &duplicates)?.unwrap_or_default(),
         ..file_options(options.file)?
     })

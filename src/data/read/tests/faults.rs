@@ -81,6 +81,7 @@ fn each_option_settles_its_doubt() {
         with("date,due,x\n1985,1990Q1,1\n1986,1990Q2,2\n", |given| given.date_column = Some("due".into())),
         "x: 1990Q1 1 2"
     );
+    assert_eq!(with("date,x\n1985,–\n1986,-0.2\n", |given| given.zero = vec!["-".into()]), "x: 1985 0 -0.2");
     assert_eq!(with("date!x\n1985!1\n", |given| given.separator = Some('!')), "x: 1985 1");
     let polish = read_with(b"date,p\xb3ace\n1985,1\n", &options(|given| given.encoding = Some("windows-1250".into())));
     assert_eq!(summary(polish), "płace: 1985 1");
@@ -96,13 +97,30 @@ fn whatever_is_left_out_or_assumed_is_reported() {
         ("date,x\n1985,1\n1986,-999\n", "missing: -999"),
         ("date,key,value\n1985,ip,1\n1985,cpi,1\n1986,IP,2\n1986,cpi,2\n", "`ip` and `IP`"),
         ("geo,2019,2020\nNO,1,2\nSE,1 bn,2 bn\n", "line 3 is left out"),
-        ("date,x\n2019-12-31T23:00:00Z,1\n2020-03-31T22:00:00Z,2\n", "a day early"),
+        ("date,x\n2019-12-31T23:00:00Z,1\n2020-03-31T22:00:00Z,2\n", "local midnights"),
+        ("date,x\n2020-01-02T21:00:00Z,1\n2020-01-03T21:00:00Z,2\n", "a day early"),
+        ("date,x\n1985,+0.3\n1986,-\n1987,0.1\n", "probably means zero"),
+        ("date,x,,,\n1985,1,,,\n1986,2,,,7\n", "line 3, column 5 stands apart"),
         ("date,x\n31382,1\n31413,2\n", "day numbers"),
         ("date,x\n1985-86,1\n1986-87,2\n", "financial years"),
         ("date,x\n1985,9\n1985Q1,1\n1985Q2,2\n", "several frequencies"),
     ] {
         let (result, warnings) = runtime::capture_warnings(|| read(text));
         assert!(result.is_ok() && warnings.len() == 1 && warnings[0].contains(words), "{text:?}: {warnings:?}");
+    }
+}
+
+#[test]
+fn a_second_table_is_named_as_the_cause() {
+    for text in [
+        "date,a\n2010Q1,1\n2010Q2,2\n\nChange\ndate,a\n2010Q1,5\n2010Q2,6\n",
+        "Year,Jan,Feb,Mar,Apr\n2010,1,2,3,4\n2011,1,2,3,4\n\nYear,Q1,Q2,Q3,Q4\n2010,5,6,7,8\n",
+        "Year,a,b\n2010,1,2\n2011,2,3\n2012,2,3\n\nYear,Quarter,a\n2011,Q1,1\n2011,Q2,1\n",
+        ",2010,2011,2012\na,1,2,3\n\n,Low,Mid,High\nb,5,6,7\n",
+        ",2010,2011,2012\na,1,2,3\n\nGrowth,Unit,2011,2012\nb,pct,6,7\n",
+    ] {
+        let got = summary(read(text));
+        assert!(got.contains("second table") && got.contains("first_line"), "{text:?}: {got}");
     }
 }
 

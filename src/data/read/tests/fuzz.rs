@@ -8,7 +8,7 @@ use super::*;
 use crate::Stream;
 use crate::data::dataset;
 
-const FILES: [&str; 10] = [
+const FILES: [&str; 18] = [
     "Title,Prices,Wages\nSeries ID,GP,GW\ntransform,5,2\n30/06/1985,1.5,\"1,234.5\"\n30/09/1985,2.5 p,.\n31/12/1985,3,4\n\nSource: x\n",
     "FREQ;AREA;TIME_PERIOD;OBS_VALUE;OBS_STATUS\r\nQ;NO;1985-Q1;1,5;A\r\nQ;NO;1985-Q2;2,5;P\r\nQ;SE;1985-Q1;3;A\r\nA;SE;1985;4;A\r\n",
     "unit,geo\\time\t1986M02 \t1986M01 \t1985M12 \nEUR,NO\t2 p\t1 \t: \nEUR,SE\t4 \t3 be\t5\n",
@@ -19,9 +19,17 @@ const FILES: [&str; 10] = [
     "DATE,M199Q4,M100Q1\n1999:08,1,1\n1999:09,2,2.5\n1999:10,#N/A,3\n",
     "date,x,realtime_start,realtime_end\n1998,1,2000-01-28,2000-04-26\n1999,2,2000-01-28,\n1999,3,2000-04-27,9999-12-31\n",
     "\"a\" \"b\"\n\"1985.25\" 1 2\n\"1985.5\" 3 4\n\"1985.75\" 5 6\n",
+    "Year,Apr-Jun,Jul-Sep,Oct-Dec,Jan-Mar\n2015-16,1,2,-,-4\n2016-17,5,6,N/E,\n",
+    "year,week,x\n2020,52,1\n2020,53,2\n2021,1,3\n",
+    "年月,指数\n平成22年1月,1\n二〇一〇年十二月,2\n2010年4～6月期,3\n",
+    "time,x\n2023-01-05T23:00:00Z,1\n2023-01-08T23:00:00Z,2\n2023-01-12T23:00:00Z,3\n2023-01-15T23:00:00Z,4\n",
+    ",Share,,Price,,\n,Avg.,Payout,Real,Real,\nDate,S 1,Q,Price,Payout,,,\n2001,1,2,3,4,,,5\n2002,1,2,3,4\n\n1 A note\n",
+    ",2020Q1,,2020Q2,\nNO¹,,1,(P),2\nSE,,..,,4\n\n1) A note\n",
+    "data = [1 2\n 3, ...\n 4];\ny = data(:, 2); r = [5 NaN]';\n",
+    "y,r\n,\n0.5,1\n0.7,2\n",
 ];
 
-const PIECES: [&str; 36] = [
+const PIECES: [&str; 44] = [
     ",",
     ";",
     "\t",
@@ -58,6 +66,14 @@ const PIECES: [&str; 36] = [
     "year",
     "T00:00",
     ",,,",
+    "2015-16",
+    "week",
+    "年",
+    "月",
+    "²",
+    "[",
+    "]",
+    "202031",
 ];
 
 fn mutated(original: &[u8], stream: &mut Stream) -> Vec<u8> {
@@ -99,10 +115,28 @@ fn mutated_text_never_panics() {
         options(|given| given.date_format = Some("%d/%m/%y".into())),
         options(|given| (given.columns, given.keys) = (vec!["x".into()], vec!["date".into()])),
         options(|given| (given.duplicates, given.decimal) = (Duplicates::Mean, Some(','))),
+        options(|given| (given.start, given.zero) = ("9990Q1".parse().ok(), vec!["-".into()])),
+        options(|given| (given.year_start, given.year_named_by_end) = (Some(10), Some(true))),
+        options(|given| given.frequency = Some(crate::data::Frequency::BusinessDaily)),
     ];
     for round in 0..rounds(3000) {
-        let options = choices.get(stream.index(12)).cloned().unwrap_or_default();
+        let options = choices.get(stream.index(16)).cloned().unwrap_or_default();
         survives(&mutated(FILES[round % FILES.len()].as_bytes(), &mut stream), &options);
+    }
+}
+
+#[test]
+fn mutated_mat_files_never_panic() {
+    let (mut stream, options) = (Stream::new(1, "mat"), options(|given| given.start = "2000Q1".parse().ok()));
+    let plain = undated::mat_file(&[("y", 2, &[1.0, 2.0]), ("m", 2, &[1.0, 2.0, 3.0, 4.0])], false, false);
+    let files = [&plain[..], include_bytes!("../../../../tests/files/mixed.mat")];
+    for round in 0..rounds(3000) {
+        let mut bytes = files[round % 2].to_vec();
+        for _ in 0..=stream.index(3) {
+            let at = 126 + stream.index(bytes.len() - 126);
+            bytes[at] = [0, 1, 255, stream.index(20) as u8, stream.index(256) as u8][stream.index(5)];
+        }
+        survives(&bytes, &options);
     }
 }
 

@@ -1,9 +1,12 @@
 //! The readers on files written out in the tests. The layouts follow publishers'; the numbers are made up.
 
+mod calendars;
 mod faults;
 mod fuzz;
 mod layouts;
+mod names;
 mod resaved;
+mod undated;
 mod vintages;
 
 use super::file::grids;

@@ -164,7 +164,7 @@ fn workbooks_of_each_kind() {
     assert_same(&data, workbook(&data, &["Data"]), "xlsx");
     let twice = workbook(&data, &["First", "Second"]);
     let ((), warnings) = runtime::capture_warnings(|| assert_same(&data, &twice, "two sheets"));
-    assert!(warnings[0].contains("but not `Second`"), "{warnings:?}");
+    assert!(warnings.is_empty(), "{warnings:?}");
     let sheet = |name: &str| summary(read_with(&twice, &options(|given| given.sheet = Some(name.into()))));
     assert_eq!(sheet("3"), summary(Ok(data.clone())));
     assert!(sheet("Secnd").contains("did you mean `Second`"));

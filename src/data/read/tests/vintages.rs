@@ -71,3 +71,21 @@ fn faults_are_named() {
     assert!(all(several, &plain).contains("several series: `A`, `B`"));
     assert_eq!(all(several, &options(|given| given.series = Some("A".into()))), "`A` 2000-01-28 = 1998 1 3");
 }
+
+#[test]
+fn a_short_file_of_revisions_keeps_what_it_no_longer_lists() {
+    let text =
+        "date,X_20240202,X_20240308,X_20240405,X_20240503\n2024-01,1,1.1,1.2,\n2024-02,,2,2.1,2.2\n2024-03,,,3,3.1\n";
+    assert_eq!(shown(&revised(text, &ReadOptions::default()).unwrap()), "2024-01 1.2 2.2 3.1");
+}
+
+#[test]
+fn a_value_whose_period_has_ended_is_gone_but_a_download_ends_nothing() {
+    for open in ["9999-12-31", "2003-01-01", ""] {
+        let text =
+            format!("date,x,realtime_start,realtime_end\n1998,1,2000-01-28,2000-04-26\n1999,2,2000-01-28,{open}\n");
+        let series = revised(text, &ReadOptions::default()).unwrap();
+        assert_eq!(shown(&series), "1999 2");
+        assert_eq!(shown(&series.vintage("2000-04-26".parse().unwrap()).unwrap()), "1998 1 2");
+    }
+}

@@ -1,0 +1,132 @@
+//! The real arrays of a MAT-file of level 5, which MATLAB's `-v6` and `-v7` write.
+//!
+//! It is a header and then elements, each with its type and length. Every length is checked against the bytes that are
+//! there, and a compressed element expands no further than the limit on a file's size.
+
+use std::io::Read;
+
+use flate2::read::ZlibDecoder;
+
+use super::grid::{Grid, check_bytes, check_cells};
+use super::matlab::{self, NamedArray};
+use crate::error::{bail, ensure};
+use crate::{Error, Result, limits, runtime};
+
+const HEADER: usize = 128;
+const MATRIX: u32 = 14;
+const COMPRESSED: u32 = 15;
+/// The classes of array from double to 64-bit integer, and the flag of a complex one.
+const NUMERIC: std::ops::RangeInclusive<u32> = 6..=15;
+const COMPLEX: u32 = 0x800;
+
+pub(super) fn is_mat_file(bytes: &[u8]) -> bool {
+    [&b"MATLAB 5.0 MAT"[..], b"MATLAB 7.3 MAT", b"# Created by Octave"].iter().any(|start| bytes.starts_with(start))
+}
+
+fn damaged() -> Error {
+    Error::new("the MATLAB file is damaged or cut off; get it again")
+}
+
+#[derive(Clone, Copy)]
+struct Elements<'a> {
+    rest: &'a [u8],
+    is_big_endian: bool,
+}
+
+impl<'a> Elements<'a> {
+    fn integer(&self, bytes: &[u8]) -> u64 {
+        let shift = |value: u64, byte: &u8| value << 8 | u64::from(*byte);
+        if self.is_big_endian { bytes.iter().fold(0, shift) } else { bytes.iter().rev().fold(0, shift) }
+    }
+
+    fn take(&mut self, length: usize) -> Result<&'a [u8]> {
+        self.rest.split_off(..length).ok_or_else(damaged)
+    }
+
+    fn word(&mut self) -> Result<u32> {
+        self.take(4).map(|bytes| self.integer(bytes) as u32)
+    }
+
+    /// The next element's type and content. One of up to four bytes has its length beside its type.
+    fn element(&mut self) -> Result<(u32, Self)> {
+        let tag = self.word()?;
+        let (kind, is_small) = (tag & 0xffff, tag > 0xffff);
+        let length = if is_small { tag >> 16 } else { self.word()? } as usize;
+        let content = Self { rest: self.take(length)?, ..*self };
+        let padded = if kind == COMPRESSED { length } else { length.next_multiple_of(if is_small { 4 } else { 8 }) };
+        self.take((padded - length).min(self.rest.len()))?;
+        Ok((kind, content))
+    }
+
+    /// The next element's numbers. They may be stored in a narrower type than their array's.
+    fn numbers(&mut self) -> Result<Vec<f64>> {
+        let (kind, content) = self.element()?;
+        let (width, value): (usize, fn(u64) -> f64) = match kind {
+            1 => (1, |bits| f64::from(bits as i8)),
+            2 => (1, |bits| bits as f64),
+            3 => (2, |bits| f64::from(bits as i16)),
+            4 => (2, |bits| bits as f64),
+            5 => (4, |bits| f64::from(bits as i32)),
+            6 => (4, |bits| bits as f64),
+            7 => (4, |bits| f64::from(f32::from_bits(bits as u32))),
+            9 => (8, f64::from_bits),
+            12 => (8, |bits| bits as i64 as f64),
+            13 => (8, |bits| bits as f64),
+            _ => return Err(damaged()),
+        };
+        check_cells(content.rest.len() / width)?;
+        Ok(content.rest.chunks_exact(width).map(|bytes| value(self.integer(bytes))).collect())
+    }
+
+    /// The array in a matrix element, or only its name if it is no real matrix.
+    fn array(mut self) -> Result<std::result::Result<NamedArray, String>> {
+        let (flags, shape) = (self.element()?.1.word()?, self.element()?.1);
+        let name = |element: Self| String::from_utf8_lossy(&element.rest[..element.rest.len().min(200)]).into_owned();
+        // An object, such as a table, has its name where others have their shape.
+        if flags & 0xff > *NUMERIC.end() {
+            return Ok(Err(name(shape)));
+        }
+        let name = name(self.element()?.1);
+        if !NUMERIC.contains(&(flags & 0xff)) || flags & COMPLEX != 0 || shape.rest.len() != 8 {
+            return Ok(Err(name));
+        }
+        let ((rows, columns), values) = (shape.rest.split_at(4), self.numbers()?);
+        let rows = self.integer(rows);
+        if rows * self.integer(columns) != values.len() as u64 {
+            return Err(damaged());
+        }
+        Ok(Ok(NamedArray { name, rows: rows as usize, values }))
+    }
+}
+
+pub(super) fn grid(bytes: &[u8]) -> Result<Grid> {
+    if !bytes.starts_with(b"MATLAB 5") {
+        bail!("it is in the format of MATLAB 7.3 or of Octave; save it again with `save -v7`");
+    }
+    let (header, rest) = bytes.split_at_checked(HEADER).ok_or_else(damaged)?;
+    let mut file = Elements { rest, is_big_endian: header.ends_with(b"MI") };
+    let (mut arrays, mut left_out, mut expanded, mut cells) = (Vec::new(), Vec::new(), 0, 0);
+    while !file.rest.is_empty() {
+        runtime::check_interrupt()?;
+        let ((mut kind, mut content), mut buffer) = (file.element()?, Vec::new());
+        if kind == COMPRESSED {
+            let mut decoder = ZlibDecoder::new(content.rest).take(limits::FILE_BYTES as u64 + 1 - expanded);
+            expanded += decoder.read_to_end(&mut buffer).map_err(|_| damaged())? as u64;
+            check_bytes(expanded, "it expands to")?;
+            (kind, content) = Elements { rest: &buffer, ..file }.element()?;
+        }
+        match if kind == MATRIX { content.array()? } else { return Err(damaged()) } {
+            // The data behind a file's objects come last, as an array with no name.
+            Ok(array) if array.name.is_empty() => {}
+            Ok(array) => {
+                cells += array.values.len();
+                arrays.push(array);
+            }
+            Err(name) => left_out.push(name),
+        }
+        check_cells(cells)?;
+        let most = limits::FILE_ARRAYS;
+        ensure!(arrays.len() + left_out.len() <= most, "it holds more than the limit of {most} variables");
+    }
+    matlab::table(arrays, left_out)
+}
