@@ -4,16 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 /// Folders that are let off for now.
-const TANGLED: &[&str] = &[
-    "backtest/storage",
-    "density",
-    "model/bvar",
-    "model/design",
-    "model/discounted",
-    "model/fit",
-    "model/regression",
-    "model/volatility",
-];
+const TANGLED: &[&str] = &["backtest/storage", "density", "model/fit"];
 
 /// A module's path from the crate's root.
 type Module = Vec<String>;

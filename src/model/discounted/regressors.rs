@@ -49,7 +49,16 @@ impl<'a> Regressors<'a> {
 
     pub(super) fn columns(&self, Rows { positions, horizon, terms }: &Rows, variable: usize) -> Columns {
         let mut x = Vec::with_capacity(terms.len() * positions.len());
-        terms.iter().for_each(|&term| x.extend(positions.iter().map(|&t| self.value(term, t, *horizon))));
+        let (first, count) = (positions[0], positions.len());
+        for &term in terms {
+            match term {
+                // Rows with no break between them are one slice.
+                Term::Lag { variable, lag } if first >= lag && positions[count - 1] == first + count - 1 => {
+                    x.extend_from_slice(&self.variables[variable].values[first - lag..][..count]);
+                }
+                _ => x.extend(positions.iter().map(|&t| self.value(term, t, *horizon))),
+            }
+        }
         Columns { x, y: positions.iter().map(|&t| self.problem.design.dependent(variable, t, *horizon)).collect() }
     }
 

@@ -113,13 +113,18 @@ fn a_trending_predictor_that_lacks_its_last_values_goes_on() {
 fn updating_stays_close_to_a_full_estimate_and_a_backtest_repeats_a_fit() {
     let (mut y, x) = simulate(130, |t| if t < 100 { 0.5 } else { 1.0 });
     let (data, start) = (frame("1950Q1", &[&y, &x[..125]]), "1950Q1".parse::<Period>().unwrap());
-    let (full, ardl) = (Discounting::new(0.9), Model::ardl("y", 2, &["x"], 1).unwrap());
+    // The limit for outliers is not updated, and so would differ once the scale has doubled.
+    let (full, ardl) =
+        (Discounting { outliers: 0.0, ..Discounting::new(0.9) }, Model::ardl("y", 2, &["x"], 1).unwrap());
     let updating = Discounting { updating: true, ..full };
     for origin in (100..130).step_by(3) {
         let known = data.between(start, start + origin);
         let [exact, updated] = [full, updating].map(|options| density(&ardl, options, &known, 2));
-        assert!((updated.mean().unwrap() - exact.mean().unwrap()).abs() < 0.15 * exact.sd(), "{origin}");
-        assert!((updated.sd() / exact.sd() - 1.0).abs() < 0.2, "{origin}: {}", updated.sd() / exact.sd());
+        assert!(
+            (updated.mean().unwrap() - exact.mean().unwrap()).abs() < 0.15 * exact.sd(),
+            "{origin}: {exact:?} {updated:?}"
+        );
+        assert!((updated.sd() / exact.sd() - 1.0).abs() < 0.1, "{origin}: {}", updated.sd() / exact.sd());
     }
 
     y[103] = f64::NAN;

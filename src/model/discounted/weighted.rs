@@ -1,6 +1,7 @@
 //! Weighted least squares under a normal prior: on all the rows at once, and then one more row at a time.
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f64x4};
 
 use crate::numeric::linear::{add_scaled, cholesky, dot};
 use crate::numeric::{Matrix, Vector};
@@ -23,25 +24,27 @@ pub(super) struct WeightedFit {
 
 /// The products of `a` with four columns. Their sums advance together, since each alone would wait on itself.
 #[inline(always)]
-fn four_dots(a: &[f64], columns: [&[f64]; 4]) -> [f64; 4] {
-    let ((blocks, rest), mut sums) = (a.as_chunks::<4>(), [[0.0; 4]; 4]);
-    let others = columns.map(|column| &column.as_chunks::<4>().0[..blocks.len()]);
-    for (position, block) in blocks.iter().enumerate() {
-        for (sum, other) in sums.iter_mut().zip(others) {
-            (0..4).for_each(|i| sum[i] += block[i] * other[position][i]);
-        }
+fn four_dots<S: Simd>(simd: S, a: &[f64], columns: [&[f64]; 4]) -> [f64; 4] {
+    let ((blocks, rest), mut sums) = (a.as_chunks::<4>(), [f64x4::splat(simd, 0.0); 4]);
+    let [b, c, d, e] = columns.map(|column| column.as_chunks::<4>().0);
+    for ((((a, b), c), d), e) in blocks.iter().zip(b).zip(c).zip(d).zip(e) {
+        let a = f64x4::load_array_ref(simd, a);
+        sums[0] += a * f64x4::load_array_ref(simd, b);
+        sums[1] += a * f64x4::load_array_ref(simd, c);
+        sums[2] += a * f64x4::load_array_ref(simd, d);
+        sums[3] += a * f64x4::load_array_ref(simd, e);
     }
-    std::array::from_fn(|j| sums[j].iter().sum::<f64>() + dot(rest, &columns[j][4 * blocks.len()..]))
+    std::array::from_fn(|j| sums[j].as_slice().iter().sum::<f64>() + dot(rest, &columns[j][4 * blocks.len()..]))
 }
 
 impl Columns {
     pub(super) fn solve(&self, weights: &[f64], prior: &[f64]) -> Result<WeightedFit> {
         runtime::check_interrupt()?;
-        dispatch!(Level::new(), _ => self.solve_inlined(weights, prior))
+        dispatch!(Level::new(), simd => self.solve_inlined(simd, weights, prior))
     }
 
     #[inline(always)]
-    fn solve_inlined(&self, weights: &[f64], prior: &[f64]) -> Result<WeightedFit> {
+    fn solve_inlined<S: Simd>(&self, simd: S, weights: &[f64], prior: &[f64]) -> Result<WeightedFit> {
         let (n, k) = (self.y.len(), prior.len());
         let (mut precision, mut coefficients, mut weighted) = (Matrix::zeros(k, k), Vector::zeros(k), vec![0.0; n]);
         for (i, column) in self.x.chunks_exact(n).enumerate() {
@@ -49,7 +52,7 @@ impl Columns {
             // The columns up to the i-th, and then the dependent variable.
             let other = |j: usize| if j <= i { &self.x[j * n..][..n] } else { &self.y[..] };
             for j in (0..i + 2).step_by(4) {
-                let products = four_dots(&weighted, [other(j), other(j + 1), other(j + 2), other(j + 3)]);
+                let products = four_dots(simd, &weighted, [other(j), other(j + 1), other(j + 2), other(j + 3)]);
                 for (j, product) in (j..).zip(products) {
                     *if j <= i { &mut precision[(i, j)] } else { &mut coefficients[i] } = product;
                 }
