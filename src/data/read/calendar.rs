@@ -112,7 +112,8 @@ pub(super) fn resolve(stamps: &[Stamp]) -> Result<(Vec<Period>, Reading), Doubt>
             Months => true,
             DayFirst | MonthFirst | YearFirst => any(|stamp| matches!(stamp, Stamp::Triple { .. })),
             Hundredths | Fractions => any(|stamp| matches!(stamp, Stamp::Number { fraction: 1.., .. })),
-            FinancialYears => distinct.len() > 1 && any(|stamp| matches!(stamp, Stamp::Pair { .. })),
+            FinancialYears if distinct.len() == 1 => any(|stamp| matches!(stamp, Stamp::Pair { part: 13.., .. })),
+            FinancialYears => any(|stamp| matches!(stamp, Stamp::Pair { .. })),
             Quarters | Serial => any(|stamp| !matches!(stamp, Stamp::Plain(_))),
         };
         match applies.then(|| reading.read(&distinct)) {
