@@ -7,7 +7,7 @@ fn chosen_columns(raw, targets) {
     if targets == () {
         let shown = raw.names().extract(0, 40).map(|name| with_code(raw.described(name)));
         if raw.names().len() > 40 {
-            shown.push(`and ${raw.names().len() - 40} more`);
+            shown.push(`and ${raw.names().len() - 40} more, of which the last is ${with_code(raw.described(raw.names()[-1]))}`);
         }
         throw "say which columns to forecast with --target, by name or code, or use --all. The file has:\n" + bullets(shown);
     }
@@ -87,7 +87,7 @@ fn describe_gaps(y) {
 fn describe_bounds(y, lowest, settings) {
     let choices = [];
     if settings.floor == () && settings.transform == "level" && y.min() >= 0 && lowest.min() <= 0 {
-        choices.push("It has never been negative, so the forecast is kept at or above zero. To allow less, give a lower --floor.");
+        choices.push("It has never been negative, so the forecast is kept at or above zero. If it can be, give a low floor, such as --floor -100.");
     }
     if settings.floor != () {
         let below = (y < settings.floor).sum();

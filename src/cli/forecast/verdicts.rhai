@@ -28,7 +28,7 @@ fn rivals(losses, y, index, h) {
     let guesses = naive_guesses(y, index, h);
     for name in guesses.keys() {
         let theirs = naive_losses(guesses[name], y, h, losses);
-        if theirs.count() >= max(3, 0.7 * losses.count()) {
+        if theirs.count() >= max(3, 0.5 * losses.count()) {
             found.push(#{ name: name, losses: theirs, ratio: ratio(losses, theirs) });
         }
     }
@@ -70,7 +70,7 @@ fn cumulative_mean(x, weight) {
     if x.count() == 0 {
         return x;
     }
-    let age = cumulative_sum(series(x.start(), filled(x.periods_between(x.start(), x.end()) + 1, 1)));
+    let age = cumulative_sum(0 * x + 1);
     let from_zero = x.smooth(weight) - x.values()[0] * (1 - weight) ** age;
     from_zero / (1 - (1 - weight) ** age)
 }
@@ -79,7 +79,7 @@ fn cumulative_mean(x, weight) {
 fn naive_losses(guess, y, h, like) {
     let weight = 0.25 / y.periods_per_year();
     let errors = abs(y - guess.lag(h));
-    let spread = 1.25 * cumulative_mean(min(errors, 4 * cumulative_mean(errors, weight).lag(1)), weight);
+    let spread = carried(1.25 * cumulative_mean(min(errors, 2.5 * cumulative_mean(errors, weight)), weight), y.end());
     let means = guess.lag(h);
     let sds = spread.lag(h);
     let losses = [];
@@ -89,6 +89,19 @@ fn naive_losses(guess, y, h, like) {
         losses.push(if is_made { normal(means[date], max(sds[date], 1e-100)).crps(y[date]) } else { () });
     }
     series(like.start(), losses)
+}
+
+// A series with each gap up to a date filled by the value before it.
+fn carried(x, end) {
+    if x.count() == 0 || x.count() > x.periods_between(x.start(), end) {
+        return x;
+    }
+    let values = [];
+    for i in 0..=x.periods_between(x.start(), end) {
+        let date = x.add_periods(x.start(), i);
+        values.push(if date in x { x[date] } else { values[-1] });
+    }
+    series(x.start(), values)
 }
 
 // On the dates that both have.
@@ -120,7 +133,7 @@ fn describe_calibration(verdict, coverage, independent) {
     // Coverage three standard errors from 90% is poor whatever the tests say.
     if verdict == "rejected" || (independent >= 3 && abs(coverage - 0.9) > 3 * sqrt(0.09 / independent)) {
         `POORLY CALIBRATED: the bands have been ${fault}, so treat their probabilities with caution.`
-    } else if coverage < 0.83 {
+    } else if coverage < 0.84 {
         "The bands have been too narrow, though the record is too short to rule out chance."
     } else if verdict == "undefined" || independent < 20 {
         "There are too few independent outcomes to judge calibration."

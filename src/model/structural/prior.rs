@@ -9,17 +9,17 @@ use crate::Stream;
 const MODELS: usize = 256;
 
 /// The powers of the three scores in a kind's evidence, which is the mean of its models' powered likelihoods.
-pub(super) const EVIDENCE_POWERS: [f64; 3] = [0.045, 0.002, 0.003];
+pub(super) const EVIDENCE_POWERS: [f64; 3] = [0.044, 0.001, 0.001];
 /// The power of that evidence in the kind's weight.
-pub(super) const EVIDENCE_WEIGHT: f64 = 7.5;
+pub(super) const EVIDENCE_WEIGHT: f64 = 7.9;
 /// The share of the variance between the models' means that is added to the squared scale.
-pub(super) const DISAGREEMENT: f64 = 0.55;
+pub(super) const DISAGREEMENT: f64 = 0.68;
 /// Degrees of freedom of the forecasts.
-pub(super) const FORECAST_DF: f64 = 4.0;
+pub(super) const FORECAST_DF: f64 = 3.5;
 
 /// Few values understate the uncertainty, even with the models' disagreement.
 pub(super) fn short_sample_factor(values: usize) -> f64 {
-    (3.9 / values as f64).exp()
+    (3.0 / values as f64).exp()
 }
 
 /// What the models need to know of the calendar.
@@ -63,49 +63,49 @@ pub(super) static KINDS: [Kind; 4] = [
     Kind {
         name: "settling",
         row: 0,
-        powers: [0.12, 0.006, 0.37],
-        odds: 0.96,
-        odds_of_logs: -0.64,
-        odds_of_frequency: 0.0,
-        scale: 0.72,
+        powers: [0.21, 0.004, 0.45],
+        odds: 1.09,
+        odds_of_logs: -0.69,
+        odds_of_frequency: 0.14,
+        scale: 0.68,
         scale_growth: 0.01,
-        aftershocks: [0.52, 0.02],
+        aftershocks: [0.56, 0.02],
     },
     // Its slope wanders, as that of prices does. An outlier stays.
     Kind {
         name: "drifting",
         row: 1,
-        powers: [0.002, 0.67, 0.004],
-        odds: 0.24,
-        odds_of_logs: 0.58,
-        odds_of_frequency: -0.77,
-        scale: 0.54,
-        scale_growth: 0.065,
-        aftershocks: [0.53, 0.05],
+        powers: [0.001, 0.79, 0.003],
+        odds: 0.27,
+        odds_of_logs: 0.35,
+        odds_of_frequency: -0.65,
+        scale: 0.575,
+        scale_growth: 0.015,
+        aftershocks: [0.27, 0.06],
     },
     // A steady trend under noise and seasons that change.
     Kind {
         name: "trending",
         row: 2,
-        powers: [0.035, 0.02, 0.01],
-        odds: -0.62,
-        odds_of_logs: 1.94,
-        odds_of_frequency: 1.1,
-        scale: 0.55,
-        scale_growth: -0.04,
-        aftershocks: [0.05, 0.03],
+        powers: [0.048, 0.015, 0.011],
+        odds: -0.71,
+        odds_of_logs: 1.7,
+        odds_of_frequency: 0.96,
+        scale: 0.54,
+        scale_growth: -0.05,
+        aftershocks: [0.03, 0.02],
     },
     // Long, smooth swings, as in unemployment.
     Kind {
         name: "cyclical",
         row: 3,
-        powers: [0.215, 0.02, 0.07],
-        odds: -0.85,
-        odds_of_logs: 1.77,
-        odds_of_frequency: -0.33,
-        scale: 0.82,
-        scale_growth: -0.01,
-        aftershocks: [0.02, 0.01],
+        powers: [0.33, 0.017, 0.023],
+        odds: -0.72,
+        odds_of_logs: 1.7,
+        odds_of_frequency: -0.43,
+        scale: 0.84,
+        scale_growth: -0.05,
+        aftershocks: [0.01, 0.01],
     },
 ];
 
@@ -114,45 +114,45 @@ struct Choice<const N: usize>([f64; N], [[u8; N]; 4]);
 
 /// The variances of four shocks, of which only the ratios matter.
 const NOISE: Choice<4> =
-    Choice([0.0, 0.2, 1.0, 5.0], [[12, 23, 19, 47], [74, 9, 8, 9], [7, 11, 13, 69], [41, 33, 13, 13]]);
+    Choice([0.0, 0.2, 1.0, 5.0], [[23, 19, 29, 29], [69, 9, 11, 11], [10, 11, 17, 62], [53, 25, 11, 11]]);
 const LEVEL: Choice<4> =
-    Choice([0.0, 0.01, 0.1, 1.0], [[56, 30, 9, 5], [61, 16, 13, 10], [22, 39, 25, 14], [50, 31, 12, 7]]);
-const CYCLE: Choice<3> = Choice([0.0, 0.3, 1.5], [[49, 26, 25], [76, 12, 11], [30, 41, 30], [67, 20, 14]]);
+    Choice([0.0, 0.01, 0.1, 1.0], [[68, 15, 10, 7], [61, 16, 9, 13], [24, 26, 37, 13], [50, 15, 23, 12]]);
+const CYCLE: Choice<3> = Choice([0.0, 0.3, 1.5], [[42, 31, 27], [75, 13, 12], [28, 29, 43], [36, 37, 27]]);
 const MOMENTUM: Choice<4> =
-    Choice([0.0, 0.02, 0.15, 1.0], [[44, 23, 19, 14], [13, 23, 34, 30], [25, 48, 16, 11], [10, 10, 11, 69]]);
+    Choice([0.0, 0.02, 0.15, 1.0], [[37, 18, 19, 26], [7, 57, 14, 21], [33, 39, 15, 12], [8, 20, 13, 60]]);
 /// Over a quarter.
 const CYCLE_PERSISTENCE: Choice<4> =
-    Choice([0.3, 0.6, 0.85, 0.95], [[37, 46, 10, 7], [12, 17, 55, 16], [51, 24, 15, 11], [10, 12, 55, 23]]);
+    Choice([0.3, 0.6, 0.85, 0.95], [[24, 59, 8, 8], [23, 15, 24, 37], [45, 31, 12, 11], [9, 12, 65, 14]]);
 /// Over a period.
 const MOMENTUM_PERSISTENCE: Choice<3> =
-    Choice([0.3, 0.6, 0.85], [[28, 50, 22], [24, 27, 49], [42, 33, 25], [15, 10, 75]]);
-const MOMENTUM_TO_CYCLE: Choice<2> = Choice([0.0, 1.0], [[13, 87], [51, 49], [27, 73], [14, 86]]);
+    Choice([0.3, 0.6, 0.85], [[28, 59, 12], [23, 35, 43], [41, 38, 21], [14, 19, 67]]);
+const MOMENTUM_TO_CYCLE: Choice<2> = Choice([0.0, 1.0], [[14, 86], [69, 31], [32, 68], [20, 80]]);
 /// The variance of a year's shocks to the yearly slope, relative to what the four shocks give a year ahead.
 const SLOPE: Choice<4> =
-    Choice([0.0, 0.003, 0.03, 0.3], [[84, 8, 4, 4], [44, 13, 17, 26], [52, 20, 16, 13], [38, 47, 8, 8]]);
+    Choice([0.0, 0.003, 0.03, 0.3], [[83, 8, 5, 4], [36, 24, 13, 27], [46, 26, 16, 12], [67, 20, 7, 6]]);
 /// The prior variance of the yearly slope, in the same units.
 const FIRST_SLOPE: Choice<5> = Choice(
     [0.0, 0.1, 1.0, 10.0, 1000.0],
-    [[35, 14, 18, 12, 20], [8, 34, 16, 17, 27], [6, 9, 28, 31, 26], [23, 19, 15, 28, 15]],
+    [[38, 14, 13, 19, 16], [11, 36, 14, 14, 25], [8, 13, 19, 31, 29], [45, 12, 10, 20, 12]],
 );
 /// What is left of the slope after a year.
-const DAMPING: Choice<3> = Choice([0.7, 0.93, 1.0], [[88, 6, 5], [11, 12, 77], [7, 46, 47], [55, 30, 15]]);
+const DAMPING: Choice<3> = Choice([0.7, 0.93, 1.0], [[87, 6, 7], [6, 9, 85], [9, 43, 48], [42, 35, 23]]);
 /// The variance of a season's change over a year, relative to the sum of the four shocks'.
 const SEASON: Choice<4> =
-    Choice([0.0, 0.01, 0.06, 0.3], [[38, 23, 21, 19], [28, 16, 11, 46], [6, 6, 7, 81], [20, 51, 20, 9]]);
+    Choice([0.0, 0.01, 0.06, 0.3], [[27, 40, 19, 14], [30, 16, 12, 42], [9, 9, 10, 71], [14, 56, 19, 10]]);
 /// The prior variance of a season, in the same units. Zero is no seasons.
 const FIRST_SEASONS: Choice<5> = Choice(
     [0.0, 0.5, 5.0, 50.0, 5000.0],
-    [[63, 13, 8, 9, 7], [44, 8, 9, 11, 28], [9, 13, 11, 52, 15], [10, 39, 14, 19, 18]],
+    [[61, 11, 10, 10, 7], [41, 9, 6, 9, 34], [11, 12, 22, 32, 23], [22, 36, 8, 16, 18]],
 );
 /// What a quarter's age leaves of an error's weight in the quick mean of squared errors.
-const SCALE_MEMORY: Choice<3> = Choice([0.6, 0.8, 0.95], [[7, 18, 75], [15, 29, 56], [17, 17, 65], [9, 19, 72]]);
+const SCALE_MEMORY: Choice<3> = Choice([0.6, 0.8, 0.95], [[6, 17, 77], [31, 25, 45], [21, 29, 50], [8, 17, 74]]);
 /// The most scales for which an error counts in those means.
-const CAP: Choice<3> = Choice([1.8, 2.7, 4.0], [[39, 50, 11], [46, 40, 14], [28, 39, 33], [23, 36, 42]]);
+const CAP: Choice<3> = Choice([1.8, 2.7, 4.0], [[17, 72, 10], [35, 54, 12], [42, 25, 33], [20, 22, 57]]);
 /// The number of scales past which an error is an outlier.
-const OUTLIER: Choice<3> = Choice([1.2, 2.0, 3.5], [[83, 11, 7], [20, 66, 14], [57, 25, 18], [47, 40, 12]]);
-const REDESCENDS: Choice<2> = Choice([0.0, 1.0], [[19, 81], [51, 49], [30, 70], [12, 88]]);
-const OUTLIER_TO_LEVEL: Choice<2> = Choice([0.0, 1.0], [[96, 4], [7, 93], [79, 21], [74, 26]]);
+const OUTLIER: Choice<3> = Choice([1.2, 2.0, 3.5], [[46, 27, 26], [14, 55, 31], [49, 29, 23], [43, 37, 20]]);
+const REDESCENDS: Choice<2> = Choice([0.0, 1.0], [[22, 78], [55, 45], [24, 76], [17, 83]]);
+const OUTLIER_TO_LEVEL: Choice<2> = Choice([0.0, 1.0], [[95, 5], [5, 95], [79, 21], [77, 23]]);
 
 /// Eight models. Variances are for one period, in units of the squared scale.
 #[derive(Clone, Copy, Default)]
