@@ -72,6 +72,11 @@ fn a_whole_decimal_serves_in_switch_and_ranges() {
 }
 
 #[test]
+fn text_is_found_even_if_a_function_has_that_name() {
+    prints(&[(r#"["AR", "RW"].index_of("RW")"#, "1"), (r#"["abs", 1, "abs"].index_of("abs", 1)"#, "2")]);
+}
+
+#[test]
 fn a_filter_needs_true_or_false() {
     prints(&[
         ("[[5, 6, 7].filter(|x, i| x > 5 && i < 2), vector([1, 2]).filter(|x| x > 1)]", "[[6], [2.0]]"),

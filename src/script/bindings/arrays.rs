@@ -1,4 +1,4 @@
-//! Sorting and filtering arrays, where Rhai's own functions would fail in silence.
+//! Sorting, searching and filtering arrays, where Rhai's own functions would fail in silence.
 
 use std::any::TypeId;
 use std::cmp::Ordering;
@@ -14,6 +14,14 @@ use crate::script::convert::{Numbers, describe, named, number};
 use crate::script::vector::Vector;
 
 pub(super) fn register(api: &mut Api) {
+    // Rhai's own would call the function of that name on each entry, if there is one.
+    let find_text = |array: &mut Array, text: &str, start: i64| -> i64 {
+        let start = if start < 0 { array.len() as i64 + start } else { start };
+        let is_text = |entry: &Dynamic| entry.as_immutable_string_ref().is_ok_and(|entry| *entry == text);
+        (0..).zip(array.iter()).find(|(at, entry)| *at >= start && is_text(entry)).map_or(-1, |(at, _)| at)
+    };
+    api.engine.register_fn("index_of", find_text);
+    api.engine.register_fn("index_of", move |array: &mut Array, text: &str| find_text(array, text, 0));
     sorting(api);
     filtering(api);
 }
