@@ -37,7 +37,7 @@ fn ensemble(data, options) {
         || data.names().some(|name| data[name].vintages().len() > 0 || data[name].has_release_dates());
     let leads = others.map(|name| if is_timed || data[name].count() == 0 || data[name].periods_per_year() < year { 0 } else { lead_in_days(data[name], data[targets[0]]) });
     if targets.len() == 1 && leads.some(|days| days > 0) {
-        options.day = leads.max() + div(30, year);
+        options.day = to_int(leads.max() + div(30, year));
         for (name, i) in others {
             data[name] = data[name].released_after(leads.max() - leads[i]);
         }
@@ -110,13 +110,12 @@ fn target_series(series, transform) {
 private fn challengers(plan, predictors) {
     let target = plan.targets[0];
     let own = AR(target, plan.lags);
-    let members = [#{ model: regression(own, plan, "changes", "changes"), odds: |evidence, h| 0.25 * max(evidence, 0) ** 2 }];
-    if predictors.len() > 0 {
-        members.push(#{ model: regression(own, plan, "levels", "own lags"), odds: |evidence, h| 0 });
-    }
+    let forms = if plan.indices.len() > 0 { ["changes"] } else { ["levels", "changes"] };
+    let odds = |evidence, h| 0.5 * max(evidence - 0.7, 0) ** 2;
+    let members = forms.map(|form| #{ model: regression(own, plan, form, form), odds: odds });
     for name in predictors {
         let model = regression(ARDL(target, plan.lags, [name], 2), plan, "levels", `predictor, ${name}`);
-        members.push(#{ model: model, odds: |evidence, h| max(evidence - 1.5, 0) ** 2, rivals: ["own lags"] });
+        members.push(#{ model: model, odds: |evidence, h| max(evidence - 1.5, 0) ** 2, rivals: forms });
     }
     members
 }
@@ -161,7 +160,7 @@ private fn earned_weights(past, members, year) {
         if !(rival in names) || losses.rows == 0 {
             return 0;
         }
-        let gains = losses.column(names.index_of(rival)) - losses.column(own);
+        let gains = losses.column(names.index_of(|name| name == rival)) - losses.column(own);
         let squares = dot(gains, gains);
         if squares > 0 { gains.sum() / sqrt(squares * past.horizon) } else { 0 }
     };

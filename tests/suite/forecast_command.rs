@@ -19,13 +19,9 @@ fn it_says_what_it_chose_and_its_script_reproduces_it() {
         &["forecast", "data.csv", "--target", "<price> index", "--transform", "growth", "--horizon", "2"],
     )
     .output();
-    for words in [
-        "63 values from 2000Q2 to 2015Q4",
-        "more than a year earlier: old",
-        "gdp growth",
-        "than the best naive forecast",
-        "2016Q2",
-    ] {
+    for words in
+        ["63 values from 2000Q2 to 2015Q4", "more than a year earlier: old", "than the best naive forecast", "2016Q2"]
+    {
         assert!(printed.contains(words), "{words}: {printed}");
     }
     let read = |name: &str| std::fs::read_to_string(folder.path().join(name)).unwrap();

@@ -119,7 +119,7 @@ fn screen_predictors(raw, column, y, first_origin, named) {
             if named != () {
                 choices.push(`${name} is not used as a predictor: ${fault}.`);
             }
-        } else if y.periods_between(values.end(), y.end()) > year {
+        } else if values.between(y.add_periods(y.end(), -year), "9999").count() == 0 {
             stale.push(name);
         } else {
             let candidate = stationary(raw, name, first_origin);

@@ -19,6 +19,8 @@ const SLOW_SHARE: f64 = 0.2;
 /// What a year's age leaves of an error's weight in the slow mean, and in each of the three scores.
 const SLOW_MEMORY: f64 = 0.9;
 const SCORE_MEMORIES: [f64; 3] = [0.98, 0.78, 0.9];
+/// Errors of this many scales in one season, two years running, change the season.
+const RECURRING: f64 = 4.0;
 /// The least squared scale, relative to the largest squared value. It keeps an exact fit's density proper.
 const LEAST_SCALE: f64 = 1e-20;
 
@@ -82,6 +84,8 @@ pub(super) struct Filter {
     slow: Mean,
     /// The last two squared errors, the latest first.
     latest: [Lanes; 2],
+    /// Each season's last error, in scales.
+    surprises: Vec<Lanes>,
     /// Discounted log scores: one step ahead with a lasting memory, the same with a short one, and a year ahead.
     pub(super) scores: [Lanes; 3],
     /// By the outcome's time, modulo their number.
@@ -185,6 +189,7 @@ impl Filter {
             quick: Mean::default(),
             slow: Mean::default(),
             latest: [Lanes::ZERO; 2],
+            surprises: vec![Lanes::ZERO; shape.seasons],
             scores: [Lanes::ZERO; 3],
             pending: vec![None; year],
             year_ahead: (responses.responses[year], responses.shocks[year]),
@@ -299,9 +304,19 @@ impl Filter {
             let excess = (squared / (usual * p.outlier * p.outlier)).map(|ratio| ratio.max(1.0));
             let root = excess.map(f64::sqrt);
             let extra = variance * (root + p.redescends * (excess - root) - 1.0);
-            self.covariance[at(LEVEL, LEVEL)] += extra * p.outlier_to_level;
-            self.gain[LEVEL] += extra * p.outlier_to_level;
-            variance += extra;
+            // A surprise that repeats the last one in its season is a change in that season.
+            let surprise = error / (variance * usual).map(f64::sqrt);
+            let before = std::mem::replace(&mut self.surprises[season - CORE], surprise);
+            let recurs = Lanes::from_fn(|lane| {
+                let (now, before, limit) = (surprise.0[lane], before.0[lane], RECURRING.max(p.outlier.0[lane]));
+                f64::from(p.first_seasons.0[lane] > 0.0 && (now.min(before) > limit || now.max(before) < -limit))
+            });
+            let (extra, to_season) = (extra * (Lanes::ONE - recurs), recurs * variance * surprise * surprise);
+            for (state, added) in [(LEVEL, extra * p.outlier_to_level), (season, to_season)] {
+                self.covariance[at(state, state)] += added;
+                self.gain[state] += added;
+            }
+            variance += extra + to_season;
             if self.errors > 2 {
                 let cap = usual * p.cap * p.cap;
                 squared = Lanes::from_fn(|lane| squared.0[lane].min(cap.0[lane]));
