@@ -9,6 +9,7 @@ mod fan;
 mod histogram;
 mod lines;
 mod markup;
+mod news;
 mod numbers;
 mod options;
 mod panel;

@@ -71,7 +71,7 @@ impl Chart {
 }
 
 /// At most `LAYERS` layers, in their own order, the last of them gathering any that had to give way.
-fn heaviest(layers: Vec<Layer>, total: impl Fn(&[usize]) -> f64) -> Vec<Layer> {
+pub(super) fn heaviest(layers: Vec<Layer>, total: impl Fn(&[usize]) -> f64) -> Vec<Layer> {
     if layers.len() <= LAYERS {
         return layers;
     }

@@ -223,6 +223,11 @@ pub(crate) trait Fitted: Any + Send + Sync {
         bail!("this model must be estimated again at each origin")
     }
 
+    /// The new values in `data`, weighed together for a variable's mean at a date; empty if the model cannot do that.
+    fn surprises(&self, _data: &Frame, _variable: usize, _date: Period) -> Result<Vec<super::Surprise>> {
+        Ok(Vec::new())
+    }
+
     /// How many `path`s there are; none if each horizon is forecast on its own.
     fn path_count(&self) -> usize {
         0

@@ -27,8 +27,18 @@ pub(crate) fn check_horizon(horizon: usize) -> Result<()> {
 impl Model {
     /// Estimates the model on the latest vintage of `data`, up to the last period that all its variables have.
     pub fn fit(&self, data: &Frame, seed: u64) -> Result<Fit> {
+        self.family().check(self.settings(), 1).context(|| self.name())?;
+        self.fit_by(data, seed, |request| self.family().fit(request))
+    }
+
+    /// As `fit`, with another way from the request to the estimates.
+    pub(super) fn fit_by(
+        &self,
+        data: &Frame,
+        seed: u64,
+        estimate: impl FnOnce(&Request) -> Result<Arc<dyn Fitted>>,
+    ) -> Result<Fit> {
         let fit = || {
-            self.family().check(self.settings(), 1)?;
             let data = self.inputs(data)?.map(|series| series.latest());
             let origin = self.family().last_origin(&data, self.settings())?;
             let known = data.map(|series| match self.family().frequencies() {
@@ -36,7 +46,7 @@ impl Model {
                 Frequencies::Any if series.is_known_in_advance() => series.clone(),
                 _ => series.until(origin),
             });
-            let fitted = self.family().fit(&Request { ahead: &data, ..self.request(&known, origin, seed) })?;
+            let fitted = estimate(&Request { ahead: &data, ..self.request(&known, origin, seed) })?;
             Ok(Fit { model: self.clone(), origin, data, fitted })
         };
         fit().context(|| self.name())

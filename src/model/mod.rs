@@ -8,6 +8,7 @@ mod bvar;
 mod chain;
 mod custom;
 pub(crate) mod design;
+mod dfm;
 pub(crate) mod discounted;
 pub(crate) mod dsge;
 mod estimates;
@@ -16,6 +17,7 @@ mod favar;
 mod fit;
 mod forecast;
 pub(crate) mod least_squares;
+mod news;
 mod paths;
 mod quantile;
 mod random_walk;
@@ -23,6 +25,8 @@ pub(crate) mod regression;
 mod settings;
 mod specification;
 pub(crate) mod structural;
+mod surprise;
+mod timeline;
 pub(crate) mod var_process;
 mod volatility;
 mod yearly_rate;
@@ -30,6 +34,7 @@ mod yearly_rate;
 pub use arima::ArimaOptions;
 pub use bridge::{Aggregate, BridgeOptions, MidasOptions};
 pub use bvar::{BvarOptions, BvarPrior};
+pub use dfm::{DfmErrors, DfmOptions};
 pub(crate) use family::{
     Cost, Criterion, Emit, Evidence, Family, Fitted, Frequencies, GaussianPath, LinearForm, Recursion, Request, Run,
     Sweep, Visit,
@@ -44,3 +49,5 @@ pub(crate) use paths::{PastErrors, Paths};
 pub use settings::Predictive;
 pub(crate) use settings::{Modifier, Settings};
 pub use specification::Model;
+pub(crate) use surprise::Surprise;
+pub(crate) use timeline::{Timeline, TimelineOptions};

@@ -1,7 +1,7 @@
 //! Choosing differences by tests and orders by AICc, after Hyndman and Khandakar (2008).
 
 use super::ArimaOptions;
-use super::estimate::{BOUND, Estimate, Likelihood};
+use super::estimate::{Estimate, Likelihood};
 use super::process::{Orders, Process};
 use crate::error::ensure;
 use crate::numeric::linear::dot;
@@ -53,6 +53,16 @@ fn filled(values: &[f64], orders: Orders) -> Option<Vec<f64>> {
     let means = space.smoothed_means(&data).ok()?;
     let value = |t: usize| if values[t].is_nan() { weigh(&loading, means[t].as_slice()) } else { values[t] };
     Some((0..values.len()).map(value).collect())
+}
+
+/// Whether it has a root near the unit circle, other than that of a pure MA term that undoes a difference. Such roots
+/// come in pairs that almost cancel, and fit one peak in the sample's spectrum.
+fn is_fragile(estimate: &Estimate) -> bool {
+    let [ar, ma, seasonal_ar, seasonal_ma] = estimate.orders.split(&estimate.point);
+    let is_near = |partials: &[f64]| partials.iter().any(|partial| partial.abs() > 0.99);
+    [(ar, ma), (seasonal_ar, seasonal_ma)]
+        .iter()
+        .any(|(ar, ma)| is_near(ar) || (is_near(ma) && ar.len() + ma.len() > 1))
 }
 
 /// What the options leave open, and a sample without gaps on which to decide it.
@@ -128,9 +138,7 @@ impl Search<'_> {
             }
             tried.push(orders);
             let estimate = likelihood.maximise(from.resized(orders), ROUGH)?;
-            let [ar, _, seasonal_ar, _] = orders.split(&estimate.point);
-            let better =
-                aicc(&estimate) < aicc(best) && ar.iter().chain(seasonal_ar).all(|partial| partial.abs() < BOUND);
+            let better = aicc(&estimate) < aicc(best) && !is_fragile(&estimate);
             if better {
                 *best = estimate;
             }

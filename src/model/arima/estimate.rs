@@ -11,7 +11,7 @@ use crate::numeric::state_space::stationary::{Whitened, whiten};
 use crate::numeric::{self, linear::dot};
 
 /// The largest partial autocorrelation, which keeps the process stationary and invertible.
-pub(super) const BOUND: f64 = 0.9995;
+const BOUND: f64 = 0.9995;
 
 /// A sample, ready for processes that difference it in one way.
 pub(super) struct Likelihood<'a> {

@@ -48,7 +48,7 @@ impl Basis for Estimated {
     }
 
     fn history(&self, of: &Forecast, variable: usize) -> Result<Series> {
-        self.fit.data.get(&of.variables[variable]).cloned()
+        Ok(self.fit.as_forecast(self.fit.data.get(&of.variables[variable])?))
     }
 
     fn is_assumed(&self, _: &Forecast, _: usize, _: usize) -> bool {
@@ -80,12 +80,19 @@ impl Forecast {
 }
 
 impl Fit {
+    /// A model of several frequencies forecasts each series' mean over a period of the lowest.
+    fn as_forecast(&self, series: &Series) -> Series {
+        let is_finer =
+            self.model.family().frequencies() == Frequencies::Mixed && series.frequency() != self.origin.frequency();
+        is_finer.then(|| series.at_frequency(self.origin.frequency()).ok()).flatten().unwrap_or_else(|| series.clone())
+    }
+
     /// A forecast of which nothing is yet worked out. `variables` names those of the model.
     fn outlook(&self, variables: &[String], horizon: usize, errors: PastErrors) -> Forecast {
         let (basis, horizons) = (Estimated { fit: self.clone(), errors }, (1..=horizon).collect::<Vec<_>>());
         Forecast::new(
             (self.model.name(), self.origin),
-            (variables.to_vec(), self.data.clone()),
+            (variables.to_vec(), self.data.map(|series| self.as_forecast(series))),
             basis,
             horizons.clone(),
             horizons,

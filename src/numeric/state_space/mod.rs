@@ -4,8 +4,6 @@
 //! measurements z'α(t) + noise, taken one at a time, so a gap is a measurement left out and loadings and variances may
 //! change freely. A diffuse start is exact. The recursions are those of Durbin and Koopman (2012, chapters 4 to 6).
 
-#![allow(dead_code, unused_imports)]
-
 mod collapse;
 mod filter;
 mod joint;
@@ -18,6 +16,7 @@ mod tests;
 pub(crate) use self::collapse::Collapse;
 pub(crate) use self::filter::Filter;
 pub(crate) use self::joint::Combination;
+pub(crate) use self::smoother::Smoothed;
 use super::{Matrix, Vector};
 
 /// The law of the states.

@@ -136,6 +136,7 @@ impl StateSpace {
 
     /// A draw of all the states given the data (Durbin and Koopman 2002): a path simulated without regard to the data,
     /// plus the smoothed mean for the gaps between the data and that path's own measurements.
+    #[cfg_attr(not(test), expect(dead_code, reason = "the samplers so far have one state, and use `scalar`"))]
     pub(crate) fn draw_states(&self, observations: &[Observation], stream: &mut Stream) -> Result<Vec<Vector>> {
         let root = semidefinite_root(&self.initial.covariance).factor;
         let mut state = &root * Vector::from_fn(root.ncols(), |_, _| stream.normal());

@@ -21,6 +21,7 @@ mod inspect;
 mod judgement;
 mod language;
 mod models;
+mod nowcasts;
 mod past;
 mod paths;
 mod report;
@@ -71,6 +72,7 @@ pub(super) fn register(api: &mut Api) {
     bridge::register(api);
     state_space::register(api);
     structural::register(api);
+    nowcasts::register(api);
     densities::register(api);
     density_arithmetic::register(api);
     paths::register(api);

@@ -1,4 +1,4 @@
-//! ARIMA and dynamic factor models, and seasonal adjustment.
+//! ARIMA models and seasonal adjustment.
 
 use crate::Result;
 use crate::data::{Frame, Series};
