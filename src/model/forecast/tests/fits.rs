@@ -1,56 +1,8 @@
-//! Paths against the closed forms of a VAR with known estimates.
+//! A fit's paths against the closed forms of a VAR with known estimates.
 
 use super::*;
-use crate::backtest::{Options, backtest};
-use crate::data::{Frame, Period, Series, dataset};
-use crate::density::Density;
-use crate::model::{Model, Predictive};
-use crate::numeric::{Matrix, Vector};
-use crate::{Result, Stream, numeric, runtime};
-
-const NAMES: [&str; 2] = ["tbill", "bond10"];
-
-fn date(text: &str) -> Period {
-    text.parse().unwrap()
-}
-
-fn rates(last: &str) -> Frame {
-    dataset("us_quarterly").unwrap().select(&NAMES).unwrap().between(date("2001Q1"), date(last))
-}
-
-fn plug_in() -> Model {
-    Model::var(&NAMES, 1).unwrap().predictive(Predictive::PlugIn).unwrap()
-}
-
-fn forecast() -> Forecast {
-    plug_in().fit(&rates("2006Q2"), 1).unwrap().forecast(6).unwrap()
-}
-
-/// The mean and covariance of six periods of that VAR, from its own least squares and the recursion for covariances.
-fn stacked() -> (Vector, Matrix) {
-    let data = rates("2006Q2");
-    let values = Matrix::from_fn(22, 2, |t, i| data.get(NAMES[i]).unwrap().values()[t]);
-    let (x, y) = (values.rows(0, 21).insert_column(0, 1.0), values.rows(1, 21));
-    let b = (x.transpose() * &x).lu().solve(&(x.transpose() * y)).unwrap();
-    let (errors, a) = (y - x * &b, b.rows(1, 2).transpose());
-    let (mut mean, mut covariance) = (Vector::zeros(12), Matrix::zeros(12, 12));
-    let (mut level, mut variance) = (values.row(21).transpose(), Matrix::zeros(2, 2));
-    for h in 0..6 {
-        level = b.row(0).transpose() + &a * level;
-        variance = &a * variance * a.transpose() + errors.transpose() * &errors / 18.0;
-        mean.rows_mut(2 * h, 2).copy_from(&level);
-        for later in h..6 {
-            covariance.view_mut((2 * later, 2 * h), (2, 2)).copy_from(&(a.pow((later - h) as u32) * &variance));
-        }
-    }
-    covariance.fill_upper_triangle_with_lower_triangle();
-    (mean, covariance)
-}
-
-#[track_caller]
-fn assert_normal(density: Density, mean: f64, variance: f64) {
-    assert!((density.mean().unwrap() - mean).abs() < 1e-9 && (density.sd() - variance.sqrt()).abs() < 1e-8);
-}
+use crate::model::PathEvent;
+use crate::{numeric, runtime};
 
 #[test]
 fn a_conditional_forecast_is_the_conditional_normal() {
@@ -172,4 +124,31 @@ fn a_response_is_the_covariance_with_the_first_shock() {
         assert!((response - covariance[(2 * period + 1, 0)] / covariance[(0, 0)].sqrt()).abs() < 1e-9);
     }
     assert_eq!(fit.impulse_response("bond10", "tbill", 1, 0.5).unwrap(), [0.0]);
+}
+
+#[test]
+fn a_normal_predictive_keeps_its_marginals() {
+    let model = Model::var(&NAMES, 2).unwrap().predictive(Predictive::Normal).unwrap().draws(100).unwrap();
+    let forecast = model.fit(&rates("2006Q2"), 1).unwrap().forecast(8).unwrap();
+    let (yearly, before) = (forecast.year_on_year(&["bond10"]).unwrap(), forecast.density("tbill", 8).unwrap());
+    assert_eq!(yearly.density("tbill", 8).unwrap().sd(), before.sd());
+    let sample = yearly.sample(10_000, &mut stream()).unwrap();
+    assert!(distance(&before, column(&yearly, &sample, 0, 8)) < 0.015);
+}
+
+#[test]
+fn a_custom_model_answers_only_to_a_column_that_it_reads() {
+    let reading = |names: &'static [&str]| {
+        let function = move |data: &Frame, _| data.select(names).and_then(|_| Density::normal(0.0, 1.0));
+        Model::custom("own", function).unwrap().fit(&rates("2006Q2"), 1).unwrap().forecast(4).unwrap()
+    };
+    assert_eq!(reading(&["bond10"]).year_on_year(&["bond10"]).unwrap().variables(), ["bond10"]);
+    assert_fails(reading(&["bond10"]).density("tbill", 1), "no forecast variable `tbill`");
+    assert!(runtime::capture_warnings(|| reading(&NAMES).density("tbill", 1).unwrap()).1[0].contains("does not say"));
+    assert_fails(reading(&NAMES).annual(), "does not say which variable");
+
+    let named =
+        [Model::custom_of("own", "tbill", |data, _| Density::normal(data.get("bond10")?.values()[0], 1.0)).unwrap()];
+    assert_eq!(named[0].fit(&rates("2006Q2"), 1).unwrap().forecast(1).unwrap().variables(), ["tbill"]);
+    assert_fails(backtest(&named, &rates("2006Q2"), &Options::new(&["bond10"])), "does not forecast `bond10`");
 }
