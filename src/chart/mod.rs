@@ -2,6 +2,7 @@
 //!
 //! Each kind of chart describes a `Panel` in the units of its data; `draw` alone knows about pixels.
 
+mod contributions;
 mod days;
 mod densities;
 mod draw;

@@ -116,7 +116,7 @@ fn classes(names: &[&str]) -> Vec<Layer> {
 }
 
 /// Each height held for its whole period: weights jump at a date, and do not slide between dates.
-fn steps(heights: &[f64]) -> Vec<Point> {
+pub(super) fn steps(heights: &[f64]) -> Vec<Point> {
     heights.iter().enumerate().flat_map(|(i, &height)| [(i as f64, height), (i as f64 + 1.0, height)]).collect()
 }
 

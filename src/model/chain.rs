@@ -2,7 +2,7 @@
 
 use crate::error::ensure;
 use crate::message::Message;
-use crate::numeric::chain::effective_sample_size;
+use crate::numeric::chain::{effective_sample_size, split_r_hat};
 use crate::{Result, limits, runtime};
 
 const MOST_ITERATIONS: usize = 1_000_000_000;
@@ -12,6 +12,18 @@ pub(crate) struct Chain {
     /// Burn-in included.
     pub(crate) iterations: usize,
     pub(crate) burn_in: usize,
+}
+
+/// The one rule by which every sampler warns, from its worst R-hat and effective draws among so many.
+pub(crate) fn review_mixing(r_hat: f64, effective: f64, draws: usize) {
+    let fault = if r_hat > 1.1 {
+        "the chain has not converged: R-hat is above 1.1"
+    } else if effective < f64::min(100.0, 0.25 * draws as f64) {
+        "the chain mixes poorly: its effective sample size is under 100"
+    } else {
+        return;
+    };
+    runtime::warn(Message::new(fault).advising("raise `iterations`"));
 }
 
 impl Chain {
@@ -49,17 +61,18 @@ impl Chain {
     /// Judges the kept draws of some quantities by the worst-mixing one. Warns if they are too few, and returns a note.
     pub(crate) fn review(&self, draws: usize, quantities: impl Iterator<Item = Vec<f64>>) -> String {
         let kept = draws.min(self.iterations - self.burn_in);
-        let moving = quantities.filter(|values| values.iter().any(|value| *value != values[0]));
-        let effective = moving.map(|values| effective_sample_size(&values)).reduce(f64::min).unwrap_or(1.0);
+        let moving: Vec<Vec<f64>> =
+            quantities.filter(|values| values.iter().any(|value| *value != values[0])).collect();
+        let effective = moving.iter().map(|values| effective_sample_size(values)).reduce(f64::min).unwrap_or(1.0);
         if kept < draws || self.iterations - self.burn_in < 100 {
             let short = format!(
                 "the chain is short: only {} iterations follow the burn-in, and {draws} draws are wanted",
                 self.iterations - self.burn_in
             );
             runtime::warn(Message::new(short).advising("raise `iterations`"));
-        } else if effective < f64::min(100.0, 0.25 * kept as f64) {
-            let slow = Message::new("the chain mixes poorly: its effective sample size is under 100");
-            runtime::warn(slow.advising("raise `iterations`"));
+        } else {
+            let r_hats = moving.iter().filter(|values| values.len() >= 100).map(|values| split_r_hat(&[values]));
+            review_mixing(r_hats.fold(1.0, f64::max), effective, kept);
         }
         format!(
             "{} Gibbs iterations, the first {} dropped, thinned to {kept} draws. \

@@ -1,4 +1,4 @@
-//! The real arrays of a MAT-file of level 5, which MATLAB's `-v6` and `-v7` write.
+//! The real arrays, texts and structures of a MAT-file of level 5, which MATLAB's `-v6` and `-v7` write.
 //!
 //! It is a header and then elements, each with its type and length. Every length is checked against the bytes that are
 //! there, and a compressed element expands no further than the limit on a file's size.
@@ -9,6 +9,7 @@ use flate2::read::ZlibDecoder;
 
 use super::grid::{Grid, check_bytes, check_cells};
 use super::matlab::{self, NamedArray};
+use super::matlab_values::{Array, Variable};
 use crate::error::{bail, ensure};
 use crate::{Error, Result, limits, runtime};
 
@@ -63,9 +64,9 @@ impl<'a> Elements<'a> {
         let (kind, content) = self.element()?;
         let (width, value): (usize, fn(u64) -> f64) = match kind {
             1 => (1, |bits| f64::from(bits as i8)),
-            2 => (1, |bits| bits as f64),
+            2 | 16 => (1, |bits| bits as f64),
             3 => (2, |bits| f64::from(bits as i16)),
-            4 => (2, |bits| bits as f64),
+            4 | 17 => (2, |bits| bits as f64),
             5 => (4, |bits| f64::from(bits as i32)),
             6 => (4, |bits| bits as f64),
             7 => (4, |bits| f64::from(f32::from_bits(bits as u32))),
@@ -97,15 +98,59 @@ impl<'a> Elements<'a> {
         }
         Ok(Ok(NamedArray { name, rows: rows as usize, values }))
     }
+
+    /// Adds the variable in a matrix element, under `field` if it is part of another. A structure adds its fields.
+    fn add_to(mut self, all: &mut Vec<(String, Variable)>, field: Option<String>, depth: usize) -> Result<()> {
+        ensure!(all.len() < 100 * limits::FILE_ARRAYS, "it holds too many variables and fields");
+        let name = match if self.rest.is_empty() { Err(String::new()) } else { self.array()? } {
+            Ok(NamedArray { name, rows, values }) => {
+                all.push((field.unwrap_or(name), Variable::Numbers(Array { rows, values })));
+                return Ok(());
+            }
+            Err(name) => field.unwrap_or(name),
+        };
+        let class = if self.rest.is_empty() || depth > 8 { 0 } else { self.element()?.1.word()? & 0xff };
+        let shape = if matches!(class, 1 | 2 | 4) { self.numbers()? } else { Vec::new() };
+        let variable = match (class, &shape[..], self.element().is_ok()) {
+            (1, _, true) => {
+                let first = all.len();
+                while !self.rest.is_empty() {
+                    self.element()?.1.add_to(all, None, depth + 1)?;
+                }
+                let text = |(_, cell)| if let Variable::Texts(texts) = cell { Some(texts.concat()) } else { None };
+                all.drain(first..).map(text).collect::<Option<_>>().map_or(Variable::Other, Variable::Texts)
+            }
+            (2, [1.0, 1.0], true) => {
+                let width = self.numbers()?.first().map_or(1, |width| *width as usize).clamp(1, 256);
+                for field in self.element()?.1.rest.chunks(width).map(String::from_utf8_lossy) {
+                    let field = format!("{name}.{}", field.trim_end_matches('\0'));
+                    self.element()?.1.add_to(all, Some(field), depth + 1)?;
+                }
+                return Ok(());
+            }
+            (4, &[rows, _], true) if (1.0..=1e5).contains(&rows) => {
+                let (codes, rows) = (self.numbers().unwrap_or_default(), rows as usize);
+                let letters =
+                    |row: usize| codes.iter().skip(row).step_by(rows).filter_map(|code| char::from_u32(*code as u32));
+                Variable::Texts(
+                    (0..rows.min(codes.len())).map(|row| letters(row).collect::<String>().trim_end().into()).collect(),
+                )
+            }
+            _ => Variable::Other,
+        };
+        all.push((name, variable));
+        Ok(())
+    }
 }
 
-pub(super) fn grid(bytes: &[u8]) -> Result<Grid> {
+/// Hands `visit` each of the file's matrix elements.
+fn each_matrix(bytes: &[u8], mut visit: impl FnMut(Elements) -> Result<()>) -> Result<()> {
     if !bytes.starts_with(b"MATLAB 5") {
         bail!("it is in the format of MATLAB 7.3 or of Octave; save it again with `save -v7`");
     }
     let (header, rest) = bytes.split_at_checked(HEADER).ok_or_else(damaged)?;
     let mut file = Elements { rest, is_big_endian: header.ends_with(b"MI") };
-    let (mut arrays, mut left_out, mut expanded, mut cells) = (Vec::new(), Vec::new(), 0, 0);
+    let mut expanded = 0;
     while !file.rest.is_empty() {
         runtime::check_interrupt()?;
         let ((mut kind, mut content), mut buffer) = (file.element()?, Vec::new());
@@ -115,7 +160,29 @@ pub(super) fn grid(bytes: &[u8]) -> Result<Grid> {
             check_bytes(expanded, "it expands to")?;
             (kind, content) = Elements { rest: &buffer, ..file }.element()?;
         }
-        match if kind == MATRIX { content.array()? } else { return Err(damaged()) } {
+        if kind != MATRIX {
+            return Err(damaged());
+        }
+        visit(content)?;
+    }
+    Ok(())
+}
+
+/// A file's variables. A structure's field is called `name.field`.
+pub(super) fn variables(bytes: &[u8]) -> Result<Vec<(String, Variable)>> {
+    let (mut all, mut cells) = (Vec::new(), 0);
+    each_matrix(bytes, |content| {
+        cells += content.rest.len() / 4;
+        check_cells(cells).and_then(|()| content.add_to(&mut all, None, 0))
+    })?;
+    all.retain(|variable| !variable.0.is_empty());
+    Ok(all)
+}
+
+pub(super) fn grid(bytes: &[u8]) -> Result<Grid> {
+    let (mut arrays, mut left_out, mut cells) = (Vec::new(), Vec::new(), 0);
+    each_matrix(bytes, |content| {
+        match content.array()? {
             // The data behind a file's objects come last, as an array with no name.
             Ok(array) if array.name.is_empty() => {}
             Ok(array) => {
@@ -127,6 +194,7 @@ pub(super) fn grid(bytes: &[u8]) -> Result<Grid> {
         check_cells(cells)?;
         let most = limits::FILE_ARRAYS;
         ensure!(arrays.len() + left_out.len() <= most, "it holds more than the limit of {most} variables");
-    }
+        Ok(())
+    })?;
     matlab::table(arrays, left_out)
 }

@@ -22,6 +22,7 @@ mod header;
 mod keys;
 mod mat_file;
 mod matlab;
+mod matlab_values;
 mod midnight;
 mod naming;
 mod number;
@@ -45,6 +46,7 @@ use std::path::Path;
 pub(crate) use context::in_context;
 use grid::Grid;
 pub(crate) use grid::RawCell;
+pub(crate) use matlab_values::{Array, Variable, literal};
 pub use options::{Duplicates, ReadOptions};
 pub(crate) use records::Records;
 
@@ -78,4 +80,9 @@ fn with_file<T>(path: &Path, options: &ReadOptions, read: impl FnOnce(&[Grid]) -
         let grids = file::grids(&file::bytes(path)?, options)?;
         read(&grids)
     })
+}
+
+/// The variables of a `.mat` file.
+pub(crate) fn read_mat(path: &Path) -> Result<Vec<(String, Variable)>> {
+    mat_file::variables(&file::bytes(path)?)
 }

@@ -49,9 +49,4 @@ impl Estimated {
         };
         sources.into_iter().filter_map(|noise| if let Noise::Error(variable) = noise { Some(variable) } else { None })
     }
-
-    /// Whether the start serves as its value when the file assigns none. In `stoch_simul` such a shock is switched off.
-    pub(super) fn stands_in(&self, simulates: bool) -> bool {
-        !simulates || matches!(self.quantity, Quantity::Parameter(_))
-    }
 }

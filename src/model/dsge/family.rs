@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::calibration::Quantity;
-use super::filter::{Observables, ReducedForm};
+use super::filter::{History, Observables, ReducedForm};
 use super::options::Method;
 use super::{Dsge, DsgeFit, estimate};
 use crate::data::{Frame, Period};
@@ -12,25 +12,47 @@ use crate::model::{Cost, Family, Fitted, Modifier, Request, Settings};
 use crate::{Error, Result, runtime};
 
 impl Dsge {
-    pub(crate) fn log_likelihood(&self, data: &Frame, settings: &Settings) -> Result<f64> {
-        self.in_file(|model| {
-            self.check_observed()?;
+    /// Works on the sample that the modifiers leave, with the values that the file has at `estimation`.
+    fn on_data<T>(
+        &self,
+        data: &Frame,
+        settings: &Settings,
+        work: impl FnOnce(&Self, &Observables) -> Result<T>,
+    ) -> Result<T> {
+        self.check_observed()?;
+        self.in_file(|_| {
             data.select(&self.observed)?.require_one_frequency()?;
-            let sample = Observables::new(self, data, self.last_origin(data, settings)?, settings)?;
-            let solution = model.solve(&self.calibration)?;
-            ReducedForm::new(model, &self.calibration, &solution, &sample, false)?.log_likelihood(&sample)
+            let dsge = self.for_data();
+            work(&dsge, &Observables::new(&dsge, data, self.last_origin(data, settings)?, settings)?)
+        })
+    }
+
+    pub(crate) fn log_likelihood(&self, data: &Frame, settings: &Settings) -> Result<f64> {
+        self.on_data(data, settings, |Self { equations, calibration, .. }, sample| {
+            ReducedForm::new(equations, calibration, &equations.solve(calibration)?, sample, false)?
+                .log_likelihood(sample)
+        })
+    }
+
+    /// Every variable and shock at each date, given the whole sample; or, for a `variable`, what each shock has
+    /// contributed to it.
+    pub(crate) fn smoothed(&self, data: &Frame, settings: &Settings, variable: Option<&str>) -> Result<Frame> {
+        self.on_data(data, settings, |dsge, sample| {
+            History::new(&dsge.equations, &dsge.calibration, sample)?.frame(variable)
         })
     }
 
     pub(crate) fn log_prior(&self) -> f64 {
         let entries = &self.equations.declared.estimated;
-        let values: Vec<f64> = entries.iter().map(|entry| self.calibration.get(entry.quantity)).collect();
+        let calibration = self.for_data().calibration;
+        let values: Vec<f64> = entries.iter().map(|entry| calibration.get(entry.quantity)).collect();
         estimate::log_prior(entries, &values)
     }
 
     fn check_observed(&self) -> Result<()> {
         let declared = &self.equations.declared;
-        ensure!(!self.observed.is_empty(), "the file has no `varobs`, so nothing ties the model to data");
+        declared.fault.clone().map_or(Ok(()), Err)?;
+        ensure!(!self.observed.is_empty(), "{} has no `varobs`, so nothing ties the model to data", declared.path);
         ensure!(
             declared.in_logs || !declared.estimates_in_logs,
             "`estimation` has the option `loglinear`, but the `stoch_simul` before it does not; give it to both"
@@ -68,8 +90,8 @@ impl Family for Dsge {
             let derived = matches!(entry.quantity, Quantity::Parameter(i) if self.equations.derives(i));
             ensure!(!derived, "`{name}` cannot be estimated, since `steady_state_model` computes it");
             ensure!(
-                entry.prior.is_some() || self.options.estimate != Method::Metropolis,
-                "Metropolis needs a prior for every estimated parameter, and `{name}` has none"
+                entry.prior.is_some() || !self.options.estimate.samples(),
+                "a sampler needs a prior for every estimated parameter, and `{name}` has none"
             );
             if matches!(entry.quantity, Quantity::Parameter(i) if !self.equations.reads(i)) {
                 runtime::warn(format!("`{name}` is estimated but is in no equation, so the data say nothing about it"));
@@ -92,7 +114,7 @@ impl Family for Dsge {
     }
 
     fn fit(&self, request: &Request) -> Result<Arc<dyn Fitted>> {
-        Ok(Arc::new(DsgeFit::new(self, request)?))
+        Ok(Arc::new(DsgeFit::new(&self.for_data(), request)?))
     }
 
     fn cost(&self, _settings: &Settings) -> Cost {

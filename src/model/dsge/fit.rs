@@ -6,16 +6,13 @@ use rayon::prelude::*;
 
 use super::Dsge;
 use super::estimate::{Chains, Curvature, Mode, Posterior};
-use super::filter::{Observables, Outlook};
+use super::filter::{History, Observables, Outlook};
 use super::options::Method;
-use crate::data::{Cell, Table};
+use crate::data::{Cell, Frame, Table};
 use crate::density::{Joint, JointDraws};
 use crate::error::{bail, ensure};
 use crate::model::{Fitted, GaussianPath, Request};
 use crate::{Result, limits, runtime};
-
-/// Above this R-hat a chain is reported as not having converged.
-const R_HAT: f64 = 1.2;
 
 /// What estimation leaves, shared by the origins until the next one.
 struct Estimates {
@@ -39,17 +36,19 @@ impl DsgeFit {
         let (posterior, mut stream) = (Posterior::new(dsge, &sample), request.stream.clone());
         let mode = dsge.estimates().then(|| posterior.mode(dsge.options.starts, &mut stream)).transpose()?;
         let chains = match (&mode, dsge.options.estimate) {
-            (Some(mode), Method::Metropolis) => Some(posterior.sample(mode, request.settings.draws(), &stream)?),
+            (Some(mode), Method::Metropolis | Method::Nuts) => {
+                Some(posterior.sample(mode, request.settings.draws(), &stream)?)
+            }
             (Some(_), _) => None,
             (None, _) => posterior.reduced_form(&[])?.log_likelihood(&sample).map(|_| None)?,
         };
         if mode.as_ref().is_some_and(|mode| !mode.converged) {
             runtime::warn("the search for the mode stopped before it converged; check the priors, or raise `starts`");
         }
-        if chains.as_ref().is_some_and(|chains| chains.marginals.iter().any(|marginal| marginal.r_hat > R_HAT)) {
-            runtime::warn(format!(
-                "the Metropolis chain has not converged (R-hat is above {R_HAT}); raise `iterations`"
-            ));
+        if let Some(chains) = &chains {
+            let (r_hat, effective_draws) = chains.worst();
+            let draws = dsge.options.chains * (dsge.options.iterations - dsge.options.burn_in());
+            crate::model::chain::review_mixing(r_hat, effective_draws, draws);
         }
         Self::filtered(
             Arc::new(Estimates { dsge: dsge.clone(), sample, mode, chains, curvature: OnceLock::new() }),
@@ -76,6 +75,13 @@ impl DsgeFit {
         entries.map(|(i, entry)| (entry.name.clone(), value(i, entry.quantity))).collect()
     }
 
+    /// As `Dsge::smoothed`, at the estimates and on the rows that forecasts start from.
+    pub(crate) fn smoothed(&self, variable: Option<&str>) -> Result<Frame> {
+        let (dsge, values) = (&self.estimates.dsge, self.parameters().into_iter().map(|it| it.1).collect::<Vec<_>>());
+        History::new(&dsge.equations, &Posterior::new(dsge, &self.sample).calibration(&values), &self.sample)?
+            .frame(variable)
+    }
+
     /// Log likelihood plus log prior at the mode, or at the values given.
     pub(crate) fn log_posterior(&self) -> Result<f64> {
         let Estimates { dsge, sample, mode, .. } = &*self.estimates;
@@ -88,14 +94,14 @@ impl DsgeFit {
     /// The acceptance rate and step, and the worst R-hat and effective sample size among the parameters.
     pub(crate) fn diagnostics(&self) -> Result<Vec<(&'static str, f64)>> {
         let Some(chains) = &self.estimates.chains else {
-            bail!("only a fit with `estimate: \"metropolis\"` has a chain")
+            bail!("only a fit with `estimate: \"metropolis\"` or `\"nuts\"` has a chain")
         };
-        let marginals = chains.marginals.iter();
+        let (r_hat, effective_draws) = chains.worst();
         Ok(vec![
             ("acceptance_rate", chains.acceptance),
             ("scale", chains.scale),
-            ("r_hat", marginals.clone().map(|marginal| marginal.r_hat).fold(0.0, f64::max)),
-            ("effective_draws", marginals.map(|marginal| marginal.effective_draws).fold(f64::INFINITY, f64::min)),
+            ("r_hat", r_hat),
+            ("effective_draws", effective_draws),
         ])
     }
 
@@ -141,7 +147,8 @@ impl DsgeFit {
         if let Some(chains) = &self.estimates.chains {
             let options = &self.estimates.dsge.options;
             notes.push(format!(
-                "Metropolis: {} × {} iterations, the first {} dropped; step {:.3}, acceptance rate {:.3}.",
+                "{}: {} × {} iterations, the first {} dropped; step {:.3}, acceptance rate {:.3}.",
+                if options.estimate == Method::Nuts { "NUTS" } else { "Metropolis" },
                 options.chains,
                 options.iterations,
                 options.burn_in(),

@@ -8,6 +8,7 @@ mod file;
 mod filter;
 mod fit;
 mod graph;
+mod log_changes;
 mod macros;
 mod options;
 mod prior;
@@ -60,7 +61,7 @@ impl Dsge {
     /// From the text of the file at `path`.
     pub(crate) fn parse(text: &str, path: &Path, mut options: DsgeOptions) -> Result<Self> {
         options.check()?;
-        let equations = Equations::new(ModelFile::parse(text, path)?)?;
+        let equations = Equations::new(ModelFile::parse(text, path, &options.macros, solve::steady_state_so_far)?)?;
         let declared = &equations.declared;
         options.demean.get_or_insert(declared.demean);
         Ok(Self {
@@ -75,6 +76,18 @@ impl Dsge {
 
     fn estimates(&self) -> bool {
         self.options.estimate != Method::None && !self.equations.declared.estimated.is_empty()
+    }
+
+    /// The model with the values that its file has at `estimation`.
+    fn for_data(&self) -> Self {
+        let Some(mut calibration) = self.equations.declared.at_estimation.clone() else { return self.clone() };
+        for (name, value) in &self.changes {
+            // `calibrated` has already given any warning.
+            if let Ok(quantity) = runtime::capture_warnings(|| self.quantity(name)).0 {
+                calibration.set(quantity, *value);
+            }
+        }
+        Self { calibration, ..self.clone() }
     }
 
     /// Says in an error which file it is about.

@@ -13,10 +13,22 @@ pub(crate) enum Method {
     None,
     Mode,
     Metropolis,
+    Nuts,
 }
 
-const METHODS: [(&str, Method); 3] =
-    [("none", Method::None), ("mode", Method::Mode), ("metropolis", Method::Metropolis)];
+impl Method {
+    pub(super) fn samples(self) -> bool {
+        matches!(self, Self::Metropolis | Self::Nuts)
+    }
+
+    /// The length of a chain, unless it is given.
+    pub(crate) fn iterations(self) -> usize {
+        if self == Self::Nuts { 1_200 } else { 20_000 }
+    }
+}
+
+const METHODS: [(&str, Method); 4] =
+    [("none", Method::None), ("mode", Method::Mode), ("metropolis", Method::Metropolis), ("nuts", Method::Nuts)];
 
 impl FromStr for Method {
     type Err = Error;
@@ -42,19 +54,22 @@ pub(crate) struct DsgeOptions {
     pub(crate) demean: Option<bool>,
     /// As a share of each series' sample variance.
     pub(crate) measurement_error: f64,
+    /// Macro variables, each with an expression for its value.
+    pub(crate) macros: Vec<(String, String)>,
 }
 
 impl Default for DsgeOptions {
     fn default() -> Self {
         Self {
             estimate: Method::Mode,
-            iterations: 20_000,
+            iterations: Method::Mode.iterations(),
             burn_in: None,
             chains: 1,
             starts: 4,
             every: 1,
             demean: None,
             measurement_error: 0.0,
+            macros: Vec::new(),
         }
     }
 }
@@ -67,9 +82,9 @@ impl DsgeOptions {
     pub(super) fn check(&self) -> Result<()> {
         let (iterations, burn_in, usual) = (self.iterations, self.burn_in(), Self::default());
         let samples = iterations != usual.iterations || self.burn_in.is_some() || self.chains != usual.chains;
-        if samples && self.estimate != Method::Metropolis {
+        if samples && !self.estimate.samples() {
             crate::runtime::warn(
-                "`iterations`, `burn_in` and `chains` have no effect without `estimate: \"metropolis\"`",
+                "`iterations`, `burn_in` and `chains` have no effect without `estimate: \"metropolis\"` or `\"nuts\"`",
             );
         }
         ensure!(iterations <= 1_000_000_000, "`iterations` can be at most a billion");
@@ -97,9 +112,10 @@ impl Display for DsgeOptions {
             Method::None => write!(out, ", not estimated")?,
             Method::Mode => {}
             Method::Metropolis => write!(out, ", metropolis")?,
+            Method::Nuts => write!(out, ", nuts")?,
         }
         let counts = [
-            ("iterations", self.iterations, usual.iterations),
+            ("iterations", self.iterations, self.estimate.iterations()),
             ("burn_in", self.burn_in(), self.iterations / 4),
             ("chains", self.chains, usual.chains),
             ("starts", self.starts, usual.starts),
@@ -108,6 +124,7 @@ impl Display for DsgeOptions {
         for (name, value, _) in counts.iter().filter(|(_, value, usual)| value != usual) {
             write!(out, ", {name} {value}")?;
         }
+        self.macros.iter().try_for_each(|(name, value)| write!(out, ", {name} {value}"))?;
         if self.measurement_error > 0.0 {
             write!(out, ", measurement_error {}", self.measurement_error)?;
         }

@@ -48,6 +48,8 @@ pub(super) struct Prior {
     pub(super) sd: f64,
     /// Where it is cut off.
     pub(super) bounds: (f64, f64),
+    /// Where a normal is cut off whatever its tails.
+    cuts: (f64, f64),
 }
 
 impl Prior {
@@ -77,13 +79,21 @@ impl Prior {
             Law::Beta(a, b) => -ln_beta(a, b),
             Law::Gamma { shape, power } => power.abs().ln() - ln_gamma(shape),
         } - scale.ln();
-        let (low, high) = law.extremes();
-        let mut bounds = (shift + scale * low, shift + scale * high);
-        if let Law::Normal = law {
-            bounds = (bounds.0.max(third), bounds.1.min(fourth));
-        }
-        ensure!(log_constant.is_finite() && bounds.0 < bounds.1, "no `{shape}` has mean {mean} and deviation {sd}");
-        Ok(Self { law, shift, scale, log_constant, mean, sd, bounds })
+        let cuts = if let Law::Normal = law { (third, fourth) } else { (f64::NAN, f64::NAN) };
+        let mut prior = Self { law, shift, scale, log_constant, mean, sd, bounds: cuts, cuts };
+        prior.truncate(TAIL);
+        ensure!(
+            log_constant.is_finite() && prior.bounds.0 < prior.bounds.1,
+            "no `{shape}` has mean {mean} and deviation {sd}"
+        );
+        Ok(prior)
+    }
+
+    /// Sets the bounds that leave this probability out on each side.
+    pub(super) fn truncate(&mut self, tail: f64) {
+        let (low, high) = self.law.extremes(tail);
+        self.bounds =
+            ((self.shift + self.scale * low).max(self.cuts.0), (self.shift + self.scale * high).min(self.cuts.1));
     }
 
     /// The log density within the support, not rescaled for any bounds.
@@ -153,22 +163,24 @@ fn positive_law(shape: &str, mean: f64, sd: f64, width: f64) -> Result<(Law, f64
 }
 
 impl Law {
-    /// The quantiles that leave `TAIL` on each side.
-    fn extremes(self) -> (f64, f64) {
+    /// The quantiles that leave `tail` on each side.
+    fn extremes(self, tail: f64) -> (f64, f64) {
         match self {
-            Self::Normal => (normal::quantile(TAIL), -normal::quantile(TAIL)),
-            Self::Uniform => (TAIL, 1.0 - TAIL),
+            Self::Normal => (normal::quantile(tail), -normal::quantile(tail)),
+            Self::Uniform => (tail, 1.0 - tail),
+            Self::Beta(..) if tail == 0.0 => (0.0, 1.0),
+            Self::Gamma { .. } if tail == 0.0 => (0.0, f64::INFINITY),
             Self::Beta(a, b) => {
                 let lowest = |a: f64, b: f64| {
                     let log_share = |odds: f64| odds.min(0.0) - (-odds.abs()).exp().ln_1p();
                     let gap = |odds| ln_incomplete_beta(a, b, log_share(odds), log_share(-odds), ln_beta(a, b));
-                    log_share(increasing_root(|odds| gap(odds) - TAIL.ln(), (a / b).ln(), 0.1, 1e-12)).exp()
+                    log_share(increasing_root(|odds| gap(odds) - tail.ln(), (a / b).ln(), 0.1, 1e-12)).exp()
                 };
                 (lowest(a, b), 1.0 - lowest(b, a))
             }
             Self::Gamma { shape, power } => {
-                let below = |log: f64| checked_gamma_lr(shape, log.exp()).unwrap_or(f64::from(log > 0.0)) - TAIL;
-                let above = |log: f64| TAIL - checked_gamma_ur(shape, log.exp()).unwrap_or(f64::from(log < 0.0));
+                let below = |log: f64| checked_gamma_lr(shape, log.exp()).unwrap_or(f64::from(log > 0.0)) - tail;
+                let above = |log: f64| tail - checked_gamma_ur(shape, log.exp()).unwrap_or(f64::from(log < 0.0));
                 let low = (increasing_root(below, shape.ln(), 0.1, 1e-12) / power).exp();
                 let high = (increasing_root(above, shape.ln(), 0.1, 1e-12) / power).exp();
                 (low.min(high), low.max(high))

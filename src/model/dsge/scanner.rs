@@ -145,7 +145,7 @@ fn token(text: &str) -> (Token<'_>, usize) {
     if text.starts_with("/*") {
         return (Token::Symbol("/*"), text.len());
     }
-    let double = ["==", "!=", "<=", ">=", "&&", "||"].iter().any(|symbol| text.starts_with(symbol));
+    let double = ["==", "!=", "~=", "<=", ">=", "&&", "||"].iter().any(|symbol| text.starts_with(symbol));
     let length = if double { 2 } else { first.len_utf8() };
     (Token::Symbol(&text[..length]), length)
 }

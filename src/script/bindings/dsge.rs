@@ -4,7 +4,7 @@ use std::path::Path;
 
 use rhai::{Dynamic, Map};
 
-use super::chart_options::PanelOptions;
+use super::chart_options::{PanelOptions, Style};
 use crate::chart::{Chart, Paths};
 use crate::data::Frame;
 use crate::model::dsge::{Dsge, DsgeFit, DsgeOptions};
@@ -25,11 +25,11 @@ macro_rules! example {
 
 options! {
     struct EstimationOptions {
-        /// "mode" (the default), "metropolis" or "none"
+        /// "mode" (the default), "metropolis", "nuts" or "none"
         estimate: Option<String>,
         /// the mode is searched for from the file's starting values and from n - 1 random points; 4 by default
         starts: Option<usize>,
-        /// by default 20,000 a chain, burn-in included; a quarter of them; and 1
+        /// by default 20,000 a chain (1,200 for "nuts"), burn-in included; a quarter of them; and 1
         iterations: Option<usize>,
         burn_in: Option<usize>,
         chains: Option<usize>,
@@ -39,14 +39,34 @@ options! {
         demean: Option<bool>,
         /// a share of each series' variance, such as 0.05, where the file gives it no error
         measurement_error: Option<f64>,
+        /// values for the file's macro variables, such as #{ slow: true }
+        macros: Option<Map>,
+    }
+}
+
+/// A value as Dynare's macro language writes it.
+fn macro_text(value: Dynamic, depth: usize) -> Result<String> {
+    let value = value.flatten();
+    match value.clone().try_cast::<rhai::Array>() {
+        Some(items) if depth < 3 => {
+            let items = items.into_iter().map(|item| macro_text(item, depth + 1)).collect::<Result<Vec<_>>>()?;
+            Ok(format!("[{}]", items.join(", ")))
+        }
+        None if value.is_string() && !value.to_string().contains('"') => Ok(format!("\"{value}\"")),
+        None if value.is_bool() || value.is_int() || value.is_float() => Ok(value.to_string()),
+        _ => Err(Error::new("a macro's value is a number, true or false, text without double quotes, or an array")),
     }
 }
 
 fn load(host: Host, path: String, options: EstimationOptions) -> Result<Model> {
     let usual = DsgeOptions::default();
+    let estimate = options.estimate.map_or(Ok(usual.estimate), |method| method.parse())?;
+    let macros =
+        options.macros.unwrap_or_default().into_iter().map(|(name, value)| Ok((name.into(), macro_text(value, 0)?)));
     let options = DsgeOptions {
-        estimate: options.estimate.map_or(Ok(usual.estimate), |method| method.parse())?,
-        iterations: options.iterations.unwrap_or(usual.iterations),
+        estimate,
+        macros: macros.collect::<Result<_>>()?,
+        iterations: options.iterations.unwrap_or(estimate.iterations()),
         burn_in: options.burn_in,
         chains: options.chains.unwrap_or(usual.chains),
         starts: options.starts.unwrap_or(usual.starts),
@@ -142,11 +162,39 @@ pub(super) fn register(api: &mut Api) {
         .body(impulse_chart);
     api.function("log_likelihood(model, data)")
         .about(
-            "A DSGE model's exact log likelihood, by the Kalman filter from the stationary distribution. Values may \
-             be missing.",
+            "A DSGE model's exact log likelihood, by the Kalman filter from the start that its file asks for. Values \
+             may be missing.",
         )
         .example(example!(".log_likelihood(data)"))
         .body(|model: Model, data: Frame| dsge(&model)?.log_likelihood(&data, model.settings()));
+    api.function("smoothed(fit)")
+        .about(
+            "A Frame of a DSGE model's variables and shocks at each date, given the whole sample, at the fit's \
+             estimates. `model.smoothed(data)` uses the file's values.",
+        )
+        .example(example!(".fit(data).smoothed().gap"))
+        .body(|fit: Fit| fitted(&fit)?.smoothed(None));
+    api.overload("smoothed(model, data)", |model: Model, data: Frame| {
+        dsge(&model)?.smoothed(&data, model.settings(), None)
+    });
+    api.function("shock_decomposition(fit, variable)")
+        .about(
+            "A Frame of what each shock, and the \"initial values\", have contributed to a DSGE variable's smoothed \
+             deviation from its steady state. `model.shock_decomposition(data, variable)` uses the file's values.",
+        )
+        .example(example!(r#".fit(data).shock_decomposition("inflation").e_policy"#))
+        .body(|fit: Fit, variable: String| fitted(&fit)?.smoothed(Some(&variable)));
+    api.overload("shock_decomposition(model, data, variable)", |model: Model, data: Frame, variable: String| {
+        dsge(&model)?.smoothed(&data, model.settings(), Some(&variable))
+    });
+    api.function("decomposition_chart(fit, variable, options)")
+        .about("A DSGE variable's shock decomposition, stacked above and below zero, with the total as a line.")
+        .example(example!(r#".fit(data).decomposition_chart("gap")"#))
+        .body(|fit: Fit, variable: String, options: Style| {
+            let mut chosen = options.chosen()?;
+            chosen.subtitle.get_or_insert_with(|| "Contributions to the deviation from the steady state".into());
+            Chart::contributions(&fitted(&fit)?.smoothed(Some(&variable))?, variable, &chosen)
+        });
     api.function("log_prior(model)")
         .about("The log density of a DSGE model's priors at its present values; minus infinity outside their bounds.")
         .example(example!(".log_prior()"))
@@ -161,7 +209,7 @@ pub(super) fn register(api: &mut Api) {
         .body(|fit: Fit| fitted(&fit)?.log_posterior());
     api.function("diagnostics(fit)")
         .about(
-            "A map of how a DSGE fit's Metropolis chains ran: `acceptance_rate`, the tuned `scale`, and the worst \
+            "A map of how a DSGE fit's chains ran: `acceptance_rate`, the tuned `scale`, and the worst \
              `r_hat` and `effective_draws` among the parameters.",
         )
         .example(concat!(

@@ -77,6 +77,14 @@ impl Axis {
     }
 }
 
+/// A sampler's way through the coordinates.
+pub(super) struct Chain {
+    /// Points with their log densities.
+    pub(super) kept: Vec<(Vector, f64)>,
+    pub(super) acceptance: f64,
+    pub(super) scale: f64,
+}
+
 /// The log posterior over the coordinates.
 #[derive(Clone, Copy)]
 pub(super) struct LogPosterior<'a> {

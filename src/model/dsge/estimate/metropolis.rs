@@ -1,112 +1,44 @@
 //! Random-walk Metropolis in the unbounded coordinates, with its step tuned during the burn-in.
 
-use rayon::prelude::*;
-
-use super::coordinates::LogPosterior;
-use super::{Curvature, Mode, Posterior, evidence};
-use crate::error::ensure;
-use crate::numeric::chain::{effective_sample_size, split_r_hat};
+use super::Curvature;
+use super::coordinates::{Chain, LogPosterior};
+use crate::numeric::Vector;
 use crate::numeric::quasi_newton::Objective;
-use crate::numeric::{self, Matrix, Vector};
 use crate::{Result, Stream, runtime};
 
 /// The acceptance rate aimed at.
 const TARGET: f64 = 0.25;
-/// Draws kept for the summaries, unless more are wanted for forecasts.
-const KEPT: usize = 20_000;
 
-/// What is known of one parameter from the draws.
-#[derive(Clone, Debug)]
-pub(in crate::model::dsge) struct Marginal {
-    pub(in crate::model::dsge) mean: f64,
-    pub(in crate::model::dsge) sd: f64,
-    /// The 5% and 95% quantiles.
-    pub(in crate::model::dsge) band: [f64; 2],
-    pub(in crate::model::dsge) effective_draws: f64,
-    pub(in crate::model::dsge) r_hat: f64,
+pub(super) fn proposal(spread: &Curvature, from: &Vector, scale: f64, stream: &mut Stream) -> Vector {
+    from + &spread.root * Vector::from_fn(from.len(), |_, _| scale * stream.normal())
 }
 
-#[derive(Clone, Debug)]
-pub(in crate::model::dsge) struct Chains {
-    /// Evenly spaced draws, for forecasts.
-    pub(in crate::model::dsge) draws: Vec<Vec<f64>>,
-    pub(in crate::model::dsge) marginals: Vec<Marginal>,
-    /// After the burn-in.
-    pub(in crate::model::dsge) acceptance: f64,
-    pub(in crate::model::dsge) scale: f64,
-    pub(in crate::model::dsge) log_evidence: Option<f64>,
-}
-
-struct Chain {
-    /// Points with their log densities.
-    kept: Vec<(Vector, f64)>,
-    acceptance: f64,
-    scale: f64,
-}
-
-impl Posterior<'_> {
-    pub(in crate::model::dsge) fn sample(&self, mode: &Mode, draws: usize, stream: &Stream) -> Result<Chains> {
-        let (spread, count) = (self.spread(mode)?, self.dsge.options.chains);
-        let run = |index: usize| self.run(&spread, draws.max(KEPT).div_ceil(count), index > 0, stream.branch(index));
-        let chains: Vec<Chain> = (0..count).into_par_iter().map(run).collect::<Result<_>>()?;
-        let average = |figure: fn(&Chain) -> f64| chains.iter().map(figure).sum::<f64>() / count as f64;
-        let (points, log_densities): (Vec<Vector>, Vec<f64>) =
-            chains.iter().flat_map(|chain| chain.kept.clone()).unzip();
-        let values: Vec<Vec<f64>> = points.iter().map(|point| self.values(point)).collect();
-        let marginal = |i: usize| {
-            let mut all: Vec<f64> = values.iter().map(|draw| draw[i]).collect();
-            let each: Vec<&[f64]> = all.chunks(all.len() / count).collect();
-            let (effective_draws, r_hat) =
-                (each.iter().map(|chain| effective_sample_size(chain)).sum(), split_r_hat(&each));
-            all.sort_by(f64::total_cmp);
-            let band = [0.05, 0.95].map(|level| all[(level * all.len() as f64) as usize]);
-            Marginal { mean: numeric::mean(&all), sd: numeric::variance(&all).sqrt(), band, effective_draws, r_hat }
-        };
-        let (draws, acceptance) = (draws.min(values.len()), average(|chain| chain.acceptance));
-        ensure!(
-            acceptance > 0.0,
-            "the Metropolis chain never moved; give it a longer `burn_in` in which to tune its step"
-        );
-        Ok(Chains {
-            draws: (1..=draws).map(|k| values[k * values.len() / draws - 1].clone()).collect(),
-            marginals: (0..self.entries.len()).map(marginal).collect(),
-            acceptance,
-            scale: average(|chain| chain.scale),
-            log_evidence: evidence::harmonic_mean(&Matrix::from_columns(&points), &log_densities),
-        })
-    }
-
-    fn run(&self, spread: &Curvature, most: usize, dispersed: bool, mut stream: Stream) -> Result<Chain> {
-        let target = LogPosterior { posterior: self, jacobian: true };
-        let (n, iterations, burn_in) = (self.entries.len(), self.dsge.options.iterations, self.dsge.options.burn_in());
-        let propose = |from: &Vector, scale: f64, stream: &mut Stream| {
-            let point = from + &spread.root * Vector::from_fn(n, |_, _| scale * stream.normal());
-            let log_density = target.value(&point);
-            (point, log_density)
-        };
-        // Later chains start apart from the first, so that R-hat can tell if they fail to meet.
-        let apart = (0..100 * usize::from(dispersed))
-            .map(|_| propose(&spread.centre, 1.5, &mut stream))
-            .find(|start| start.1.is_finite());
-        let mut current = apart.unwrap_or_else(|| (spread.centre.clone(), target.value(&spread.centre)));
-        let thinning = (iterations - burn_in).div_ceil(most);
-        let (mut scale, mut accepted, mut kept) = (2.38 / (n as f64).sqrt(), 0, Vec::new());
-        for iteration in 0..iterations {
-            runtime::check_interrupt()?;
-            let proposal = propose(&current.0, scale, &mut stream);
-            let chance = (proposal.1 - current.1).exp().min(1.0);
-            if stream.uniform() < chance {
-                current = proposal;
-                accepted += usize::from(iteration >= burn_in);
-            }
-            if iteration < burn_in {
-                // Robbins and Monro. The scale is fixed afterwards, so the kept draws are an ordinary Markov chain.
-                scale *= ((chance - TARGET) / (10.0 + iteration as f64).powf(0.6)).exp();
-            } else if (iteration - burn_in) % thinning == 0 {
-                kept.push(current.clone());
-            }
-        }
+/// One chain, of which every `thinning`-th draw after the burn-in is kept.
+pub(super) fn run(
+    target: LogPosterior,
+    spread: &Curvature,
+    start: Vector,
+    (iterations, burn_in, thinning): (usize, usize, usize),
+    mut stream: Stream,
+) -> Result<Chain> {
+    let mut current = (start.clone(), target.value(&start));
+    let (mut scale, mut accepted, mut kept) = (2.38 / (start.len() as f64).sqrt(), 0, Vec::new());
+    for iteration in 0..iterations {
         runtime::check_interrupt()?;
-        Ok(Chain { kept, acceptance: accepted as f64 / (iterations - burn_in) as f64, scale })
+        let point = proposal(spread, &current.0, scale, &mut stream);
+        let log_density = target.value(&point);
+        let chance = (log_density - current.1).exp().min(1.0);
+        if stream.uniform() < chance {
+            current = (point, log_density);
+            accepted += usize::from(iteration >= burn_in);
+        }
+        if iteration < burn_in {
+            // Robbins and Monro. The scale is fixed afterwards, so the kept draws are an ordinary Markov chain.
+            scale *= ((chance - TARGET) / (10.0 + iteration as f64).powf(0.6)).exp();
+        } else if (iteration - burn_in) % thinning == 0 {
+            kept.push(current.clone());
+        }
     }
+    runtime::check_interrupt()?;
+    Ok(Chain { kept, acceptance: accepted as f64 / (iterations - burn_in) as f64, scale })
 }

@@ -1,12 +1,14 @@
 //! The posterior of the estimated parameters: its mode, draws from it, and its integral.
 
+mod chains;
 mod coordinates;
 mod evidence;
 mod metropolis;
 mod mode;
+mod nuts;
 
+pub(super) use self::chains::Chains;
 pub(super) use self::evidence::Curvature;
-pub(super) use self::metropolis::Chains;
 pub(super) use self::mode::Mode;
 use super::Dsge;
 use super::calibration::{Calibration, Quantity};
@@ -42,7 +44,7 @@ impl<'a> Posterior<'a> {
         Self { dsge, sample, entries, axes: entries.iter().map(coordinates::Axis::new).collect(), near }
     }
 
-    fn calibration(&self, values: &[f64]) -> Calibration {
+    pub(super) fn calibration(&self, values: &[f64]) -> Calibration {
         let mut calibration = self.dsge.calibration.clone();
         self.entries.iter().zip(values).for_each(|(entry, &value)| calibration.set(entry.quantity, value));
         calibration

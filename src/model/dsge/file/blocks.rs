@@ -1,4 +1,4 @@
-//! The blocks `model`, `steady_state_model`, `initval` and `shocks`.
+//! The blocks `model`, `steady_state_model`, `initval`, `shocks` and `observation_trends`.
 
 use super::commands::has;
 use super::expression::Setting;
@@ -79,6 +79,7 @@ impl Reader<'_> {
     }
 
     pub(super) fn initial_values(&mut self) -> Result<()> {
+        self.matlab.ensure_unconditional("initval")?;
         self.options()?;
         self.scanner.expect(";")?;
         while !self.block_ends("initval")? {
@@ -86,13 +87,9 @@ impl Reader<'_> {
             self.scanner.expect("=")?;
             let value = self.value()?;
             ensure!(value.is_finite(), "the initial value of `{name}` is {value}");
-            let declared = &mut self.file.declared;
-            match declared.symbols.get(name) {
-                Some(&Symbol::Shock(i)) => declared.exogenous[i] = value,
-                _ => {
-                    let variable = declared.variable(name)?;
-                    declared.initial[variable] = value;
-                }
+            match self.file.declared.symbols.get(name) {
+                Some(&shock @ Symbol::Shock(_)) => self.set_initial(shock, value),
+                _ => self.set_initial(Symbol::Variable(self.file.declared.variable(name)?), value),
             }
             self.scanner.expect(";")?;
         }
@@ -100,6 +97,7 @@ impl Reader<'_> {
     }
 
     pub(super) fn shocks(&mut self) -> Result<()> {
+        self.matlab.ensure_unconditional("shocks")?;
         let options = self.options()?;
         self.scanner.expect(";")?;
         let calibration = &mut self.file.declared.calibration;
@@ -121,6 +119,20 @@ impl Reader<'_> {
             }
         }
         calibration.links.extend(links);
+        Ok(())
+    }
+
+    pub(super) fn observation_trends(&mut self) -> Result<()> {
+        self.matlab.ensure_unconditional("observation_trends")?;
+        self.scanner.expect(";")?;
+        let temporaries = std::mem::take(&mut self.assigned);
+        while !self.block_ends("observation_trends")? {
+            let variable = self.file.declared.variable(self.scanner.name()?)?;
+            let slope = self.expression(Setting::SteadyState)?;
+            self.trends.insert(variable, slope);
+            self.scanner.expect(";")?;
+        }
+        self.assigned = temporaries;
         Ok(())
     }
 

@@ -1,8 +1,9 @@
 //! The statements of a model file: which are read, which are passed over and which are refused.
 
+use super::settings::among;
 use super::{Reader, SIZE, Stage, Symbol};
 use crate::Result;
-use crate::error::{bail, ensure, list};
+use crate::error::{bail, ensure};
 use crate::model::dsge::scanner::Token;
 
 /// Commands that only report, draw or simulate.
@@ -14,7 +15,7 @@ const REPORTS: &str = "basic_plan bvar_density bvar_forecast calib_smoother coll
     planner_objective plot_conditional_forecast plot_shock_decomposition posterior_function prior_function \
     print_bytecode_dynamic_model print_bytecode_static_model realtime_shock_decomposition rplot \
     save_params_and_steady_state sensitivity set_time shock_decomposition simul smoother2histval histval_file \
-    squeeze_shock_decomposition unit_root_vars varexobs osr_params write_latex_definitions write_latex_dynamic_model \
+    squeeze_shock_decomposition varexobs osr_params write_latex_definitions write_latex_dynamic_model \
     write_latex_original_model write_latex_parameter_table write_latex_prior_table write_latex_static_model \
     write_latex_steady_state_model";
 
@@ -29,17 +30,12 @@ const OTHER_MODELS: &str = "change_type discretionary_policy external_function l
     trend_component_model var_expectation_model var_model markov_switching";
 
 /// What changes values in ways that are not followed.
-const OTHER_VALUES: &str = "homotopy_setup initval_file load_params_and_steady_state method_of_moments osr sigma_e";
+const OTHER_VALUES: &str = "homotopy_setup initval_file method_of_moments osr sigma_e";
 
 /// What changes the likelihood in ways that are not followed.
-const OTHER_LIKELIHOODS: &str = "deterministic_trends filter_initial_state heteroskedastic_shocks observation_trends";
+const OTHER_LIKELIHOODS: &str = "deterministic_trends filter_initial_state heteroskedastic_shocks";
 
-/// Options of `estimation` that would change its result, but are not followed.
-const SAMPLE_OPTIONS: &str = "diffuse_filter endogenous_prior first_obs lik_init mode_file nobs prior_trunc";
-
-fn among(words: &str, word: &str) -> bool {
-    words.split(' ').any(|known| known == word)
-}
+const ESTIMATED: &str = "estimated_params estimated_params_bounds estimated_params_init estimated_params_remove";
 
 /// Option names in lower case, each with the first token of its value.
 pub(super) type Options<'a> = Vec<(String, Option<Token<'a>>)>;
@@ -59,49 +55,65 @@ impl<'a> Reader<'a> {
             token @ Token::Symbol("/*") => bail!("found {token}"),
             _ => return self.matlab_statement(before),
         };
-        let (word, building) = (name.to_lowercase(), self.stage == Stage::Building);
+        let (word, runs) = (name.to_lowercase(), !self.matlab.is_skipping());
+        let counts = runs && self.follows();
         if self.scanner.at("=") && name != "Sigma_e" {
             return match self.file.declared.symbols.get(name) {
-                Some(&Symbol::Parameter(i)) if building => self.assignment(name, i),
+                Some(&Symbol::Parameter(i)) if counts => self.attempt(|it| it.assignment(name, i), Self::skip_command),
                 Some(Symbol::Parameter(_)) => self.skip_line(before.offset()),
                 _ => self.matlab_statement(before),
             };
         }
+        let unsupported = |_: &mut Self| bail!("`{name}` is not supported, and leaving it out would change the model");
+        let skip_block = |it: &mut Self| it.skip_block(&word);
+        let is_to_estimate = runs && self.stage < Stage::Estimated;
         match &*word {
+            // Dynare reads these before MATLAB runs, so no `if` hides them.
             "var" | "varexo" | "varexo_det" | "parameters" | "predetermined_variables" | "varobs" => self.names(&word),
             "model" => self.model(),
             "steady_state_model" => self.steady_state_model(),
-            "shocks" | "initval" | "endval" if building => {
-                self.matlab.ensure_unconditional(&word)?;
-                if word == "shocks" { self.shocks() } else { self.initial_values() }
+            _ if among(OTHER_MODELS, &word) => unsupported(self),
+            "shocks" if counts => self.attempt(Self::shocks, skip_block),
+            "initval" | "endval" if counts => self.attempt(Self::initial_values, skip_block),
+            "load_params_and_steady_state" if counts => self.attempt(Self::saved_values, Self::skip_command),
+            "homotopy_setup" if counts => self.attempt(unsupported, skip_block),
+            _ if among(OTHER_VALUES, &word) && counts => self.attempt(unsupported, Self::skip_command),
+            _ if among(ESTIMATED, &word) && is_to_estimate => self.estimated_block(&word),
+            "observation_trends" if is_to_estimate => self.observation_trends(),
+            _ if among(OTHER_LIKELIHOODS, &word) && is_to_estimate => unsupported(self),
+            "unit_root_vars" if is_to_estimate => {
+                self.settings.insert("diffuse_filter".into(), 1.0);
+                self.skip_command()
             }
-            "estimated_params" | "estimated_params_init" | "estimated_params_bounds" | "estimated_params_remove" => {
-                if self.stage == Stage::Estimated {
-                    self.skip_block(&word)
-                } else {
-                    self.estimated_block(&word)
-                }
-            }
-            "steady" | "check" | "resid" => self.steady(),
-            "stoch_simul" | "estimation" => self.solution(&word),
+            "steady" | "check" | "resid" if runs => self.steady(&word),
+            "stoch_simul" | "estimation" if runs => self.solution(&word),
             "verbatim" => {
                 self.matlab.verbatim = true;
                 self.scanner.expect(";")
             }
-            "shocks" | "initval" | "endval" => self.skip_block(&word),
-            _ if among(REPORT_BLOCKS, &word) => self.skip_block(&word),
-            _ if among(REPORTS, &word) && !self.scanner.at(".") && !self.scanner.at("{") => self.skip_command(),
-            _ if among(OTHER_MODELS, &word)
-                || (among(OTHER_VALUES, &word) && building)
-                || (among(OTHER_LIKELIHOODS, &word) && self.stage < Stage::Estimated) =>
-            {
-                bail!("`{name}` is not supported, and leaving it out would change the model")
+            "shocks" | "initval" | "endval" | "homotopy_setup" | "observation_trends" => skip_block(self),
+            _ if [REPORT_BLOCKS, ESTIMATED, OTHER_LIKELIHOODS].iter().any(|words| among(words, &word)) => {
+                skip_block(self)
             }
-            "homotopy_setup" => self.skip_block(&word),
-            _ if among(OTHER_LIKELIHOODS, &word) => self.skip_block(&word),
+            "steady" | "check" | "resid" | "stoch_simul" | "estimation" => self.skip_command(),
+            "load_params_and_steady_state" | "unit_root_vars" => self.skip_command(),
+            _ if among(REPORTS, &word) && !self.scanner.at(".") && !self.scanner.at("{") => self.skip_command(),
             _ if among(OTHER_VALUES, &word) => self.skip_command(),
             _ => self.matlab_statement(before),
         }
+    }
+
+    /// Reads a statement that sets values. If it fails where that need not be an error, it is skipped.
+    fn attempt(
+        &mut self,
+        read: impl FnOnce(&mut Self) -> Result<()>,
+        skip: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<()> {
+        let before = self.scanner.clone();
+        let Err(error) = read(self) else { return Ok(()) };
+        self.defer(error, self.scanner.last_offset())?;
+        self.scanner = before;
+        skip(self)
     }
 
     fn assignment(&mut self, name: &str, parameter: usize) -> Result<()> {
@@ -109,6 +121,11 @@ impl<'a> Reader<'a> {
         self.scanner.expect("=")?;
         let start = self.scanner.offset();
         let value = self.value();
+        self.matlab.set(
+            name,
+            value.as_ref().ok().copied().map(crate::data::Array::scalar),
+            self.source.place(start).line,
+        );
         let declared = &mut self.file.declared;
         declared.unassigned.remove(&parameter);
         declared.calibration.parameters[parameter] = *value.as_ref().unwrap_or(&f64::NAN);
@@ -188,63 +205,6 @@ impl<'a> Reader<'a> {
         values.push(value);
         declared.symbols.insert(name.to_owned(), symbol);
         Ok(())
-    }
-
-    /// These commands run `steady_state_model`, whose parameters later statements may use.
-    fn steady(&mut self) -> Result<()> {
-        let options = self.options()?;
-        let declared = &mut self.file.declared;
-        if self.stage == Stage::Building {
-            declared.unchecked |= has(&options, "nocheck");
-            if let Some(closed_form) = &declared.closed_form {
-                closed_form.apply(
-                    &mut declared.calibration.parameters,
-                    &mut declared.initial.clone(),
-                    &declared.exogenous,
-                );
-            }
-        }
-        self.scanner.expect(";")
-    }
-
-    fn solution(&mut self, command: &str) -> Result<()> {
-        let mut options = self.options()?;
-        let stage = if command == "estimation" { Stage::Estimated } else { Stage::Simulated };
-        if stage > self.stage {
-            for option in ["dsge_var", "partial_information"] {
-                ensure!(!has(&options, option), "the option `{option}` is not supported, and would change the model");
-            }
-            if options.iter().any(|(key, value)| key == "order" && *value != Some(Token::Number(1.0))) {
-                self.note("the model is solved at first order, though the file asks for a higher one");
-            }
-            let declared = &mut self.file.declared;
-            if self.stage == Stage::Building {
-                declared.in_logs = has(&options, "loglinear");
-                self.simulates = stage == Stage::Simulated;
-            }
-            if stage == Stage::Estimated {
-                declared.estimates_in_logs = has(&options, "loglinear");
-                declared.data_in_logs = has(&options, "logdata");
-                declared.demean = has(&options, "prefilter");
-                if let Some((_, Some(Token::Number(rows)))) = options.iter().find(|(key, _)| key == "presample") {
-                    declared.presample = *rows as usize;
-                }
-                declared.unchecked |= has(&options, "diffuse_filter") && declared.closed_form.is_some();
-                let is_default =
-                    |(key, value): &(String, _)| among("first_obs lik_init", key) && *value == Some(Token::Number(1.0));
-                options.retain(|option| !is_default(option));
-                let ignored: Vec<&str> = SAMPLE_OPTIONS.split(' ').filter(|option| has(&options, option)).collect();
-                if !ignored.is_empty() {
-                    self.note(format!(
-                        "`estimation` is read without {}: the script chooses the sample, and the filter starts from \
-                         the stationary distribution",
-                        list(&ignored)
-                    ));
-                }
-            }
-            self.stage = stage;
-        }
-        self.skip_command()
     }
 
     pub(super) fn skip_command(&mut self) -> Result<()> {

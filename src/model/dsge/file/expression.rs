@@ -11,12 +11,15 @@ use crate::{Error, Result};
 pub(super) enum Setting {
     Model,
     SteadyState,
-    /// Anywhere else: it is evaluated at once.
+    /// In any other of Dynare's statements: it is evaluated at once.
     Value,
+    /// Likewise in one of MATLAB's, which knows its own variables and not the model's.
+    Matlab,
 }
 
 /// Binary operators, loosest first. Signs bind tighter than these, and `^` tighter still.
-const LEVELS: [&[&str]; 4] = [&["==", "!="], &["<", ">", "<=", ">="], &["+", "-"], &["*", "/"]];
+const LEVELS: [&[&str]; 8] =
+    [&["||"], &["&&"], &["|"], &["&"], &["==", "!=", "~="], &["<", ">", "<=", ">="], &["+", "-"], &["*", "/"]];
 
 impl Reader<'_> {
     pub(super) fn expression(&mut self, setting: Setting) -> Result<Id> {
@@ -24,12 +27,18 @@ impl Reader<'_> {
     }
 
     pub(super) fn value(&mut self) -> Result<f64> {
-        let id = self.expression(Setting::Value)?;
+        self.constant(Setting::Value)
+    }
+
+    pub(super) fn constant(&mut self, setting: Setting) -> Result<f64> {
+        let id = self.expression(setting)?;
         Ok(self.file.graph.constant(id).unwrap_or(f64::NAN))
     }
 
     fn operations(&mut self, setting: Setting, loosest: usize, depth: usize) -> Result<Id> {
         let mut left = self.signed(setting, depth + 1, true)?;
+        // Only MATLAB has the four logical operators.
+        let loosest = if setting == Setting::Matlab { loosest } else { loosest.max(4) };
         loop {
             let find = |level: usize| Some((level, *LEVELS[level].iter().find(|symbol| self.scanner.at(symbol))?));
             let Some((level, symbol)) = (loosest..LEVELS.len()).find_map(find) else { return Ok(left) };
@@ -37,8 +46,15 @@ impl Reader<'_> {
             let right = self.operations(setting, level + 1, depth)?;
             let graph = &mut self.file.graph;
             left = match symbol {
-                "+" => graph.binary(Binary::Add, left, right),
-                "-" => graph.binary(Binary::Subtract, left, right),
+                "+" => graph.sum(Binary::Add, left, right)?,
+                "-" => graph.sum(Binary::Subtract, left, right)?,
+                "||" | "|" | "&&" | "&" => {
+                    let zero = graph.number(0.0);
+                    let [left, right] = [left, right].map(|side| graph.binary(Binary::Equal, side, zero));
+                    let fails =
+                        graph.binary(if symbol.starts_with('|') { Binary::Min } else { Binary::Max }, left, right);
+                    graph.binary(Binary::Equal, fails, zero)
+                }
                 "*" => graph.binary(Binary::Multiply, left, right),
                 "/" => graph.binary(Binary::Divide, left, right),
                 "<" => graph.binary(Binary::Less, left, right),
@@ -64,6 +80,10 @@ impl Reader<'_> {
             let operand = self.signed(setting, depth + 1, may_raise)?;
             return Ok(self.file.graph.unary(Unary::Negate, operand));
         }
+        if setting == Setting::Matlab && (self.scanner.take("~") || self.scanner.take("!")) {
+            let (operand, zero) = (self.signed(setting, depth + 1, may_raise)?, self.file.graph.number(0.0));
+            return Ok(self.file.graph.binary(Binary::Equal, operand, zero));
+        }
         let base = match self.scanner.advance() {
             Token::Number(value) => self.file.graph.number(value),
             Token::Name(name) => self.named(name, setting, depth)?,
@@ -88,6 +108,7 @@ impl Reader<'_> {
             Setting::Model => self.locals.get(name).copied(),
             Setting::SteadyState => self.assigned.get(name).copied(),
             Setting::Value => None,
+            Setting::Matlab => return self.undeclared(name, setting, depth),
         };
         if symbol.is_none() && defined.is_none() {
             return self.undeclared(name, setting, depth);
@@ -98,6 +119,10 @@ impl Reader<'_> {
         } else {
             0
         };
+        if let (Some(Symbol::Variable(i)), Setting::Value) = (symbol, setting) {
+            let level = self.level(i)?;
+            return Ok(self.file.graph.number(level));
+        }
         let (declared, graph) = (&self.file.declared, &mut self.file.graph);
         Ok(match (defined, symbol, setting) {
             (Some(id), ..) if lead == 0 => id,
@@ -110,7 +135,6 @@ impl Reader<'_> {
                 ensure!(!value.is_nan(), "the parameter `{name}` is used before it has a value");
                 graph.number(value)
             }
-            (_, Some(Symbol::Variable(i)), Setting::Value) => graph.number(declared.initial[i]),
             (_, Some(Symbol::Shock(i)), Setting::Value) => graph.number(declared.exogenous[i]),
             (_, Some(Symbol::Parameter(i)), _) => graph.add(Node::Parameter(i)),
             (_, Some(Symbol::Shock(i)), _) => graph.add(Node::Shock(i, lead)),
@@ -135,9 +159,8 @@ impl Reader<'_> {
 
     fn undeclared(&mut self, name: &str, setting: Setting, depth: usize) -> Result<Id> {
         let lower = name.to_lowercase();
-        if setting == Setting::Value
-            && let Some(value) = self.matlab.value(name)?
-        {
+        let is_value = matches!(setting, Setting::Value | Setting::Matlab);
+        if is_value && let Some(value) = self.in_workspace(name, setting, depth)? {
             return Ok(self.file.graph.number(value));
         }
         if lower == "expectation" && setting == Setting::Model {
@@ -150,9 +173,50 @@ impl Reader<'_> {
             "inf" => f64::INFINITY,
             "nan" => f64::NAN,
             "pi" if setting != Setting::Model => std::f64::consts::PI,
-            _ => return Err(self.unknown(name, "variable or parameter")),
+            "eps" if is_value => f64::EPSILON,
+            "true" | "false" if is_value => f64::from(lower == "true"),
+            _ => {
+                if is_value {
+                    self.matlab.ensure_unset(name)?;
+                }
+                return match self.file.declared.symbols.get(name) {
+                    Some(Symbol::Parameter(_)) => self.named(name, Setting::Value, depth),
+                    Some(_) => bail!("`{name}` belongs to the model, and has no value in a MATLAB statement"),
+                    None => Err(self.unknown(name, "variable or parameter")),
+                };
+            }
         };
         Ok(self.file.graph.number(constant))
+    }
+
+    /// A MATLAB variable's number, with any fields and indices that follow its name; or a `length`.
+    fn in_workspace(&mut self, name: &str, setting: Setting, depth: usize) -> Result<Option<f64>> {
+        let (mut name, mut ahead) = (name.to_owned(), self.scanner.clone());
+        if matches!(&*name, "length" | "numel") && ahead.take("(") {
+            let Some(array) = self.matlab.get(ahead.name()?)?.filter(|array| array.is_vector()) else {
+                return Ok(None);
+            };
+            self.scanner = ahead;
+            return self.scanner.expect(")").map(|()| Some(array.values.len() as f64));
+        }
+        while ahead.take(".")
+            && let Token::Name(field) = ahead.advance()
+        {
+            (name, self.scanner) = (format!("{name}.{field}"), ahead.clone());
+        }
+        let mut indices = Vec::new();
+        if self.matlab.get(&name)?.is_some() && self.scanner.take("(") {
+            while indices.is_empty() || self.scanner.take(",") {
+                let index = self.operations(setting, 0, depth)?;
+                indices.push(self.file.graph.constant(index).unwrap_or(f64::NAN));
+            }
+            self.scanner.expect(")")?;
+        }
+        let Some(array) = self.matlab.get(&name)? else { return Ok(None) };
+        match if indices.is_empty() { (array.values.len() == 1).then_some(0) } else { array.place(&indices) } {
+            Some(place) => Ok(Some(array.values[place])),
+            None => bail!("`{name}` is {} by {}, so that is not one of its numbers", array.rows, array.columns()),
+        }
     }
 
     fn unknown(&self, name: &str, kind: &str) -> Error {
@@ -179,7 +243,7 @@ impl Reader<'_> {
             ("max", _, &[a, b]) => graph.binary(Binary::Max, a, b),
             ("diff", _, &[x]) if setting == Setting::Model => {
                 let before = graph.shifted(x, -1)?;
-                graph.binary(Binary::Subtract, x, before)
+                graph.sum(Binary::Subtract, x, before)?
             }
             ("norminv", Some(function), &[p, mean, sd]) => {
                 let z = graph.unary(function, p);

@@ -1,138 +1,75 @@
-//! MATLAB statements between the blocks: plain arithmetic is followed, what would change the model is refused,
-//! and the rest is skipped.
+//! MATLAB statements between the blocks: arithmetic on known numbers is followed, what would change the model is
+//! refused, and the rest is skipped, with whatever it may have set marked as unknown.
 
-use std::collections::HashMap;
-
+use super::expression::Setting;
+use super::statement::{Statement, extent};
 use super::{Reader, Stage, Symbol};
-use crate::Result;
+use crate::data::{Array, literal};
 use crate::error::{bail, ensure};
-use crate::model::dsge::macros;
 use crate::model::dsge::scanner::{Scanner, Token};
+use crate::{Error, Result};
 
-/// What MATLAB would know at this point of the file.
-#[derive(Default)]
-pub(super) struct Workspace<'a> {
-    /// Undeclared names: the value, or the line on which it came from something that was skipped.
-    values: HashMap<&'a str, std::result::Result<f64, usize>>,
-    /// The open `if`, `for` and like statements.
-    open: usize,
-    pub(super) verbatim: bool,
-    skipped: Vec<usize>,
-}
-
-impl Workspace<'_> {
-    pub(super) fn value(&self, name: &str) -> Result<Option<f64>> {
-        match self.values.get(name) {
-            Some(Err(line)) => bail!("`{name}` comes from MATLAB code on line {line}; assign it a number instead"),
-            known => Ok(known.and_then(|value| value.ok())),
-        }
-    }
-
-    pub(super) fn ensure_unconditional(&self, what: &str) -> Result<()> {
-        ensure!(
-            self.open == 0,
-            "`{what}` is set inside a MATLAB `if` or loop, which is not run; use `@#if` or `@#for`"
-        );
-        Ok(())
-    }
-
-    pub(super) fn summary(&mut self) -> Option<String> {
-        self.skipped.dedup();
-        Some(match self.skipped[..] {
-            [] => return None,
-            [line] => format!("skipped the MATLAB code on line {line}"),
-            [first, .., last] => {
-                format!("skipped {} lines of MATLAB code between lines {first} and {last}", self.skipped.len())
-            }
-        })
-    }
-}
-
-/// The length of the statement that `text` starts with, and the position of its `=` if it assigns.
-fn extent(text: &str) -> (usize, Option<usize>) {
-    let bytes = text.as_bytes();
-    let (mut i, mut depth, mut quote, mut equals) = (0, 0usize, None, None);
-    while let Some(&byte) = bytes.get(i) {
-        let (previous, rest) = (if i > 0 { bytes[i - 1] } else { b' ' }, &bytes[i..]);
-        match byte {
-            b'\n' => break,
-            _ if quote.is_some() => quote = quote.filter(|&open| open != byte),
-            // After a value, an apostrophe transposes.
-            b'\'' if previous.is_ascii_alphanumeric() || b"_)]}.".contains(&previous) => {}
-            b'\'' | b'"' => quote = Some(byte),
-            b'(' | b'[' | b'{' => depth += 1,
-            b')' | b']' | b'}' => depth = depth.saturating_sub(1),
-            b';' | b',' if depth == 0 => break,
-            b'=' if depth == 0 && !b"=<>~!".contains(&previous) && !rest.starts_with(b"==") => {
-                equals = equals.or(Some(i))
-            }
-            b'%' => break,
-            _ if rest.starts_with(b"//") || rest.starts_with(b"/*") => break,
-            _ if rest.starts_with(b"...") => i += rest.iter().position(|&byte| byte == b'\n').unwrap_or(rest.len() - 1),
-            _ => {}
-        }
-        i += 1;
-    }
-    (i, equals)
-}
+/// Numbers in a range such as `0:0.1:1`.
+const RANGE: f64 = 100_000.0;
 
 impl<'a> Reader<'a> {
     /// Deals with the statement that starts at the scanner `before`.
     pub(super) fn matlab_statement(&mut self, before: Scanner<'a>) -> Result<()> {
         let start = before.offset();
-        let rest = &self.source.text[start..];
-
-        let first = match before.peek() {
-            Token::Name(name) => name,
-            _ => "",
-        };
-        let (length, equals) =
-            if matches!(first, "else" | "otherwise" | "try") { (first.len(), None) } else { extent(rest) };
-        let (text, line) = (&rest[..length], self.source.place(start).line);
-        let mut followed = length == 0;
-        match first {
-            "if" | "for" | "parfor" | "while" | "switch" | "try" => self.matlab.open += 1,
-            "end" | "endif" | "endfor" | "endwhile" | "endswitch" | "end_try_catch" => match self.matlab.open {
-                0 if self.matlab.verbatim => (self.matlab.verbatim, followed) = (false, true),
-                0 => {
-                    ensure!(self.stage > Stage::Building, "this `end` closes nothing; is a block's name misspelt?");
-                }
-                _ => self.matlab.open -= 1,
-            },
-            _ => {}
-        }
-        let is_prior = text.contains(".prior(") || text.contains(".prior (");
-        ensure!(!is_prior || self.stage == Stage::Estimated, "`.prior(...)` is not supported; use `estimated_params`");
-        if first == "set_param_value" && self.stage == Stage::Building {
-            self.set_parameter()?;
-            followed = true;
-        } else if self.stage == Stage::Building {
-            let target = if first.starts_with("eval") { text } else { &text[..equals.unwrap_or(0)] };
-            let changes = ["M_.", "oo_.steady_state", "oo_.exo_steady_state", "options_.loglinear"];
-            let harmless = ["_names", "M_.dname", "M_.fname"].iter().any(|part| target.contains(part));
-            let is_target = |part: &&str| target.starts_with(part) || (target == text && target.contains(part));
-            ensure!(
-                !text.contains("set_param_value") && (harmless || !changes.iter().any(is_target)),
-                "this MATLAB statement changes the model and cannot be run; write it as a plain assignment"
-            );
-            if let Token::Name(called) = Scanner::new(&text[equals.map_or(0, |equals| equals + 1)..]).peek() {
-                let code = macros::read(&self.path.with_file_name(format!("{called}.m"))).unwrap_or_default();
+        let mut statement = Statement::at(&self.source.text, start, self.source.place(start).line);
+        let outcome = match self.control(&statement) {
+            Ok(None) if statement.text.is_empty() || self.matlab.is_skipping() => Ok(None),
+            Ok(None) => {
+                let is_prior = statement.text.contains(".prior(") || statement.text.contains(".prior (");
                 ensure!(
-                    !code.contains("set_param_value") && !code.lines().any(|line| line.trim_start().starts_with("M_.")),
-                    "{called}.m changes the model and cannot be run; write its values as plain assignments"
+                    !is_prior || self.stage == Stage::Estimated,
+                    "`.prior(...)` is not supported; use `estimated_params`"
                 );
+                self.run(&mut statement).or_else(|error| self.defer(error, start)).map(|()| None)
             }
-        }
-        if let Some(equals) = equals {
-            followed |= self.follow_assignment(&text[..equals], start + equals + 1, start + length, line);
-        }
-        if !followed {
-            self.matlab.skipped.push(line);
-        }
+            other => other,
+        };
         self.scanner = before;
+        self.scanner.advance();
         // A statement is empty only at a comma, which is then passed.
-        self.scanner.resume(start + length.max(1));
+        self.scanner.resume(outcome?.unwrap_or(statement.end.max(start + 1)));
         Ok(())
+    }
+
+    fn run(&mut self, statement: &mut Statement<'a>) -> Result<()> {
+        let is_followed = match statement.first {
+            _ if !self.follows() => false,
+            "set_param_value" => self.set_parameter(statement).map(|()| true)?,
+            "options_" if statement.equals.is_some() => self.set_option(statement)?,
+            _ => {
+                let is_eval = statement.first.starts_with("eval");
+                let target = if is_eval { statement.text } else { statement.left() };
+                let harmless = ["_names", "M_.dname", "M_.fname"].iter().any(|part| target.contains(part));
+                let changes =
+                    ["M_.", "oo_.steady_state", "oo_.exo_steady_state", "options_.", "estim_params_.", "bayestopt_."];
+                let is_target = |part: &&str| target.starts_with(part) || (is_eval && target.contains(part));
+                ensure!(
+                    !statement.text.contains("set_param_value") && (harmless || !changes.iter().any(is_target)),
+                    "this MATLAB statement changes the model and cannot be run; write it as a plain assignment"
+                );
+                match self.external(statement)? {
+                    Some(is_followed) => is_followed,
+                    None => self.assign(statement),
+                }
+            }
+        };
+        // Once values no longer matter to the model, priors may still use them.
+        let is_followed = is_followed || !self.follows() && self.assign(statement);
+        if !is_followed {
+            self.pass_over(statement);
+        }
+        Ok(())
+    }
+
+    /// Notes that a statement is skipped, and that what it assigns to is no longer known.
+    pub(super) fn pass_over(&mut self, statement: &Statement) {
+        statement.targets().into_iter().for_each(|name| self.matlab.set(name, None, statement.line));
+        self.matlab.skipped.push(statement.line);
     }
 
     /// Passes over the statement at this offset without reading it, since it may be MATLAB's.
@@ -141,41 +78,71 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// `set_param_value('name', value)`, from after its first word.
-    fn set_parameter(&mut self) -> Result<()> {
+    /// `set_param_value('name', value)`
+    fn set_parameter(&mut self, statement: &Statement<'a>) -> Result<()> {
         self.matlab.ensure_unconditional("set_param_value")?;
+        self.scanner = Scanner::new(&statement.text[statement.first.len()..]);
         self.scanner.expect("(")?;
         let Token::Text(name) = self.scanner.advance() else { bail!("`set_param_value` needs a name in quotes") };
         let Some(&Symbol::Parameter(i)) = self.file.declared.symbols.get(name) else {
-            return Err(crate::Error::unknown("parameter", name, &self.file.declared.parameters));
+            return Err(Error::unknown("parameter", name, &self.file.declared.parameters));
         };
         self.scanner.expect(",")?;
-        self.file.declared.calibration.parameters[i] = self.value()?;
+        self.file.declared.calibration.parameters[i] = self.constant(Setting::Matlab)?;
         self.scanner.expect(")")
     }
 
-    /// Remembers `name = arithmetic`, and otherwise that the names on the left are no longer known.
-    fn follow_assignment(&mut self, left: &'a str, from: usize, to: usize, line: usize) -> bool {
-        self.scanner = Scanner::new(&self.source.text[from..to]);
-        let mut names = Scanner::new(left);
-        if let (Token::Name(name), Token::End, 0) = (names.advance(), names.peek(), self.matlab.open)
-            && !self.file.declared.symbols.contains_key(name)
-            && let Ok(value) = self.value()
-            && self.scanner.peek() == Token::End
-        {
-            self.matlab.values.insert(name, Ok(value));
-            return true;
+    /// The value of a whole text, if it is arithmetic on known numbers.
+    pub(super) fn number(&mut self, text: &'a str) -> Option<f64> {
+        self.scanner = Scanner::new(text);
+        self.constant(Setting::Matlab).ok().filter(|_| self.scanner.peek() == Token::End)
+    }
+
+    /// The same for a text that may also be a matrix written out, a range, or another's name.
+    pub(super) fn array(&mut self, text: &'a str) -> Option<Array> {
+        let inner = text.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')).unwrap_or(text);
+        if inner.contains(':') && !inner.contains(['%', '[', ';', '\n']) {
+            let bounds = inner.split(':').map(|part| self.number(part)).collect::<Option<Vec<f64>>>()?;
+            let (first, step, last) = match bounds[..] {
+                [first, last] => (first, 1.0, last),
+                [first, step, last] => (first, step, last),
+                _ => return None,
+            };
+            let count = Some(((last - first) / step + 1e-10).floor() + 1.0).filter(|count| *count <= RANGE)?;
+            return Some(Array { rows: 1, values: (0..count as usize).map(|i| first + step * i as f64).collect() });
         }
-        let (mut names, several) = (Scanner::new(left), left.starts_with('['));
-        names.take("for");
-        while names.peek() != Token::End {
-            if let Token::Name(name) = names.advance() {
-                self.matlab.values.insert(name, Err(line));
-                if !several {
-                    break;
-                }
-            }
+        if let Ok(Some(known)) = self.matlab.get(text) {
+            return Some(known.clone());
         }
-        false
+        let entry = |word: &str| word.parse().ok().or_else(|| self.number(&text[text.find(word)?..][..word.len()]));
+        literal(text, entry).or_else(|| self.number(text).map(Array::scalar))
+    }
+
+    /// Follows `name = value`, `name.field = value` and `name(i) = value`. A matrix may go on over several lines.
+    fn assign(&mut self, statement: &mut Statement<'a>) -> bool {
+        let Some(equals) = statement.equals.filter(|_| !self.matlab.is_doubtful()) else { return false };
+        let (whole, mut end) = (&self.source.text, statement.end);
+        if statement.right().starts_with('[') && !statement.right().contains(']') {
+            let Some(close) = whole[end..].find(']') else { return false };
+            end += close + 1 + extent(&whole[end + close..]).0.saturating_sub(1);
+        }
+        let (name, index) = statement.left().split_once('(').unwrap_or((statement.left(), ""));
+        let name = name.trim();
+        let is_name = name.starts_with(char::is_alphabetic)
+            && name.chars().all(|c| c.is_ascii_alphanumeric() || "_.".contains(c));
+        let Some(mut value) = self.array(whole[equals + 1..end].trim()).filter(|_| is_name) else { return false };
+        if !index.is_empty() {
+            let indices = index.trim_end().strip_suffix(')').unwrap_or("").split(',').map(|index| self.number(index));
+            let (Some(indices), &[number]) = (indices.collect::<Option<Vec<f64>>>(), &value.values[..]) else {
+                return false;
+            };
+            let Ok(Some(known)) = self.matlab.get(name) else { return false };
+            let Some(place) = known.place(&indices) else { return false };
+            value = known.clone();
+            value.values[place] = number;
+        }
+        self.matlab.set(name, Some(value), statement.line);
+        statement.end = end;
+        true
     }
 }

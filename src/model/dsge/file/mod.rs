@@ -1,10 +1,17 @@
-//! Reads a Dynare `.mod` file, as it stands at its first `stoch_simul` or `estimation`.
+//! Reads a Dynare `.mod` file, as it stands at its first solution and at its first `estimation`.
 
 mod blocks;
 mod commands;
 mod estimated;
 mod expression;
+mod external;
+mod finish;
+mod flow;
 mod matlab;
+mod settings;
+mod solution;
+mod statement;
+mod workspace;
 
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
@@ -44,6 +51,29 @@ pub(super) struct ClosedForm {
     pub(super) program: Program,
 }
 
+/// What the filter knows of the state before the first period.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) enum Start {
+    #[default]
+    Stationary,
+    /// `lik_init=2`: each variable has this variance.
+    Wide(f64),
+    /// Nothing of the unit roots; the rest is stationary.
+    Diffuse,
+}
+
+/// The values in force at some point of the file.
+#[derive(Clone)]
+pub(super) struct Snapshot {
+    pub(super) calibration: Calibration,
+    unassigned: HashMap<usize, Error>,
+    pub(super) initial: Vec<f64>,
+    pub(super) exogenous: Vec<f64>,
+}
+
+/// Finds the steady state of the equations read so far.
+pub(super) type SteadyState = fn(&mut ModelFile, &Snapshot) -> Result<Vec<f64>>;
+
 /// All that a file says but its equations.
 #[derive(Debug, Default)]
 pub(super) struct Declarations {
@@ -56,6 +86,15 @@ pub(super) struct Declarations {
     pub(super) shocks: Vec<String>,
     pub(super) parameters: Vec<String>,
     pub(super) calibration: Calibration,
+    /// The values at `estimation`, where a `stoch_simul` comes before it.
+    pub(super) at_estimation: Option<Calibration>,
+    /// Why the file's likelihood cannot be followed, though its solution can.
+    pub(super) fault: Option<Error>,
+    pub(super) start: Start,
+    /// `qz_criterium`
+    pub(super) stable: Option<f64>,
+    /// From the parameters to the slope of each observed series.
+    pub(super) trends: Option<Program>,
     /// The `initval` of each variable and each shock.
     pub(super) initial: Vec<f64>,
     pub(super) exogenous: Vec<f64>,
@@ -84,7 +123,7 @@ pub(super) struct ModelFile {
     pub(super) steady: Vec<Equation>,
 }
 
-/// How far the file has got. Once it has solved the model, values no longer change; once it has estimated, priors don't.
+/// How far the file has got. Once it has estimated the model, nothing changes.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Stage {
     Building,
@@ -98,30 +137,63 @@ struct Reader<'a> {
     scanner: Scanner<'a>,
     file: ModelFile,
     stage: Stage,
-    /// Whether the file's first solution is a `stoch_simul`.
-    simulates: bool,
     /// `#` variables.
     locals: HashMap<&'a str, Id>,
     /// What `steady_state_model` has assigned so far.
     assigned: HashMap<&'a str, Id>,
-    matlab: matlab::Workspace<'a>,
+    matlab: workspace::Workspace,
+    /// The options in force that are followed.
+    settings: HashMap<String, f64>,
+    mode_file: Option<String>,
+    prior_tail: Option<f64>,
+    /// Each variable in `observation_trends`, with its slope.
+    trends: HashMap<usize, Id>,
+    /// The values at a `stoch_simul` that came first.
+    simulated: Option<Snapshot>,
+    /// Whether an `estimation` may be still to come.
+    estimates_later: bool,
+    /// What would make an `estimation` wrong, and a `load` that would make any solution wrong.
+    fault: Option<Error>,
+    loaded_model: Option<Error>,
+    /// The values at the last `steady`, and the variables' levels that have been set or found since.
+    last_steady: Option<Snapshot>,
+    levels: HashMap<usize, f64>,
+    find_steady_state: SteadyState,
+    /// Whether any value came from another file.
+    reads_files: bool,
     notes: Vec<String>,
 }
 
 impl ModelFile {
     /// Reads the text of the file at `path`. What was passed over is reported in one warning.
-    pub(super) fn parse(text: &str, path: &Path) -> Result<Self> {
-        let source = macros::expand(text, path)?;
+    pub(super) fn parse(
+        text: &str,
+        path: &Path,
+        values: &[(String, String)],
+        find_steady_state: SteadyState,
+    ) -> Result<Self> {
+        let source = macros::expand(text, path, values)?;
         let mut reader = Reader {
             source: &source,
             path,
             scanner: Scanner::new(&source.text),
             file: Self::default(),
             stage: Stage::Building,
-            simulates: false,
             locals: HashMap::new(),
             assigned: HashMap::new(),
-            matlab: matlab::Workspace::default(),
+            matlab: workspace::Workspace::default(),
+            settings: HashMap::new(),
+            mode_file: None,
+            prior_tail: None,
+            trends: HashMap::new(),
+            simulated: None,
+            estimates_later: true,
+            fault: None,
+            loaded_model: None,
+            last_steady: None,
+            levels: HashMap::new(),
+            find_steady_state,
+            reads_files: false,
             notes: Vec::new(),
         };
         while reader.scanner.peek() != Token::End {
@@ -134,7 +206,14 @@ impl ModelFile {
         }
         let mut file = reader.file;
         file.declared.path = path.display().to_string();
-        file.declared.digest = crate::numeric::hex(&Sha256::digest(&source.text));
+        let Declarations {
+            calibration, at_estimation, initial, exogenous, estimated, start, presample, stable, ..
+        } = &file.declared;
+        let loaded = reader.reads_files.then(|| {
+            format!("{:?}", (calibration, at_estimation, initial, exogenous, estimated, start, presample, stable))
+        });
+        file.declared.digest =
+            crate::numeric::hex(&Sha256::digest(source.text.clone() + loaded.unwrap_or_default().as_str()));
         Ok(file)
     }
 }
@@ -146,6 +225,11 @@ impl Declarations {
             Some(_) => bail!("`{name}` is not an endogenous variable"),
             None => Err(Error::unknown("variable", name, &self.variables)),
         }
+    }
+
+    /// Whether a variable stands for an `EXPECTATION`, and so is a deviation that the file does not name.
+    pub(super) fn is_hidden(&self, variable: usize) -> bool {
+        self.variables[variable].starts_with("EXPECTATION ")
     }
 
     /// A shock, or the measurement error of a variable.
@@ -188,46 +272,5 @@ impl Reader<'_> {
         if !self.notes.contains(&note) {
             self.notes.push(note);
         }
-    }
-
-    /// Checks what only the whole file can show.
-    fn finish(&mut self) -> Result<()> {
-        let path = self.path;
-        let ModelFile { declared, dynamic, steady, .. } = &mut self.file;
-        ensure!(!dynamic.is_empty(), "there is no `model` block");
-        let (equations, variables) = (dynamic.len(), declared.variables.len());
-        ensure!(equations == variables, "the model has {equations} equations for {variables} endogenous variables");
-        ensure!(steady.len() == equations, "each `[static]` equation needs a `[dynamic]` one in its place");
-        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-        let helper = path.with_file_name(format!("{stem}_steadystate.m"));
-        ensure!(
-            !helper.exists(),
-            "its steady state is computed by {}, which only MATLAB can run; move those formulas to a \
-             `steady_state_model` block, or give `initval` guesses, and remove that file",
-            helper.display()
-        );
-        let mut borrowed = Vec::new();
-        for entry in &mut declared.estimated {
-            let unset = !declared.calibration.has(entry.quantity);
-            entry.settle(if unset { f64::NAN } else { declared.calibration.get(entry.quantity) })?;
-            if let Some(variable) = entry.measured().find(|variable| !declared.observed.contains(variable)) {
-                bail!("`{}` is estimated, but `{}` is not in `varobs`", entry.name, declared.variables[variable]);
-            }
-            if unset && entry.stands_in(self.simulates) {
-                declared.calibration.set(entry.quantity, entry.start);
-                borrowed.push(entry.name.clone());
-            }
-        }
-        if !borrowed.is_empty() && self.simulates {
-            self.note(format!(
-                "where the file assigns no value, as to {}, the starting value stands in",
-                crate::error::list(&borrowed)
-            ));
-        }
-        if path.with_file_name(format!("{stem}_prior_restrictions.m")).exists() {
-            self.note(format!("the prior restrictions in {stem}_prior_restrictions.m need MATLAB and are not imposed"));
-        }
-        self.notes.extend(self.matlab.summary());
-        Ok(())
     }
 }

@@ -43,11 +43,6 @@ pub(super) struct Filter<'a> {
 }
 
 impl ReducedForm {
-    pub(in crate::model::dsge) fn log_likelihood(&self, sample: &Observables) -> Result<f64> {
-        let whole = self.filter(sample, false, |_, _| {})?.log_likelihood;
-        Ok(whole - sample.presample().map_or(Ok(0.0), |start| self.log_likelihood(&start))?)
-    }
-
     /// Runs over the sample, showing `visit` each period. If the quick recursion loses precision, the periods start again.
     pub(super) fn filter(
         &self,

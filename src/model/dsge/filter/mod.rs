@@ -7,12 +7,17 @@ mod forecast;
 mod kalman;
 mod sample;
 mod score;
+mod smoother;
+mod whole;
 
 pub(super) use self::forecast::Outlook;
 pub(super) use self::sample::Observables;
+pub(super) use self::smoother::History;
+use self::whole::Whole;
 use super::calibration::{Calibration, Noise};
+use super::file::Start;
 use super::solve::{Equations, Solution};
-use crate::error::bail;
+use crate::error::{bail, ensure};
 use crate::numeric::kernels::dense::Dense;
 use crate::{Result, runtime};
 
@@ -24,7 +29,11 @@ pub(super) struct ReducedForm {
     /// The unconditional covariance of the states.
     start: Dense,
     means: Vec<f64>,
-    /// Whether the states are all the model's own, unchanged.
+    /// Each series' slope, or none.
+    trends: Vec<f64>,
+    /// For a start that is not stationary, the form that is filtered in place of this one.
+    whole: Option<Whole>,
+    /// Whether the states are all the model's own, unchanged, so that `score` applies.
     complete: bool,
 }
 
@@ -39,9 +48,14 @@ impl ReducedForm {
     ) -> Result<Self> {
         let with = |kept: Vec<usize>| Self::with_states(model, calibration, solution, sample, &kept);
         let relevant = |negligible: f64| relevant_states(model, &solution.rule, negligible);
+        let complete = complete || model.declared.start != Start::Stationary;
         // Rounding can make a series seem to depend on a trend.
-        with(if complete { (0..model.states.len()).collect() } else { relevant(0.0) })
-            .or_else(|_| with(relevant(1e-13 * solution.rule.largest())))
+        with(if complete { (0..model.states.len()).collect() } else { relevant(0.0) }).or_else(|error| {
+            match model.declared.start {
+                Start::Stationary => with(relevant(1e-13 * solution.rule.largest())),
+                _ => Err(error),
+            }
+        })
     }
 
     fn with_states(
@@ -57,25 +71,39 @@ impl ReducedForm {
         let transition = Dense::from_fn(n, rows.len(), |j, i| rule[(rows[i], kept[j])]);
 
         let impulses = model.impulses(calibration, solution)?;
-        let mut errors = calibration.root(&observed.iter().map(|&i| Noise::Error(i)).collect::<Vec<_>>())?;
-        for (i, variance) in sample.treatment.error_variances.iter().enumerate().filter(|entry| *entry.1 > 0.0) {
-            errors[(i, i)] = variance.sqrt();
-        }
+        let errors = error_root(model, calibration, sample)?;
         let sources: Vec<usize> = (0..observed.len()).filter(|&i| errors[(i, i)] > 0.0).collect();
         let noise =
             Dense::from_fn(impulses.rows + sources.len(), rows.len(), |j, i| match j.checked_sub(impulses.rows) {
                 None => impulses[(j, rows[i])],
                 Some(source) => i.checked_sub(n).map_or(0.0, |series| errors[(series, sources[source])]),
             });
-        let steady = || observed.iter().map(|&i| solution.around.steady[i]).collect();
-        let means = sample.treatment.means.clone().unwrap_or_else(steady);
-        let complete = n == model.states.len();
-        let mut space = Self { transition, noise, start: Dense::zeros(0, 0), means, complete };
-        if let Err(limit) = space.settle() {
+        let (means, trends) = (Self::means(model, solution, sample), model.trends(calibration));
+        let is_stationary = model.declared.start == Start::Stationary;
+        let whole = (!is_stationary).then(|| Whole::new(model, solution, &impulses, &errors)).transpose()?;
+        let complete = n == model.states.len() && is_stationary && trends.is_empty();
+        let mut space = Self { transition, noise, start: Dense::zeros(0, 0), means, trends, whole, complete };
+        if is_stationary && let Err(limit) = space.settle() {
             runtime::check_interrupt()?;
             space.remove_trends(&limit, sample)?;
         }
         Ok(space)
+    }
+
+    fn means(model: &Equations, solution: &Solution, sample: &Observables) -> Vec<f64> {
+        let steady = || model.declared.observed.iter().map(|&i| solution.around.steady[i]).collect();
+        sample.treatment.means.clone().unwrap_or_else(steady)
+    }
+
+    pub(super) fn log_likelihood(&self, sample: &Observables) -> Result<f64> {
+        let sample = sample.detrended(&self.trends);
+        if let Some(whole) = &self.whole {
+            let value = whole.filtered(&whole.observations(sample.periods(), &self.means), sample.presample)?.0;
+            ensure!(value.is_finite(), "the likelihood is too small to compute; check the data's units");
+            return Ok(value);
+        }
+        let over = |sample: &Observables| Ok::<_, crate::Error>(self.filter(sample, false, |_, _| {})?.log_likelihood);
+        Ok(over(&sample)? - sample.presample().map_or(Ok(0.0), |start| over(&start))?)
     }
 
     fn states(&self) -> usize {
@@ -119,7 +147,7 @@ impl ReducedForm {
             if size(&trends) > 1e-7 * size(&self.transition) + 1e-13 {
                 bail!(
                     "`{name}` has a unit root in the model, so the filter has no stationary distribution to start \
-                     from; observe its change instead"
+                     from; observe its change, or give `estimation` the option `diffuse_filter`"
                 );
             }
         }
@@ -133,6 +161,15 @@ impl ReducedForm {
         }
         Ok(())
     }
+}
+
+/// A factor of the measurement errors' covariance.
+fn error_root(model: &Equations, calibration: &Calibration, sample: &Observables) -> Result<crate::numeric::Matrix> {
+    let mut errors = calibration.root(&model.declared.observed.iter().map(|&i| Noise::Error(i)).collect::<Vec<_>>())?;
+    for (i, variance) in sample.treatment.error_variances.iter().enumerate().filter(|entry| *entry.1 > 0.0) {
+        errors[(i, i)] = variance.sqrt();
+    }
+    Ok(errors)
 }
 
 /// The positions in `model.states` of those that the observed series depend on, directly or through others.

@@ -1,5 +1,7 @@
 //! The observed series, period by period, and what is taken from them before the model sees them.
 
+use std::borrow::Cow;
+
 use crate::data::{Frame, Period};
 use crate::error::{bail, ensure};
 use crate::model::Settings;
@@ -14,6 +16,8 @@ pub(in crate::model::dsge) struct Treatment {
     pub(in crate::model::dsge) means: Option<Vec<f64>>,
     /// From `measurement_error`; zero where the file describes the series' error.
     pub(in crate::model::dsge) error_variances: Vec<f64>,
+    /// A trend is zero so many periods after this one: just before the data or, with `demean`, mid-sample.
+    trend_zero: (Period, f64),
 }
 
 #[derive(Clone, Debug)]
@@ -22,7 +26,7 @@ pub(in crate::model::dsge) struct Observables {
     pub(in crate::model::dsge) first: Period,
     pub(in crate::model::dsge) treatment: Treatment,
     /// The first periods, which start the filter but do not count in the likelihood.
-    presample: usize,
+    pub(super) presample: usize,
     /// A row for each period, with NaN where a value is missing.
     values: Vec<f64>,
 }
@@ -82,6 +86,7 @@ impl Observables {
         let columns = names.iter().map(|name| data.get(name)).collect::<Result<Vec<_>>>()?;
         let starts = columns.iter().filter_map(|series| Some(series.span()?.0));
         let Some(mut first) = starts.min() else { bail!("the observed series have no values") };
+        let earliest = first;
         if let Some(since) = settings.since {
             first = first.max(since.first_at(origin.frequency()));
         }
@@ -109,8 +114,9 @@ impl Observables {
             values.iter_mut().for_each(|value| *value = value.ln());
         }
         let zeros = vec![0.0; names.len()];
-        let treatment =
-            Treatment { means: (dsge.options.demean == Some(true)).then(|| zeros.clone()), error_variances: zeros };
+        let means = (dsge.options.demean == Some(true)).then(|| zeros.clone());
+        let trend_zero = if means.is_some() { (first, 0.5 * (origin - first) as f64) } else { (earliest, -1.0) };
+        let treatment = Treatment { means, error_variances: zeros, trend_zero };
         Ok(Self { names, first, treatment, presample: dsge.equations.declared.presample, values })
     }
 
@@ -123,6 +129,21 @@ impl Observables {
 
     pub(in crate::model::dsge) fn periods(&self) -> std::slice::ChunksExact<'_, f64> {
         self.values.chunks_exact(self.names.len())
+    }
+
+    /// What a slope is multiplied by in a period, counted from the sample's first.
+    pub(super) fn time(&self, period: usize) -> f64 {
+        let (date, later) = self.treatment.trend_zero;
+        (self.first - date) as f64 + period as f64 - later
+    }
+
+    /// The values less trends with these slopes, if there are any.
+    pub(super) fn detrended(&self, slopes: &[f64]) -> Cow<'_, Self> {
+        let value = |(at, value): (usize, &f64)| value - slopes[at % slopes.len()] * self.time(at / slopes.len());
+        match slopes {
+            [] => Cow::Borrowed(self),
+            _ => Cow::Owned(Self { values: self.values.iter().enumerate().map(value).collect(), ..self.clone() }),
+        }
     }
 
     /// The periods whose likelihood is to be taken from that of the whole, if there are any.

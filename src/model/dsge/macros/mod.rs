@@ -54,15 +54,57 @@ pub(super) fn read(path: &Path) -> Result<String> {
     Ok(encoding_rs::UTF_8.decode(&bytes).0.into_owned())
 }
 
-/// Expands the text of the file at `path`, beside which included files are looked for.
-pub(super) fn expand(text: &str, path: &Path) -> Result<Expanded> {
+/// The directives that the options on a file's first line come to, as in `// --+ options: -Dslow=1 +--`.
+fn first_line(text: &str) -> String {
+    let line = text.lines().find(|line| !line.trim().is_empty()).unwrap_or_default();
+    let options =
+        line.split_once("--+").and_then(|(_, rest)| rest.trim_start().strip_prefix("options:")?.split_once("+--"));
+    let mut depth = 0;
+    let divides = |letter: char| {
+        depth += i32::from(matches!(letter, '[' | '(')) - i32::from(matches!(letter, ']' | ')'));
+        depth == 0 && matches!(letter, ' ' | '\t' | ',')
+    };
+    let directive = |option: &str| match option.split_at_checked(2)? {
+        ("-D", definition) => {
+            Some(format!("@#define {definition}{}", if definition.contains('=') { "" } else { " = true" }))
+        }
+        ("-I", folder) => Some(format!("@#includepath \"{}\"", folder.trim_matches('"'))),
+        _ => None,
+    };
+    options.unwrap_or_default().0.split(divides).filter_map(directive).collect::<Vec<_>>().join("\n")
+}
+
+/// Expands the text of the file at `path`, beside which included files are looked for. `values` are macro variables'
+/// names and expressions, which replace any on the first line.
+pub(super) fn expand(text: &str, path: &Path, values: &[(String, String)]) -> Result<Expanded> {
     let start = Place { file: path.display().to_string().into(), line: 1 };
     let mut expander = Expander {
         scope: Scope::default(),
         folders: path.parent().map(Path::to_owned).into_iter().collect(),
         output: Expanded { text: String::new(), lines: vec![(0, start)] },
     };
+    let mut given = lines(&first_line(text), path);
+    given.iter_mut().for_each(|line| line.place.line = 1);
+    expander.run(&given, 0)?;
+    for (name, value) in values {
+        whole(&format!("{name} = {value}"), |scanner| expander.define(scanner))
+            .context(|| format!("the macro `{name}`"))?;
+    }
+    let shown = |expander: &mut Expander| -> Vec<_> {
+        values.iter().map(|(name, _)| expander.value(name).map(|value| value.to_string()).ok()).collect()
+    };
+    let before = shown(&mut expander);
     expander.run(&lines(text, path), 0)?;
+    for (((name, _), before), after) in values.iter().zip(before).zip(shown(&mut expander)) {
+        ensure!(
+            before == after,
+            "{}: its `@#define` replaces the value given to `{name}`; put that line inside `@#ifndef {name}`",
+            path.display()
+        );
+        if !text.contains(name) && !text.contains("include") {
+            crate::runtime::warn(format!("{} has no macro `{name}`", path.display()));
+        }
+    }
     Ok(expander.output)
 }
 

@@ -10,9 +10,6 @@ use crate::numeric::kernels::dense::Dense;
 use crate::numeric::linear::{add_scaled, eigenvalues};
 use crate::{Stream, runtime};
 
-/// Roots up to this modulus count as stable, so that unit roots pass.
-pub(super) const STABLE: f64 = 1.0 + 1e-6;
-
 pub(super) fn rule(model: &Equations, slopes: &[f64]) -> Option<Dense> {
     let factors = model.row_factors(slopes);
     let slopes: Vec<f64> = model.terms.iter().zip(slopes).map(|(term, slope)| slope * factors[term.0]).collect();
@@ -47,14 +44,15 @@ fn improve(model: &Equations, slopes: &[f64], guess: &Dense) -> Option<Dense> {
     let part = |rows: &[usize], first: usize, columns: usize| reduced.select(rows.iter().copied(), first, columns);
     let (feedback, mut response) = (part(&model.states, known, forward), part(&model.forward, 0, states));
     response.add(-1.0, guess);
-    // Measuring y(t) in units of STABLE^t moves the dividing line to the unit circle.
+    let stable = model.stable();
+    // Measuring y(t) in units of stable^t moves the dividing line to the unit circle.
     let (response, is_stable) = double(
-        part(&model.states, 0, states).scaled(1.0 / STABLE),
-        part(&model.forward, known, forward).scaled(STABLE),
-        feedback.clone().scaled(STABLE),
-        response.scaled(1.0 / STABLE),
+        part(&model.states, 0, states).scaled(1.0 / stable),
+        part(&model.forward, known, forward).scaled(stable),
+        feedback.clone().scaled(stable),
+        response.scaled(1.0 / stable),
     )?;
-    let response = response.scaled(STABLE);
+    let response = response.scaled(stable);
     let mut loops = Dense::identity(forward);
     loops.add_product(-1.0, response.view(), &feedback);
     let expected = loops.solve(response.view().times(&part(&model.states, 0, known)))?;
@@ -62,7 +60,7 @@ fn improve(model: &Equations, slopes: &[f64], guess: &Dense) -> Option<Dense> {
     rule.add_product(1.0, reduced.view().block((0, known), n, forward), &expected);
     let has_stable_roots = || {
         let roots = eigenvalues(&Matrix::from_fn(states, states, |i, j| rule[(model.states[i], j)]));
-        roots.is_some_and(|roots| roots.iter().all(|root| root.re.hypot(root.im) <= STABLE))
+        roots.is_some_and(|roots| roots.iter().all(|root| root.re.hypot(root.im) <= stable))
     };
     (response.largest() < 1e13 && rule.largest().is_finite() && (is_stable || has_stable_roots())).then_some(rule)
 }

@@ -8,7 +8,8 @@ mod steady;
 
 use std::collections::HashMap;
 
-use super::calibration::Noise;
+pub(super) use self::steady::steady_state_so_far;
+use super::calibration::{Calibration, Noise};
 use super::file::{Declarations, ModelFile, SIZE, Symbol};
 use super::graph::{Id, Node, Program};
 use crate::error::{Context, bail, ensure};
@@ -143,7 +144,7 @@ impl Equations {
         let (terms, slopes): (Vec<_>, Vec<_>) =
             chains.terms.iter().filter_map(|&(row, node, slope)| Some(((row, column(node)?), slope))).unzip();
         Ok(Self {
-            statics: steady::Statics::new(&mut graph, steady)?,
+            statics: steady::Statics::new(&mut graph, &steady)?,
             slopes: Program::new(&graph, &slopes),
             labels: dynamic.into_iter().map(|equation| equation.label).collect(),
             size: chains.size,
@@ -158,6 +159,21 @@ impl Equations {
         (0..self.declared.shocks.len()).map(Noise::Shock).collect()
     }
 
+    /// Roots up to this modulus count as stable. By default unit roots pass.
+    fn stable(&self) -> f64 {
+        self.declared.stable.unwrap_or(1.0 + 1e-6)
+    }
+
+    /// The slope of each observed series; none without `observation_trends`.
+    pub(super) fn trends(&self, calibration: &Calibration) -> Vec<f64> {
+        let Declarations { trends: Some(trends), closed_form, initial, exogenous, .. } = &self.declared else {
+            return Vec::new();
+        };
+        let (mut parameters, mut levels) = (calibration.parameters.clone(), initial.clone());
+        closed_form.iter().for_each(|form| form.apply(&mut parameters, &mut levels, exogenous));
+        trends.run(&parameters, &levels, exogenous)
+    }
+
     /// Whether `steady_state_model` overwrites this parameter without reading it.
     pub(super) fn derives(&self, parameter: usize) -> bool {
         let closed_form = self.declared.closed_form.as_ref();
@@ -168,7 +184,8 @@ impl Equations {
     /// Whether the solution depends on the value given to this parameter.
     pub(super) fn reads(&self, parameter: usize) -> bool {
         let closed_form = self.declared.closed_form.as_ref().map(|form| &form.program);
-        let mut programs = [&self.slopes, &self.statics.program].into_iter().chain(closed_form);
+        let mut programs =
+            [&self.slopes, &self.statics.program].into_iter().chain(closed_form).chain(&self.declared.trends);
         !self.derives(parameter) && programs.any(|program| program.reads(parameter))
     }
 
@@ -189,7 +206,8 @@ impl Equations {
             return Err(self.blame(given, Error::new(format!("{label} has no finite derivative at the steady state"))));
         }
         if self.declared.in_logs {
-            if let Some(i) = steady.iter().position(|&level| level <= 0.0) {
+            let is_logged = |&i: &usize| i < self.declared.variables.len() && !self.declared.is_hidden(i);
+            if let Some(i) = (0..steady.len()).filter(is_logged).find(|&i| steady[i] <= 0.0) {
                 bail!(
                     "`loglinear` needs a positive steady state, but `{}` is {}",
                     self.declared.variables[i],
@@ -197,9 +215,9 @@ impl Equations {
                 );
             }
             for (slope, (_, column)) in slopes.iter_mut().zip(&self.terms) {
-                *slope *= self.variable(*column).and_then(|i| steady.get(i)).unwrap_or(&1.0);
+                *slope *= self.variable(*column).filter(is_logged).map_or(1.0, |i| steady[i]);
             }
-            steady.iter_mut().for_each(|level| *level = level.ln());
+            (0..steady.len()).filter(is_logged).for_each(|i| steady[i] = steady[i].ln());
         }
         Ok(Linearised { steady, slopes })
     }

@@ -1,6 +1,5 @@
 //! Why a model has no unique stable solution, told from its roots.
 
-use super::doubling::STABLE;
 use super::{Column, Equations};
 use crate::Error;
 use crate::numeric::Matrix;
@@ -48,7 +47,7 @@ pub(super) fn diagnosis(model: &Equations, slopes: &[f64]) -> Error {
             "the equations are singular, so they leave some variable undetermined; look for one that follows from the others",
         );
     };
-    let (outside, forward) = (moduli.iter().filter(|&&modulus| modulus > STABLE).count(), model.forward.len());
+    let (outside, forward) = (moduli.iter().filter(|&&modulus| modulus > model.stable()).count(), model.forward.len());
     let verdict = match outside.cmp(&forward) {
         std::cmp::Ordering::Less => "the model is indeterminate (it has many solutions)",
         std::cmp::Ordering::Greater => "the model has no stable solution",

@@ -2,7 +2,7 @@
 
 use super::Equations;
 use crate::error::{bail, ensure};
-use crate::model::dsge::file::Equation;
+use crate::model::dsge::file::{Equation, ModelFile, Snapshot};
 use crate::model::dsge::graph::{Graph, Node, Program};
 use crate::numeric::kernels::dense::Dense;
 use crate::{Result, Stream, runtime};
@@ -47,7 +47,7 @@ struct Search<'a> {
 }
 
 impl Statics {
-    pub(super) fn new(graph: &mut Graph, equations: Vec<Equation>) -> Result<Self> {
+    pub(super) fn new(graph: &mut Graph, equations: &[Equation]) -> Result<Self> {
         let mut outputs: Vec<_> = equations.iter().map(|equation| equation.residual).collect();
         let mut terms = Vec::new();
         for (row, equation) in equations.iter().enumerate() {
@@ -58,9 +58,26 @@ impl Statics {
                 }
             }
         }
-        let labels = equations.into_iter().map(|equation| equation.label).collect();
+        let labels = equations.iter().map(|equation| equation.label.clone()).collect();
         Ok(Self { program: Program::new(graph, &outputs), terms, labels })
     }
+}
+
+/// The steady state of a file that is still being read, at the values of an earlier point.
+pub(in crate::model::dsge) fn steady_state_so_far(file: &mut ModelFile, at: &Snapshot) -> Result<Vec<f64>> {
+    let (declared, mut parameters, mut values) =
+        (&file.declared, at.calibration.parameters.clone(), at.initial.clone());
+    let is_whole = file.steady.len() == values.len() && values.len() == declared.variables.len();
+    ensure!(
+        is_whole && parameters.len() == declared.parameters.len() && at.exogenous.len() == declared.shocks.len(),
+        "the model is not yet complete"
+    );
+    if let Some(closed_form) = &declared.closed_form {
+        closed_form.apply(&mut parameters, &mut values, &at.exogenous);
+        return Ok(values);
+    }
+    let statics = Statics::new(&mut file.graph, &file.steady)?;
+    Search { statics: &statics, parameters: &parameters, shocks: &at.exogenous, initial: &at.initial }.find(&values, 40)
 }
 
 impl Equations {
@@ -88,9 +105,11 @@ impl Equations {
             }
             point.values
         } else {
-            let level = |value: &f64| if declared.in_logs { value.exp() } else { *value };
+            let level = |(i, value): (usize, &f64)| {
+                if declared.in_logs && !declared.is_hidden(i) { value.exp() } else { *value }
+            };
             match near {
-                Some(near) => search.find(&near.iter().map(level).collect::<Vec<_>>(), 2)?,
+                Some(near) => search.find(&near.iter().enumerate().map(level).collect::<Vec<_>>(), 2)?,
                 None => search.find(&values, 40)?,
             }
         };

@@ -3,6 +3,7 @@
 mod estimation;
 mod filtering;
 mod fuzzing;
+mod projects;
 mod reading;
 mod solving;
 

@@ -54,7 +54,7 @@ fn matlab_arithmetic_is_followed_and_the_rest_skipped_with_one_note() {
         b = annual/quarters;\nset_param_value('a', b + 1)";
     let (value, warnings) = capture_warnings(|| assigned(statements));
     assert_eq!(value, 3.0);
-    assert_eq!(warnings, ["test.mod: skipped 8 lines of MATLAB code between lines 2 and 12"]);
+    assert_eq!(warnings, ["test.mod: skipped 4 lines of MATLAB code between lines 2 and 11"]);
 }
 
 #[test]
@@ -116,12 +116,12 @@ fn what_would_change_the_model_is_refused_with_its_line() {
         ("x = fzero(@f, 1); a = x;", "comes from MATLAB code on line 2"),
         ("x = 1; if rand > 0.5, x = 2; end; a = x;", "comes from MATLAB"),
         ("a = mean(3);", "without MATLAB"),
-        ("if true, a = 1; end", "inside a MATLAB `if`"),
+        ("if rand, a = 1; end", "inside a MATLAB `if`"),
         ("M_.params(1) = 3;", "changes the model"),
         ("eval('M_.Sigma_e = 2');", "changes the model"),
         ("ramsey_model(planner_discount=0.9);", "`ramsey_model` is not supported"),
         ("trend_var(growth_factor=a) A;", "not supported"),
-        ("observation_trends; y(1); end;", "not supported"),
+        ("heteroskedastic_shocks; end;", "not supported"),
         ("a.prior(shape=beta, mean=0.5, stdev=0.1);", "estimated_params"),
         ("intival; y = 1; end;", "closes nothing"),
         ("a = b;", "before it has a value"),
