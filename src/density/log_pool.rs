@@ -2,8 +2,8 @@
 //!
 //! This is its continuous part. Point masses that all the members share are added to it by `Density::log_pool_of`.
 
-use super::Density;
 use super::law::Law;
+use super::{Density, Kind};
 use crate::Result;
 use crate::error::ensure;
 use crate::numeric::{integrate, solve};
@@ -69,6 +69,14 @@ impl LogPool {
         Ok(pool)
     }
 
+    /// How closely an integral is taken. A member that is a fine table has a small step in its pdf at every point,
+    /// and chasing those would cost a thousand times more than the table's own accuracy is worth.
+    fn accuracy(&self, usual: f64) -> f64 {
+        let is_table =
+            |member: &Density| matches!(member.kind(), Kind::Piecewise(law) if law.curved && law.levels[0] < 1e-9);
+        if self.members.iter().any(|member| is_table(&member.1)) { 1e-4 } else { usual }
+    }
+
     fn position(&self, x: f64) -> f64 {
         ((x - self.centre) / self.width).asinh()
     }
@@ -98,7 +106,7 @@ impl LogPool {
         let (has_mean, has_variance) = (exists(1.0), exists(2.0));
 
         let integrand = |t: f64| self.log_integrand(t).exp();
-        let masses = integrate::panels(&integrand, &edges, 1e-9);
+        let masses = integrate::panels(&integrand, &edges, self.accuracy(1e-9));
         let total: f64 = masses.iter().map(|panel| panel.2).sum();
         let nodes = masses.iter().flat_map(|&(low, high, _)| integrate::nodes(low, high));
         let (first, second) = nodes
@@ -134,7 +142,7 @@ impl LogPool {
         let relative = |t: f64| (self.log_pdf(x + side * step * t.sinh()) - level).exp() * t.cosh();
         let edges = [0.0, 1.5, 3.0, 6.0, 12.0, 24.0, 48.0, 96.0];
         let size: f64 = edges.windows(2).map(|pair| integrate::panel(&relative, pair[0], pair[1])).sum();
-        let far = level + (step * integrate::between(relative, &edges, 1e-7 * size)).ln();
+        let far = level + (step * integrate::between(relative, &edges, self.accuracy(1e-7) * size)).ln();
         if far.is_finite() { far } else { tail.ln() }
     }
 }

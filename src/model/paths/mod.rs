@@ -16,6 +16,7 @@ mod responses;
 mod simulation;
 mod strand;
 mod table;
+mod tabulation;
 mod tilting;
 mod warp;
 

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use crate::density::{Density, Kind};
+use crate::Result;
+use crate::density::Density;
 use crate::numeric::normal;
-use crate::{Result, runtime};
 
 /// The largest normal score kept, at which a tail holds about 1e-12.
-const REACH: f64 = 7.0;
+pub(super) const REACH: f64 = 7.0;
 
 /// Φ⁻¹ of the cdf is a straight line between points.
 #[derive(Clone, Debug)]
@@ -76,7 +76,7 @@ fn refine(score: &impl Fn(f64) -> f64, left: (f64, f64), right: (f64, f64), dept
 }
 
 impl Table {
-    fn normal(mean: f64, sd: f64) -> Self {
+    pub(super) fn normal(mean: f64, sd: f64) -> Self {
         Self { points: vec![mean, mean + sd], scores: vec![0.0, 1.0], low: f64::NEG_INFINITY, high: f64::INFINITY }
     }
 
@@ -118,55 +118,6 @@ impl Table {
             [first, .., last] if first < last => Self { points, scores, low, high },
             _ => Self::certain(if low.is_finite() { low } else { centre }),
         }
-    }
-
-    /// A pool is built from its members' tables, so that no search runs over thousands of draws.
-    pub(crate) fn of(density: &Density) -> Result<Self> {
-        runtime::check_interrupt()?;
-        let breaks: Vec<f64> = density.masses().iter().map(|mass| mass.at).collect();
-        let tables = |members: &[(f64, Density)]| {
-            members.iter().map(|(weight, member)| Ok((*weight, Self::of(member)?))).collect::<Result<Vec<_>>>()
-        };
-        let whole =
-            |density: &Density| Self::traced(|x| density.law().normal_score(x), density.law().outline(), &breaks);
-        Ok(match density.kind() {
-            Kind::Student(law) if law.df.is_infinite() => Self::normal(law.location, law.scale),
-            Kind::Draws(law) => {
-                let equal = 1.0 / law.locations.len() as f64;
-                let component = |i: usize| Component {
-                    weight: law.weights.as_ref().map_or(equal, |weights| weights[i]),
-                    location: law.locations[i],
-                    scale: law.scales[i],
-                };
-                let few = merged((0..law.locations.len()).map(component), law.df);
-                let part = |part: fn(&Component) -> f64| few.iter().map(part).collect::<Vec<f64>>();
-                let weights = Some(part(|it| it.weight));
-                whole(&Density::of_draws(law.df, part(|it| it.location), part(|it| it.scale), weights)?)
-            }
-            Kind::Mixture(law) => {
-                let members = tables(&law.members)?;
-                let score = |x: f64| {
-                    let (lower, upper) = members.iter().fold((0.0, 0.0), |(lower, upper), (weight, member)| {
-                        let z = member.score(x);
-                        (lower + weight * normal::cdf(z), upper + weight * normal::cdf(-z))
-                    });
-                    score_of_tails(lower, upper)
-                };
-                let heaviest = members.iter().max_by(|a, b| a.0.total_cmp(&b.0)).map(|member| member.1.outline());
-                Self::traced(score, heaviest.unwrap_or((0.0, 1.0)), &breaks)
-            }
-            Kind::QuantilePool(law) if breaks.is_empty() && law.trim == 0.0 => {
-                let members = tables(&law.members)?;
-                let scores: Vec<f64> = (-70..=70).map(|step| f64::from(step) * REACH / 70.0).collect();
-                let point = |&z: &f64| members.iter().map(|(weight, member)| weight * member.value(z)).sum();
-                Self { points: scores.iter().map(point).collect(), scores, ..Self::certain(0.0) }
-            }
-            Kind::Recalibrated(law) => {
-                let (base, standard) = (Self::of(&law.base)?, Density::normal(0.0, 1.0)?.recalibrated(law.a, law.b)?);
-                Self::traced(|x| standard.law().normal_score(base.score(x).clamp(-30.0, 30.0)), base.outline(), &breaks)
-            }
-            _ => whole(density),
-        })
     }
 
     pub(super) fn score(&self, x: f64) -> f64 {
