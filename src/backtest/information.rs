@@ -72,8 +72,8 @@ impl Information {
     pub(super) fn check_origin(&self, origin: Period) -> Result<()> {
         if let Some((earliest, clock)) = self.earliest().filter(|(earliest, _)| origin < *earliest) {
             bail!(
-                "the origin {origin} is before the first vintage of {}, which runs to {earliest}; \
-                 start with `first_origin: \"{earliest}\"` or later",
+                advice: "start with `first_origin: \"{earliest}\"` or later",
+                "the origin {origin} is before the first vintage of {}, which runs to {earliest}",
                 clock.label()
             );
         }

@@ -153,7 +153,8 @@ impl Job<'_> {
         .0
     }
 
-    /// Fits at the job's first origin and carries the estimates to the rest. If that fit fails, the next origin is tried.
+    /// Fits at the job's first origin and carries the estimates to the rest. If that fit fails, the next origin is
+    /// tried.
     pub(super) fn rounds(&self, horizons: impl Fn(Period) -> Vec<usize>) -> Result<Vec<Round>> {
         let mut estimate = None;
         let mut rounds = Vec::new();

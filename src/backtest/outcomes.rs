@@ -142,7 +142,8 @@ impl Outcomes {
     pub(super) fn merged(&self, other: &Self, since: Period) -> Result<Self> {
         let (ours, theirs) = (self.names(), other.names());
         let differ = || format!("one backtest forecasts {} and the other {}", list(&ours), list(&theirs));
-        // Forecasts made elsewhere may call a single target something else; equal outcomes then show that it is the same.
+        // Forecasts made elsewhere may call a single target something else; equal outcomes then show that it is the
+        // same.
         ensure!(
             ours == theirs || (ours.len() == 1 && theirs.len() == 1),
             "{}; use `marginal`, or the same `target` in both",

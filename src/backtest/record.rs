@@ -26,7 +26,8 @@ pub(super) fn check_names<'a>(names: impl Iterator<Item = &'a str>) -> Result<()
     for name in names {
         ensure!(
             seen.insert(name),
-            "two forecasters are called `{name}`; tell them apart with `.named(...)` on a model, or `.renamed(old, new)` on a backtest"
+            advice: "tell them apart with `.named(...)` on a model, or `.renamed(old, new)` on a backtest",
+            "two forecasters are called `{name}`"
         );
     }
     ensure!(!seen.is_empty(), "a backtest needs at least one forecaster");
@@ -93,7 +94,8 @@ impl Backtest {
         let first = &self.outcomes.targets[0].name;
         ensure!(
             self.outcomes.targets.len() == 1,
-            "{what} needs a single target, and this backtest is joint; take `.marginal(\"{first}\")` first"
+            advice: "take `.marginal(\"{first}\")` first",
+            "{what} needs a single target, and this backtest is joint"
         );
         Ok(())
     }

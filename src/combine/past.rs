@@ -40,7 +40,8 @@ impl Backtest {
         match (Past::new(&history, origin), origins.first().zip(origins.last())) {
             (Some(past), _) => Ok(past),
             (None, Some((first, last))) => bail!(
-                "nothing was forecast at the origin {origin} and horizon {horizon}; the origins run from {first} to {last}"
+                "nothing was forecast at the origin {origin} and horizon {horizon}; the origins run from \
+                 {first} to {last}"
             ),
             (None, None) => bail!("nothing was forecast at horizon {horizon}"),
         }
@@ -262,7 +263,8 @@ impl Past {
         }
         if criteria.iter().any(|criterion| criterion.rows != criteria[0].rows) {
             runtime::warn(
-                "the members' BICs rest on different numbers of rows and are not comparable; give the models the same `.since(...)` or `.rolling(...)`",
+                "the members' BICs rest on different numbers of rows and are not comparable; give the models \
+                 the same `.since(...)` or `.rolling(...)`",
             );
         }
         Ok(criteria.iter().map(|criterion| criterion.bic()).collect())
@@ -289,7 +291,8 @@ impl Past {
         let alike = evidence.iter().all(|other| (other.first, other.rows) == (evidence[0].first, evidence[0].rows));
         ensure!(
             alike,
-            "the members leave different rows out, so their marginal likelihoods are not comparable; give them the same `.excluding(...)` and lags"
+            "the members leave different rows out, so their marginal likelihoods are not comparable; give them \
+             the same `.excluding(...)` and lags"
         );
         Ok(evidence.iter().map(|evidence| evidence.log_value).collect())
     }

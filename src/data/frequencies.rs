@@ -31,7 +31,8 @@ impl Series {
         }))
     }
 
-    /// Whether it has several values, all in the same month or quarter of a coarser period, and some in consecutive ones.
+    /// Whether it has several values, all in the same month or quarter of a coarser period, and some in consecutive
+    /// ones.
     pub(super) fn is_spaced_as(&self, frequency: Frequency) -> bool {
         let own = self.frequency();
         if !own.is_calendar() || frequency >= own {

@@ -22,7 +22,8 @@ impl Publication {
 }
 
 impl Series {
-    /// The same values, each out this many days after its period's last day, or when it was out before if that is later.
+    /// The same values, each out this many days after its period's last day, or when it was out before if that is
+    /// later.
     ///
     /// ```
     /// let production = fancast::data::dataset("us_monthly")?.get("ip")?.released_after(16)?;

@@ -174,7 +174,8 @@ impl Series {
         self.observations().map(|(_, value)| value).collect()
     }
 
-    /// The part from one date to another, in every vintage. Coarser dates are taken whole: 1985 to 1986 is eight quarters.
+    /// The part from one date to another, in every vintage. Coarser dates are taken whole: 1985 to 1986 is eight
+    /// quarters.
     pub fn between(&self, from: Period, to: Period) -> Self {
         let (from, to) = (from.first_at(self.frequency()), to.last_at(self.frequency()));
         self.in_each_vintage(move |series| series.cut(from, to))

@@ -85,6 +85,11 @@ impl Series {
     /// The change over `k` periods.
     pub fn diff(&self, k: usize) -> Result<Self> {
         ensure!(k >= 1, "a difference needs at least one period");
+        if !k.is_multiple_of(3) && self.is_spaced_as(super::Frequency::Quarterly) {
+            let warning =
+                format!("{} has a value in only one month of each quarter, so it has no such change", self.label());
+            crate::runtime::warn(crate::message::Message::new(warning).advising("apply `.quarterly()` first"));
+        }
         self.zip(&self.lag(k)?, "-", |now, before| now - before)
     }
 

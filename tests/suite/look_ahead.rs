@@ -125,8 +125,9 @@ const SCRIPT: &str = r#"
         trend: UCSV("y", chain).draws(10),
         discounted: ARDL("y", 1, "x", 1).discounted(0.9),
         quantile: ARDL("y", 1, "x", 1).quantile_regression([0.25, 0.5, 0.75]),
-        structural: DSGE("model.mod", #{ estimate: "none" }),
+        equilibrium: DSGE("model.mod", #{ estimate: "none" }),
         arima: ARIMA("y", #{ order: [1, 0, 0] }),
+        structural: structural("y", #{ kind: "settling" }),
         bridge: bridge("y", ["fast", "x"]),
         midas: MIDAS("y", "fast", #{ periods: 1 }),
     };

@@ -6,8 +6,10 @@ use crate::common::{US, assert_close, eval, fails, numbers, run, run_in};
 const MIXED: &str = r#"
     let us = dataset("us_monthly").between("1990", "2012");
     let gdp = dataset("us_quarterly").gdp.growth().between("1990Q3", "2012Q3").released_after(28);
-    let data = frame(#{ gdp: gdp, ip: us.ip.growth().released_after(16), jobs: us.payrolls.growth().released_after(7) });
-    let on = |models, day| backtest(models, data, #{ target: "gdp", from: "2007Q1", to: "2009Q4", horizons: [1, 2], day: day });
+    let data = frame(#{ gdp: gdp, ip: us.ip.growth().released_after(16) });
+    data.jobs = us.payrolls.growth().released_after(7);
+    let dates = #{ target: "gdp", from: "2007Q1", to: "2009Q4", horizons: [1, 2] };
+    let on = |models, day| backtest(models, data, dates + #{ day: day });
 "#;
 
 #[test]
@@ -52,7 +54,8 @@ fn a_model_forecasts_through_an_origin_that_is_not_out() {
         let record = on.call(models + [steps], 10);
         let known = data.between("1990", "2008Q2");
         let rate = data.rate.between("2008Q3", "2008Q3");
-        let wanted = [models[0].fit(known).forecast(3), models[1].fit(known).forecast(3).given(#{ rate: rate })];
+        let wanted = models.map(|model| model.fit(known).forecast(3));
+        wanted[1] = wanted[1].given(#{ rate: rate });
         for i in 0..2 {
             let got = record.density(record.names()[i], 2, "2009Q1");
             print(`${got.mean() - wanted[i].density("gdp", 3).mean()} ${got.sd() - wanted[i].density("gdp", 3).sd()}`);
@@ -146,7 +149,8 @@ fn a_frame_of_several_frequencies_prints_and_comes_back_from_a_file() {
         let code = format!(
             r#"{MIXED} let path = data.save("mixed.{ending}");
             let whole = read_data(path, #{{ frequency: "all" }});
-            [whole.gdp - gdp, whole.ip - data.ip, read_data(path).gdp.quarterly() - gdp].map(|gap| [gap.count(), gap.abs().sum()])"#
+            [whole.gdp - gdp, whole.ip - data.ip, read_data(path).gdp.quarterly() - gdp]
+                .map(|gap| [gap.count(), gap.abs().sum()])"#
         );
         assert_close(&numbers(&code), &[89.0, 0.0, 275.0, 0.0, 89.0, 0.0], 1e-9);
     }

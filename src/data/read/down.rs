@@ -268,7 +268,9 @@ impl<'a> Columns<'a> {
             runtime::check_interrupt()?;
             let of_group = &mut tracks[group as usize * names.len()..];
             for ((track, &column), name) in of_group.iter_mut().zip(&self.values).zip(&names) {
-                if let Some(value) = values.get(row, column, name)? {
+                // In a list of vintages a blank may withdraw a value.
+                let blank = (!leading.is_empty() && names.len() == 1).then_some(f64::NAN);
+                if let Some(value) = values.get(row, column, name)?.or(blank) {
                     track.points.push(Point { date, value, step: row as u32, lane: column as u32 });
                 }
             }

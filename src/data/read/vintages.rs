@@ -34,6 +34,8 @@ struct Edition {
     date: Period,
     end: Option<Period>,
     series: Series,
+    /// The periods that it lists without a value.
+    blanks: Vec<Period>,
 }
 
 pub(super) fn read(grids: &[Grid], options: &ReadOptions) -> Result<Series> {
@@ -101,11 +103,13 @@ fn oriented(grids: &[Grid], across: bool, options: &ReadOptions) -> Result<Serie
     for sheet in &mut sheets {
         for track in &mut sheet.tracks {
             let (date, end) = (dates[editions.len()], ends[editions.len()]);
-            editions.push(Edition {
-                date,
-                end,
-                series: track.series(&format!("vintage {date}"), sheet.view, options)?,
-            });
+            let blanks: Vec<Period> =
+                track.points.extract_if(.., |point| point.value.is_nan()).map(|point| point.date).collect();
+            let series = match blanks.first().filter(|_| track.points.is_empty()) {
+                Some(&period) => Series::new(period, Vec::new())?,
+                None => track.series(&format!("vintage {date}"), sheet.view, options)?,
+            };
+            editions.push(Edition { date, end, series, blanks });
         }
     }
     editions.extend(withdrawals(&editions));
@@ -230,6 +234,7 @@ fn lists_only_changes(editions: &[Edition]) -> bool {
     let (mut partial, mut drops) = (0, false);
     for edition in editions {
         let (before, mut revised) = (known.len(), 0);
+        edition.blanks.iter().for_each(|date| _ = known.remove(date));
         for (date, value) in edition.series.observations() {
             match known.insert(date, value) {
                 Some(old) if old == value => return false,
@@ -263,7 +268,7 @@ fn withdrawals(editions: &[Edition]) -> Vec<Edition> {
     let after = |end: &Period| Some((end.last_at(dates.first()?.frequency())) + 1);
     let fresh =
         passed.filter(|end| end.last_day().year() < 9999).filter_map(after).filter(|date| !dates.contains(date));
-    fresh.map(|date| Edition { date, end: None, series: editions[0].series.emptied() }).collect()
+    fresh.map(|date| Edition { date, end: None, series: editions[0].series.emptied(), blanks: Vec::new() }).collect()
 }
 
 /// The whole series at each date on which some of it changed. The editions are in order of date.
@@ -277,6 +282,8 @@ fn accumulated(editions: &[Edition]) -> Result<Vec<(Period, Series)>> {
     for same in by_date {
         runtime::check_interrupt()?;
         let date = same[0].date;
+        let withdrawn = same.iter().flat_map(|edition| &edition.blanks).filter(|blank| (first..=last).contains(blank));
+        withdrawn.for_each(|&period| current[(period - first) as usize] = None);
         for edition in same {
             for (period, value) in edition.series.observations() {
                 let old = current[(period - first) as usize].replace((value, edition));

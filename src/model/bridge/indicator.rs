@@ -4,7 +4,8 @@ use crate::data::{Frequency, Period, Series};
 use crate::error::ensure;
 use crate::{Result, numeric};
 
-/// Days and weeks are averaged over these parts of a month, when the target is monthly: days 1-7, 8-14, 15-21, the rest.
+/// Days and weeks are averaged over these parts of a month, when the target is monthly: days 1-7, 8-14, 15-21, the
+/// rest.
 const WEEKS: usize = 4;
 
 #[derive(Clone)]
@@ -25,7 +26,7 @@ impl Indicator {
             kind: Impossible,
             "the target is {target}, but must be monthly, quarterly, half-yearly or annual"
         );
-        ensure!(own >= target, kind: Impossible, "`{name}` is {own}, a lower frequency than that of the {target} target");
+        ensure!(own >= target, kind: Impossible, "`{name}` is {own}, a lower frequency than the {target} target");
         let (parts, values) = if own.is_calendar() || target < Frequency::Monthly {
             let series = series.at_frequency(own.min(Frequency::Monthly))?;
             let dates = series.span().map(|span| first.first_at(series.frequency()).through(span.1));

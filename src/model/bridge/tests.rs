@@ -100,9 +100,9 @@ fn paths_share_the_months_that_two_quarters_have_in_common() {
     let (y, x) = economy(&[0.4, 0.8, 1.2, 0.8, 0.4], 1500, 0);
     let fit = both(&["x"])[0].fit(&frame(&y, &[("x", &x)]), 1).unwrap();
     let loading = fit.fitted.path(0, 2).unwrap().loading;
-    // y(1) loads 1.7, 1 and 0.4 on its months' surprises, and y(2) loads 0.8375, 1.675 and 1.65 on them.
-    let second = 0.25 + [0.8375_f64, 1.675, 1.65, 1.7, 1.0, 0.4].iter().map(|x| x * x).sum::<f64>();
-    let wanted = (1.7 * 0.8375 + 1.675 + 0.4 * 1.65) / ((0.25 + 1.7 * 1.7 + 1.0 + 0.16) * second).sqrt();
+    // y(1) loads 1.7, 1 and 0.4 on its months' surprises, and y(2) loads 0.6125, 1.225 and 1.65 on them.
+    let second = 0.25 + [0.6125_f64, 1.225, 1.65, 1.7, 1.0, 0.4].iter().map(|x| x * x).sum::<f64>();
+    let wanted = (1.7 * 0.6125 + 1.225 + 0.4 * 1.65) / ((0.25 + 1.7 * 1.7 + 1.0 + 0.16) * second).sqrt();
     let got = loading.row(0).dot(&loading.row(1)) / (loading.row(0).norm() * loading.row(1).norm());
     assert!((got - wanted).abs() < 0.03, "{got} for {wanted}");
 }

@@ -51,6 +51,11 @@ fn each_layout_gives_the_same_vintages() {
             "AREA,EDITION,TIME_PERIOD,OBS_VALUE\nNO,200001,1999-Q3,1\nNO,200001,1999-Q4,2\nNO,200004,1999-Q3,1\nNO,200004,1999-Q4,3\n",
             "`OBS_VALUE` 2000-01 = 1999Q3 1 2 | 2000-04 = 1999Q3 1 3",
         ),
+        // In a list of changes a blank withdraws a value, which may come back as it was.
+        (
+            "vintage,date,x\n2000-01,1997,1\n2000-01,1998,2\n2000-01,1999,3\n2000-02,1997,\n2000-03,1997,1\n",
+            "`x` 2000-01 = 1997 1 2 3 | 2000-02 = 1998 2 3 | 2000-03 = 1997 1 2 3",
+        ),
         // A value that is withdrawn stays out until it is published again.
         (
             "date,x,realtime_start,realtime_end\n1998,1,2000-01-28,2000-04-26\n1999,2,2000-01-28,2000-04-26\n1999,3,2000-04-27,\n",
