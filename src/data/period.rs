@@ -60,6 +60,15 @@ impl Frequency {
         }
     }
 
+    /// Periods in the usual seasonal pattern: a year, or a week of days.
+    pub(crate) fn seasons(self) -> usize {
+        match self {
+            Self::Daily => 7,
+            Self::BusinessDaily => 5,
+            _ => self.per_year(),
+        }
+    }
+
     /// Whether periods are whole months.
     pub(crate) fn is_calendar(self) -> bool {
         self <= Self::Monthly

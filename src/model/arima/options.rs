@@ -58,7 +58,7 @@ impl ArimaOptions {
     }
 
     pub(super) fn period_at(&self, frequency: Frequency) -> Result<usize> {
-        let period = self.period.unwrap_or(if frequency == Frequency::Daily { 7 } else { frequency.per_year() });
+        let period = self.period.unwrap_or(frequency.seasons());
         let ([p, d, q], seasonal @ [seasonal_p, seasonal_d, seasonal_q]) = self.orders();
         ensure!(
             period > 1 || seasonal == [0; 3],

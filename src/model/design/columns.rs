@@ -126,12 +126,7 @@ impl Design {
 
     /// How many seasons have a constant of their own: one, unless the model is `seasonal`.
     pub(crate) fn seasons(&self) -> usize {
-        match self.start.frequency() {
-            _ if !self.settings.seasonal => 1,
-            Frequency::Daily => 7,
-            Frequency::BusinessDaily => 5,
-            frequency => frequency.per_year(),
-        }
+        if self.settings.seasonal { self.start.frequency().seasons() } else { 1 }
     }
 
     /// The season at a position, among `seasons`.

@@ -105,8 +105,7 @@ impl Structural {
         let StructuralOptions { log, seasons, kind } = &self.options;
         let kinds: Vec<&Kind> =
             KINDS.iter().filter(|one| kind.as_deref().is_none_or(|name| name == one.name)).collect();
-        let usual_seasons = if frequency == Frequency::Daily { 7 } else { frequency.per_year() };
-        let shape = Shape { year: frequency.per_year().min(12), seasons: seasons.unwrap_or(usual_seasons) };
+        let shape = Shape { year: frequency.per_year().min(12), seasons: seasons.unwrap_or(frequency.seasons()) };
         Bank::new(&kinds, &log.map_or(vec![false, true], |log| vec![log]), shape, first)
     }
 

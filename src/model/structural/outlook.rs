@@ -40,7 +40,8 @@ struct Opinions {
 
 /// A model whose mean is this many scales from the others' loses half its weight, and one much further loses all.
 const DISSENT: f64 = 4.0;
-/// Logs are trusted less as their scale nears this, where the exponential's tail would rule the mean.
+/// Logs are trusted less as their scale nears this, where the exponential's tail would rule the mean, and sooner if they
+/// are much wider than the levels, as when a rate leaves zero.
 const DOUBTFUL_LOG_SCALE: f64 = 0.6;
 /// Beside the models in levels, those in logs are skewed no more than at this scale.
 const MOST_SKEW: f64 = 0.3;
@@ -89,7 +90,8 @@ impl Outlook {
     fn density(&self, horizon: usize) -> Result<Density> {
         match (self.at_horizon(false, horizon), self.at_horizon(true, horizon)) {
             (Some(levels), Some(logs)) => {
-                let doubt = 1.0 + (logs.scale / DOUBTFUL_LOG_SCALE).powi(4);
+                let wider = (logs.location.exp() * logs.scale / levels.scale).max(1.0);
+                let doubt = 1.0 + (logs.scale / DOUBTFUL_LOG_SCALE).powi(4) * wider * wider;
                 let share = (self.bank.share(|group| group.in_logs) / doubt).min(1.0 - LEAST_IN_LEVELS);
                 if share < 1e-6 {
                     return levels.student();
