@@ -32,16 +32,19 @@ fn ensemble(data, options) {
         data[target] = target_series(data[target], transform);
     }
 
-    // Where other columns run past the target, every forecast is made with as much of a lead as the latest.
+    // Where other columns end before or after the target, every forecast is made with the same edge as the latest.
     let is_timed = ["day", "ragged", "to"].some(|key| options.get(key) != ())
         || data.names().some(|name| data[name].vintages().len() > 0 || data[name].has_release_dates());
     let leads = others.map(|name| if is_timed || data[name].count() == 0 || data[name].periods_per_year() < year { 0 } else { lead_in_days(data[name], data[targets[0]]) });
-    if targets.len() == 1 && leads.some(|days| days > 0) {
-        options.day = to_int(leads.max() + div(30, year));
+    if targets.len() == 1 && leads.some(|days| days != 0) {
+        let longest = max(leads.max(), 0);
+        options.day = to_int(longest + div(30, year));
         for (name, i) in others {
-            data[name] = data[name].released_after(leads.max() - leads[i]);
+            data[name] = data[name].released_after(longest - leads[i]);
         }
-        warn(`${others[leads.argmax()]} runs past the target, so each forecast is made ${options.day} days after its origin`);
+        if longest > 0 {
+            warn(`${others[leads.argmax()]} runs past the target, so each forecast is made ${options.day} days after its origin`);
+        }
     }
 
     // Start up to ten years early where the data allow, so that the weights have learnt something by the first date.
@@ -53,16 +56,16 @@ fn ensemble(data, options) {
         options[key] = data[targets[0]].add_periods(first_period(data[targets[0]], options[key]), -training);
     }
 
+    let beside = others.filter(|name| data[name].periods_per_year() == year);
     let plan = #{ targets: targets, year: year, lags: lags, indices: indices };
     let pool = if targets.len() > 1 {
-        let record = backtest(joint_members(plan), data, options);
+        let record = backtest(joint_members(plan, if named == () { [] } else { beside }), data, options);
         let rule = |past| softmax(0.4 / sqrt(past.horizon) * past.last(200).log_scores.discounted(0.97 ** quarters(year)).column_sums());
         record.combine(#{ ensemble: rule }, #{ training: training })
     } else {
         let first = structural(targets[0], if transform == "yoy" { #{ log: false } } else { #{} });
         let members = [#{ model: for_target(first, plan, "structural") }];
-        let beside = others.filter(|name| data[name].periods_per_year() == year);
-        let indicators = if options.get("day") != () { others } else { others.filter(|name| !(name in beside)) };
+        let indicators = others.filter(|name, i| !(name in beside) || leads[i] > 0 || is_timed && options.get("day") != ());
         if spare >= 0 {
             members += challengers(plan, if named == () { beside } else { [] });
         }
@@ -93,6 +96,10 @@ fn ensemble(data, options) {
 /// before), "diff" (the change on the period before) or "log". Growth is in per cent, and the log is multiplied by 100.
 /// Example: target_series(us.cpi, "yoy")
 fn target_series(series, transform) {
+    if transform in ["growth", "yoy", "log"] && series.count() > 0 && series.min() <= 0 {
+        let date = series.dates().find(|date| series[date] <= 0);
+        throw `the transform ${transform} needs positive values, but the series is ${series[date]} at ${date}`;
+    }
     switch transform {
         "level" => series,
         "growth" => series.growth(),
@@ -133,19 +140,20 @@ private fn systems(plan, predictors) {
 // Models that read values from after the origin. Those that are trusted start with most of the nowcast, and less of
 // later horizons; the rest must earn it.
 private fn nowcasters(target, indicators, is_trusted) {
-    let odds = |evidence, h| if is_trusted { 3 / h ** 2 * exp(evidence) } else { 2 * max(evidence - 1, 0) ** 2 };
+    let odds = |evidence, h| if is_trusted { 3 / h ** 2 * exp(evidence) } else { 2 * max(evidence - 1.2, 0) ** 2 };
+    let rivals = if is_trusted { [] } else { ["levels", "changes"] };
     [
-        #{ model: bridge(target, indicators).named("indicators, bridge"), odds: odds },
-        #{ model: MIDAS(target, indicators).named("indicators, MIDAS"), odds: odds },
+        #{ model: bridge(target, indicators).named("indicators, bridge"), odds: odds, rivals: rivals },
+        #{ model: MIDAS(target, indicators).named("indicators, MIDAS"), odds: odds, rivals: rivals },
     ]
 }
 
 // Several targets need joint densities, which only the regressions have.
-private fn joint_members(plan) {
+private fn joint_members(plan, predictors) {
     let members = [];
     for lags in [1, plan.lags] {
         for form in ["levels", "changes", "changes with drift"] {
-            members.push(regression(VAR(plan.targets, lags), plan, form, `${form}, ${lags} lags`));
+            members.push(regression(VAR(plan.targets + predictors, lags), plan, form, `${form}, ${lags} lags`));
         }
     }
     members
@@ -168,7 +176,7 @@ private fn earned_weights(past, members, year) {
     for (name, own) in names {
         let member = members.find(|member| member.model.name() == name);
         if "odds" in member {
-            let evidence = (["structural"] + (member.get("rivals") ?? [])).map(|rival| gain.call(own, rival)).min();
+            let evidence = (["structural"] + (member.get("rivals") ?? []).filter(|rival| rival in names)).map(|rival| gain.call(own, rival)).min();
             weights.push(member.odds.call(evidence, past.horizon));
         } else {
             weights.push(1);

@@ -145,7 +145,9 @@ impl RateFit {
         if let Some(change) = self.inner.change(self.variable, horizon - year, horizon) {
             return change;
         }
-        ensure!(self.inner.path_count() > 0, "beyond a year, a yearly rate needs a model with paths of its own");
+        if self.inner.path_count() == 0 {
+            return self.change_without_paths(horizon, level);
+        }
         let (row, mut means, mut sds) = ((horizon - 1) * self.variables + self.variable, Vec::new(), Vec::new());
         for draw in 0..self.inner.path_count() {
             let path = self.changes(draw, horizon)?;
@@ -153,6 +155,19 @@ impl RateFit {
             sds.push(path.loading.row(row).norm());
         }
         Density::of_draws(f64::INFINITY, means, sds, None)
+    }
+
+    /// Takes the last year's change to be uncorrelated with the change before it, as in a random walk, and no surer
+    /// than the first year's. The density keeps the shape of the level's.
+    fn change_without_paths(&self, horizon: usize, level: &Density) -> Result<Density> {
+        let outline = |density: &Density| -> Result<(f64, f64)> {
+            Ok((density.quantile(0.5)?, density.quantile(0.75)? - density.quantile(0.25)?))
+        };
+        let at = |horizon: usize| outline(&self.inner.forecast(&[self.variable], &[horizon])?[0].marginal(0)?);
+        let ((median, width), (earlier_median, earlier_width)) = (outline(level)?, at(horizon - self.bases.len())?);
+        let squared = (width * width - earlier_width * earlier_width).max(at(self.bases.len())?.1.powi(2));
+        let factor = if width > 0.0 { squared.sqrt() / width } else { 1.0 };
+        level.affine(median - earlier_median - factor * median, factor)
     }
 
     /// A path with yearly changes in place of the log index.

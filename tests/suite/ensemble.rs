@@ -53,15 +53,17 @@ fn a_jump_in_prices_leaves_the_yearly_rate_after_a_year() {
 #[test]
 fn a_random_walk_via_its_index_has_the_closed_form() {
     // The yearly change in the log index is the known part and min(h, 4) normal steps.
-    let got = numbers(&format!(
-        r#"{US} let cpi = us.cpi.between("2000", "2010");
-        let made = RW("rate").predictive("normal").via_index("rate", "cpi").fit(frame(#{{ cpi: cpi, rate: target_series(cpi, "yoy") }})).forecast(7);
+    for model in [r#"RW("rate").predictive("normal")"#, r#"RW("rate").predictive("normal").direct()"#] {
+        let got = numbers(&format!(
+            r#"{US} let cpi = us.cpi.between("2000", "2010");
+        let made = {model}.via_index("rate", "cpi").fit(frame(#{{ cpi: cpi, rate: target_series(cpi, "yoy") }})).forecast(7);
         let steps = 100 * cpi.ln().diff();
         let step = sqrt((steps * steps).mean());
         let wanted = [normal(100 * ln(cpi["2010Q4"] / cpi["2010Q2"]), step * sqrt(2)), normal(0, step * 2)];
         [2, 7].map(|h, i| made.density("rate", h).quantile(0.9) - 100 * (exp(wanted[i].quantile(0.9) / 100) - 1))"#
-    ));
-    assert_close(&got, &[0.0, 0.0], 1e-6);
+        ));
+        assert_close(&got, &[0.0, 0.0], 1e-6);
+    }
 }
 
 #[test]
@@ -88,6 +90,15 @@ fn a_rate_near_zero_stays_positive_with_a_sensible_mean() {
 }
 
 #[test]
+fn a_line_that_runs_into_zero_keeps_a_mean_that_is_not_negative() {
+    let mean = numbers(
+        r#"let y = series("2000Q1", 80.5 - 2 * vector(0..40) + normal(0, 0.1).sample(40));
+        [ensemble(frame(#{ y: y }), #{ target: "y", horizons: 8 }).forecast("ensemble").density("y", 8).mean()]"#,
+    );
+    assert!((-1e-9..1.0).contains(&mean[0]), "{mean:?}");
+}
+
+#[test]
 fn a_predictor_gets_weight_only_if_it_helps() {
     let shares = numbers(
         r#"let noise = || series("1990Q1", normal(0, 1).sample(100));
@@ -97,6 +108,18 @@ fn a_predictor_gets_weight_only_if_it_helps() {
         ["lead", "junk"].map(|name| weights[`predictor, ${name}`].mean())"#,
     );
     assert!(shares[0] > 0.8 && shares[1] < 0.01, "{shares:?}");
+}
+
+#[test]
+fn a_predictor_that_lacks_its_last_value_is_not_trusted_as_if_it_had_it() {
+    // y is last quarter's x, which is not out. So y is a standard normal, whose 90% band is 3.3 wide.
+    let width = numbers(
+        r#"let x = series("1990Q1", normal(0, 1).sample(99));
+        let data = frame(#{ y: x.lag(1) + series("1990Q1", normal(0, 0.1).sample(100)), x: x });
+        let made = ensemble(data, #{ target: "y", from: "2008Q1" }).forecast("ensemble").density("y", 1);
+        [made.quantile(0.95) - made.quantile(0.05)]"#,
+    );
+    assert_close(&width, &[3.3], 1.0);
 }
 
 #[test]

@@ -9,6 +9,9 @@ fn chosen_columns(raw, targets) {
         if raw.names().len() > 40 {
             shown.push(`and ${raw.names().len() - 40} more, of which the last is ${with_code(raw.described(raw.names()[-1]))}`);
         }
+        if raw.names().len() > 40 && raw.names().all(|name| name.starts_with(raw.names()[0].sub_string(0, 1))) {
+            shown.push("If these are vintages of one series, take the last, with --predictors none.");
+        }
         throw "say which columns to forecast with --target, by name or code, or use --all. The file has:\n" + bullets(shown);
     }
     split_names(raw, targets)
@@ -39,8 +42,8 @@ fn describe_target(raw, column, transform) {
     let is_wordy = |name| name != name.to_upper() && name != "value";
     let name = if is_wordy.call(own.name) { own.name } else { own.aliases.find(|alias| alias.len() > 10 && is_wordy.call(alias)) ?? own.name };
     let words = |name| switch transform {
-        "growth" => `${name} growth`,
-        "yoy" => `${name} growth on a year earlier`,
+        "growth" => if name.len() > 30 { `growth in ${name}` } else { `${name} growth` },
+        "yoy" => if name.len() > 30 { `yearly growth in ${name}` } else { `${name} growth on a year earlier` },
         "diff" => `change in ${name}`,
         "log" => `log ${name}`,
         _ => name,
@@ -59,10 +62,10 @@ fn by_month(values) {
 }
 
 // The backtest takes the last fifteen years, or the last half of a shorter sample.
-fn plan_backtest(y, target, asked) {
+fn plan_backtest(y, target, asked, was_averaged) {
     let n = y.count();
     if n < 8 {
-        throw `${target} has ${n} values; a forecast with a track record needs at least 8`;
+        throw `${target} has ${n} values${if was_averaged { " once averaged by month" } else { "" }}; a forecast with a track record needs at least 8`;
     }
     let year = y.periods_per_year();
     let first = div(max([5, n / 2, n - 15 * max(year, 2)]), 1);
@@ -73,15 +76,17 @@ fn plan_backtest(y, target, asked) {
         choices.push(`The sample is short, so the forecast runs ${horizon} ahead rather than ${asked ?? usual}.`);
     }
     let first_origin = y.dates()[first - 1];
-    choices.push(`The ensemble was tested on forecasts made from ${first_origin} on, each using only the data up to its origin.`);
+    choices.push(`The ensemble was tested on forecasts made from ${first_origin} on, each using only what would have been out.`);
     let horizons = [1] + [year, horizon].filter(|h, i| h > 1 && (i == 1 || h < horizon));
     #{ first_origin: first_origin, horizons: horizons, choices: choices }
 }
 
-fn describe_gaps(y) {
+// The transform may lack the last values of its source, if they follow a gap.
+fn describe_gaps(y, end) {
     let dates = (0..y.periods_between(y.start(), y.end())).to_array().map(|i| y.add_periods(y.start(), i));
     let gaps = dates.filter(|date| !(date in y));
-    if gaps.len() == 0 { [] } else { [`It is missing at ${listed(gaps)}; the forecast bridges that.`] }
+    let effect = if end == y.end() { "the forecast bridges that" } else { `the target cannot be computed after ${end}, so the forecast starts there` };
+    if gaps.len() == 0 { [] } else { [`It is missing at ${listed(gaps)}; ${effect}.`] }
 }
 
 fn describe_bounds(y, lowest, settings) {
@@ -90,11 +95,11 @@ fn describe_bounds(y, lowest, settings) {
         choices.push("It has never been negative, so the forecast is kept at or above zero. If it can be, give a low floor, such as --floor -100.");
     }
     if settings.floor != () {
-        let below = (y < settings.floor).sum();
+        let below = to_int((y < settings.floor).sum());
         choices.push(`The floor is ${settings.floor}${if below > 0 { `, though ${below} past values are below it` } else { "" }}.`);
     }
     if settings.ceiling != () {
-        let above = (y > settings.ceiling).sum();
+        let above = to_int((y > settings.ceiling).sum());
         choices.push(`The ceiling is ${settings.ceiling}${if above > 0 { `, though ${above} past values are above it` } else { "" }}.`);
     }
     choices

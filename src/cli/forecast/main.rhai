@@ -30,15 +30,16 @@ fn forecast_column(raw, column, settings) {
     let target = about.label;
     let source = by_month(raw[column]);
     let y = target_series(source, settings.transform);
-    let plan = plan_backtest(y, target, settings.horizon);
-    let choices = [`The target is ${target}: ${y.count()} values from ${y.start()} to ${y.end()}.`];
-    if source.periods_per_year() != raw[column].periods_per_year() {
+    let was_averaged = source.periods_per_year() != raw[column].periods_per_year();
+    let plan = plan_backtest(y, target, settings.horizon, was_averaged);
+    let choices = [`The target is ${about.title}: ${y.count()} values from ${y.start()} to ${y.end()}.`];
+    if was_averaged {
         choices.push(`The data are ${raw[column].frequency()}, so they were averaged by month.`);
     }
     if settings.transform == "level" && trends(y) {
         choices.push("It rises steadily. To forecast its growth instead, add --transform growth or --transform yoy.");
     }
-    choices += describe_gaps(source) + plan.choices;
+    choices += describe_gaps(source, y.end()) + plan.choices;
 
     let screened = screen_predictors(raw, column, y, plan.first_origin, settings.predictors);
     let data = frame(#{});

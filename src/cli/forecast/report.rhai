@@ -39,9 +39,12 @@ fn present_several(made, failures) {
         let last = one.quantiles.rows()[-1];
         let verdict = one.verdicts[-1];
         let ratio = if verdict.rivals.len() > 0 { verdict.rivals[0].ratio };
-        [one.about.label, one.y.end(), one.y[one.y.end()], last.date, last["5%"], last["50%"], last["95%"], ratio, verdict.coverage]
+        let marks = [["POORLY", "poorly calibrated"], ["too narrow", "too narrow"], ["Without 2020", "2020 matters"]];
+        let notes = marks.filter(|mark| verdict.text.contains(mark[0])).map(|mark| mark[1]);
+        notes = if verdict.is_significant { notes } else { ["not significant"] + notes };
+        [one.about.label, one.y.end(), one.y[one.y.end()], last.date, last["5%"], last["50%"], last["95%"], ratio, verdict.coverage, listed(notes)]
     });
-    let summary = table(["series", "from", "latest", "date", "5%", "50%", "95%", "crps_ratio", "coverage_90"], rows, #{
+    let summary = table(["series", "from", "latest", "date", "5%", "50%", "95%", "crps_ratio", "coverage_90", "notes"], rows, #{
         title: `Forecasts of ${made.len()} series`,
         note: "crps_ratio and coverage_90 are the track record at that horizon; the ratio is to the best naive forecast.",
     });

@@ -8,13 +8,14 @@ fn judge(pool, y, index, horizons) {
     for h in horizons {
         let losses = pool.crps("ensemble", h);
         let coverage = scores.value("ensemble", h, "coverage_90");
-        let verdict = #{ h: h, n: losses.count(), coverage: coverage, rivals: rivals(losses, y, index, h) };
+        let verdict = #{ h: h, n: losses.count(), coverage: coverage, is_significant: false, rivals: rivals(losses, y, index, h) };
         let start = `${h} ahead, over ${counted(verdict.n, "forecast")}`;
-        if losses.mean() <= 1e-5 * abs(y).mean() + 1e-30 {
+        if losses.mean() <= 0.01 * abs(y.diff()).mean() + 1e-8 * abs(y).mean() + 1e-30 {
             verdict.text = `${start}: the series has been forecast almost exactly.`;
         } else {
             let skill = if verdict.rivals.len() > 0 { describe_skill(losses, verdict.rivals[0], h) } else { "too few to compare with a naive forecast." };
             let calibration = describe_calibration(tests.value("ensemble", h, "verdict"), coverage, verdict.n / h);
+            verdict.is_significant = verdict.rivals.len() > 0 && is_significant(losses, verdict.rivals[0].losses, h);
             verdict.text = `${start}: ${skill} The 90% band held ${percent(coverage)} of outcomes. ${calibration}`;
         }
         verdicts.push(verdict);
@@ -25,7 +26,7 @@ fn judge(pool, y, index, horizons) {
 // The naive forecasts that cover most of the dates, each with its losses and the ensemble's ratio to them; the best first.
 fn rivals(losses, y, index, h) {
     let found = [];
-    let guesses = naive_guesses(y, index, h);
+    let guesses = naive_guesses(carried(y, y.end()), if index != () { carried(index, index.end()) }, h);
     for name in guesses.keys() {
         let theirs = naive_losses(guesses[name], y, h, losses);
         if theirs.count() >= max(3, 0.5 * losses.count()) {
@@ -44,7 +45,9 @@ fn naive_guesses(y, index, h) {
     let average = cumulative_mean(y, weight);
     let guesses = #{ "no change": y, "the average": average, "halfway to the average": (y + average) / 2 };
     if year > 1 && index == () {
-        guesses["last year's value"] = y.lag((year - h % year) % year);
+        if h % year > 0 {
+            guesses["last year's value"] = y.lag(year - h % year);
+        }
         guesses["the season's average"] = in_season.call(y, h);
     }
     // A yearly rate follows from the guess for its index, so these two know its base effects.

@@ -147,9 +147,15 @@ impl Forecast {
         if self.data.get(variable)?.until(self.origin).values().iter().any(|value| *value < 0.0) {
             return Ok(self.clone());
         }
-        let kept = self.corrected(|_, density| match LEFT / density.cdf(-f64::MIN_POSITIVE) {
-            share if share >= 1.0 => Ok(density),
-            share => Density::mixture(&[density.clamped(0.0, f64::INFINITY)?, density], &[1.0 - share, share]),
+        let kept = self.corrected(|_, density| {
+            let negative = |density: &Density| density.cdf(-f64::MIN_POSITIVE);
+            if negative(&density) <= LEFT {
+                return Ok(density);
+            }
+            // What is left is centred no lower than zero, so that the mean is not negative.
+            let left = density.affine((-density.quantile(0.5)?).max(0.0), 1.0)?;
+            let share = LEFT / negative(&left).max(LEFT);
+            Density::mixture(&[density.clamped(0.0, f64::INFINITY)?, left], &[1.0 - share, share])
         });
         kept?.ready()
     }
