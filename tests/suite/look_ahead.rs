@@ -135,7 +135,8 @@ const SCRIPT: &str = r#"
     let options = #{ target: "y", first_origin: "2013Q2", to: "2014Q3", horizons: [1, 2] } + OPTIONS;
     let record = backtest(names.map(|name| models[name].named(name)), data, options);
     let record = join(record, record.combine(#{ pool: log_score_weights }));
-    for name in names + ["pool"] {
+    let record = join(record, ensemble(data, options));
+    for name in names + ["pool", "ensemble"] {
         let made = |h, date| {
             let value = "failed";
             try { value = record.density(name, h, date).log_pdf(0.3); } catch { }
