@@ -17,13 +17,13 @@ const COLUMNS: [&str; 8] =
 const ROBUST: usize = 3;
 
 /// A row's PITs. Those of several targets are conditional, and follow each other date by date.
-pub(super) struct Sample {
+pub(super) struct TestedPits {
     pub(super) pits: Pits,
     /// PITs this far apart or more are independent if the forecasts are right.
     pub(super) reach: usize,
 }
 
-impl Sample {
+impl TestedPits {
     fn of(row: &Row, targets: usize, step: Option<f64>) -> Result<Self> {
         let pits = row.each_dated(|date, joint, outcome| pits_at(date, joint, outcome, step))?;
         let (values, scores) = pits.into_iter().flatten().unzip();
@@ -58,7 +58,7 @@ pub(super) fn overall(tests: &[Result<Test>]) -> Option<(f64, f64)> {
 }
 
 /// Samples of one length and reach share their draws.
-fn simulate(samples: &[Sample], seed: u64) -> Result<Vec<Result<RossiSekhposyan>>> {
+fn simulate(samples: &[TestedPits], seed: u64) -> Result<Vec<Result<RossiSekhposyan>>> {
     let mut groups: BTreeMap<(usize, usize), Vec<usize>> = BTreeMap::new();
     for (position, sample) in samples.iter().enumerate() {
         groups.entry((sample.pits.len(), sample.lags())).or_default().push(position);
@@ -82,8 +82,8 @@ impl Backtest {
     pub fn pit_tests(&self, options: &Options) -> Result<Table> {
         self.check_step(options.rounded)?;
         let (rows, targets) = (self.rows(options.common)?, self.outcomes.targets.len());
-        let samples: Vec<Result<Sample>> =
-            rows.par_iter().map(|row| Sample::of(row, targets, options.rounded)).collect();
+        let samples: Vec<Result<TestedPits>> =
+            rows.par_iter().map(|row| TestedPits::of(row, targets, options.rounded)).collect();
         let samples = samples.into_iter().collect::<Result<Vec<_>>>()?;
         let tested: Vec<_> = samples
             .par_iter()

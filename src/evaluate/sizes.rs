@@ -4,7 +4,7 @@
 
 use rayon::prelude::*;
 
-use super::pit_table::{Sample, overall};
+use super::pit_table::{TestedPits, overall};
 use super::{Bootstrap, Centre, LossDifferences, Pits, Tail, confidence_set};
 use crate::Stream;
 use crate::numeric::normal;
@@ -26,7 +26,7 @@ fn p_values(n: usize, horizon: usize, seed: u64) -> Vec<(&'static str, f64)> {
         (0..5).map(|_| errors(n, horizon, &mut stream).iter().map(|e| e * e).collect()).collect();
     let differences = LossDifferences::new(&losses[0], &losses[1], horizon).unwrap();
     let set = confidence_set(&losses, horizon, Bootstrap { simulations: 200, ..Bootstrap::new(seed) }).unwrap();
-    let (tests, valid) = Sample { pits: pits.clone(), reach: horizon }.tests(Ok(centred));
+    let (tests, valid) = TestedPits { pits: pits.clone(), reach: horizon }.tests(Ok(centred));
     vec![
         ("berkowitz", pits.berkowitz().unwrap().p_value),
         ("berkowitz_ar", pits.berkowitz_ar().unwrap().p_value),

@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-/// Folders that are let off for now.
-const TANGLED: &[&str] = &["backtest/storage", "density", "model/fit"];
+/// The one exception: a Density is a recursive type, whose pools and transformations hold other Densities.
+const RECURSIVE: &str = "density/univariate";
 
 /// A module's path from the crate's root.
 type Module = Vec<String>;
@@ -157,8 +157,7 @@ fn no_circle_of_imports_spans_more_than_two_files() {
     read(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src"), &[], &mut files);
     assert!(files.len() > 100);
     let line = |(file, used): (&String, &Vec<String>)| format!("  {file} uses {}\n", used.join(", "));
-    let is_let_off = |file: &String| TANGLED.iter().any(|start| file.starts_with(start));
-    let circles = circles(files).into_iter().filter(|circle| !circle.keys().any(is_let_off));
+    let circles = circles(files).into_iter().filter(|circle| !circle.contains_key(RECURSIVE));
     let found: Vec<String> = circles.map(|circle| circle.iter().map(line).collect()).collect();
     assert!(found.is_empty(), "these files import each other:\n{}", found.join("\n"));
 }

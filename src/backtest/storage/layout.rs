@@ -16,7 +16,7 @@ pub(super) struct Record<'a> {
     pub(super) as_of: Series<'a>,
     /// Each refers only to those before it.
     pub(super) densities: Vec<Density<'a>>,
-    pub(super) forecasters: Vec<Forecaster<'a>>,
+    pub(super) forecasters: Vec<StoredForecaster<'a>>,
 }
 
 /// What follows the record from version 2. A file of version 1 has the default.
@@ -110,24 +110,24 @@ pub(super) enum Density<'a> {
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Forecaster<'a> {
+pub(super) struct StoredForecaster<'a> {
     pub(super) name: String,
     pub(super) members: Vec<String>,
-    pub(super) tracks: Vec<Track<'a>>,
+    pub(super) tracks: Vec<StoredTrack<'a>>,
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Track<'a> {
+pub(super) struct StoredTrack<'a> {
     pub(super) horizon: u32,
     pub(super) first_origin: Date,
-    pub(super) entries: Vec<Entry>,
+    pub(super) entries: Vec<StoredEntry>,
     /// A residual sum of squares, rows and regressors for each entry and target, or none.
     pub(super) criteria: Vec<(f64, u32, u32)>,
     pub(super) weights: Cow<'a, [f64]>,
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) enum Entry {
+pub(super) enum StoredEntry {
     Absent,
     Failed(String),
     Made(Index),

@@ -1,5 +1,6 @@
 //! Saving a Backtest and loading it again exactly: a header with a version and a checksum, then the record.
 
+mod dates;
 mod layout;
 mod pack;
 #[cfg(test)]
@@ -12,7 +13,6 @@ use std::path::Path;
 use sha2::{Digest, Sha256};
 
 use super::Backtest;
-use crate::data::{Frequency, Period};
 use crate::error::{Context, ensure};
 use crate::{Error, Result, limits, runtime};
 
@@ -20,31 +20,6 @@ const MAGIC: &[u8; 16] = b"fancast backtest";
 const VERSION: u32 = 2;
 /// The magic, the version, the record's length and its SHA-256.
 const HEADER: usize = 16 + 4 + 8 + 32;
-
-/// In the order of their stored codes.
-const FREQUENCIES: [Frequency; 13] = {
-    use Frequency::{Annual, BusinessDaily, Daily, HalfYearly, Monthly, Quarterly, Weekly};
-    [
-        Annual,
-        HalfYearly,
-        Quarterly,
-        Monthly,
-        Daily,
-        Weekly(0),
-        Weekly(1),
-        Weekly(2),
-        Weekly(3),
-        Weekly(4),
-        Weekly(5),
-        Weekly(6),
-        BusinessDaily,
-    ]
-};
-
-/// The period from which stored dates count.
-fn epoch(frequency: Frequency) -> Period {
-    Period::containing(frequency, jiff::civil::date(1970, 1, 1))
-}
 
 fn check_length(length: u64) -> Result<()> {
     ensure!(

@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use sha2::{Digest, Sha256};
 
+use super::dates::{FREQUENCIES, epoch};
 use super::layout::{self, Index};
-use super::{FREQUENCIES, epoch};
 use crate::backtest::{Backtest, Entry, Track};
 use crate::data::{Period, Series};
 use crate::density::{Density, Joint, JointKind, Kind};
@@ -18,7 +18,7 @@ pub(super) fn record(record: &Backtest) -> Result<(layout::Record<'_>, layout::A
     let mut forecasters = Vec::new();
     for forecaster in record.forecasters.iter() {
         runtime::check_interrupt()?;
-        forecasters.push(layout::Forecaster {
+        forecasters.push(layout::StoredForecaster {
             name: forecaster.name.to_string(),
             members: forecaster.members.iter().map(ToString::to_string).collect(),
             tracks: forecaster.tracks.iter().map(|track| densities.track(track)).collect::<Result<_>>()?,
@@ -62,13 +62,13 @@ struct Densities<'a> {
 }
 
 impl<'a> Densities<'a> {
-    fn track(&mut self, track: &'a Track) -> Result<layout::Track<'a>> {
+    fn track(&mut self, track: &'a Track) -> Result<layout::StoredTrack<'a>> {
         let entries = track.entries.iter().map(|entry| match entry {
-            Entry::Absent => Ok(layout::Entry::Absent),
-            Entry::Failed(reason) => Ok(layout::Entry::Failed(reason.to_string())),
-            Entry::Made(joint) => self.joint(joint).map(layout::Entry::Made),
+            Entry::Absent => Ok(layout::StoredEntry::Absent),
+            Entry::Failed(reason) => Ok(layout::StoredEntry::Failed(reason.to_string())),
+            Entry::Made(joint) => self.joint(joint).map(layout::StoredEntry::Made),
         });
-        Ok(layout::Track {
+        Ok(layout::StoredTrack {
             horizon: track.horizon as u32,
             first_origin: date(track.first_origin),
             entries: entries.collect::<Result<_>>()?,

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use super::dates::{FREQUENCIES, epoch};
 use super::layout::{self, Index};
-use super::{FREQUENCIES, epoch};
 use crate::backtest::outcomes::Target;
 use crate::backtest::{Backtest, Entry, Forecaster, Outcomes, Track};
 use crate::data::{Frequency, Period, Series};
@@ -177,7 +177,12 @@ impl Densities {
         Ok(())
     }
 
-    fn track(&self, stored: layout::Track, frequency: Frequency, (targets, members): (usize, usize)) -> Result<Track> {
+    fn track(
+        &self,
+        stored: layout::StoredTrack,
+        frequency: Frequency,
+        (targets, members): (usize, usize),
+    ) -> Result<Track> {
         let count = stored.entries.len();
         ensure!(
             (stored.criteria.is_empty() || stored.criteria.len() == count * targets)
@@ -189,9 +194,9 @@ impl Densities {
             "a pool's weight is out of range"
         );
         let entry = |entry| match entry {
-            layout::Entry::Absent => Ok(Entry::Absent),
-            layout::Entry::Failed(reason) => Ok(Entry::Failed(reason.into())),
-            layout::Entry::Made(index) => {
+            layout::StoredEntry::Absent => Ok(Entry::Absent),
+            layout::StoredEntry::Failed(reason) => Ok(Entry::Failed(reason.into())),
+            layout::StoredEntry::Made(index) => {
                 let joint = &self.node(index)?.joint;
                 ensure!(
                     joint.dimension() == targets,

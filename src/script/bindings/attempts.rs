@@ -25,7 +25,7 @@ pub(super) fn register(api: &mut Api) {
                     runtime::capture_warnings(|| Host::with_own_stream(root.branch(position), call));
                 (position, described(outcome, warnings.iter().map(|warning| warning.reason().into()).collect()))
             };
-            // A thread takes one value after another. Tasks for each would nest, as a thread that waits takes up others.
+            // A thread takes one value after another. Tasks for each would nest, as a waiting thread takes up others.
             let next = AtomicUsize::new(0);
             let positions =
                 || std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)).take_while(|at| *at < values.len());

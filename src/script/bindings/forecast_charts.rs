@@ -60,7 +60,8 @@ pub(super) fn register(api: &mut Api) {
     api.function("fan_chart(forecast, variables, options)")
         .about(
             "The history, the median forecast and central bands about it, with any outcomes known by now. Values \
-             that were assumed are drawn as such. Several variables get a panel each; without `variables`, all are drawn.",
+             that were assumed are drawn as such. Several variables get a panel each; without `variables`, all are \
+             drawn.",
         )
         .example(r#"forecast.fan_chart("inflation", #{ title: "US inflation", y_label: "Per cent", target: 2 })"#)
         .body(fan_chart);

@@ -55,8 +55,10 @@ pub(super) fn register(api: &mut Api) {
         .example(r#"report("US inflation").add([record.scores(), record.pit_chart("ar", 1)])"#)
         .body(|host: Host, report: Report, values: Dynamic| add(report, values, &host));
     api.function("save(report, path)")
-        .about("Writes a Report as HTML under `--out`, and returns the path. As .xlsx, it has a sheet for each table and \
-             for the numbers behind each chart.")
+        .about(
+            "Writes a Report as HTML under `--out`, and returns the path. As .xlsx, it has a sheet for each \
+             table and for the numbers behind each chart.",
+        )
         .example(r#"report("US inflation").add(record.scores()).save("report.html")"#)
         .body(|host: Host, report: Report, path: String| {
             if path.to_lowercase().ends_with(".xlsx") {
@@ -64,7 +66,8 @@ pub(super) fn register(api: &mut Api) {
             }
             ensure!(
                 [".html", ".htm"].iter().any(|ending| path.to_lowercase().ends_with(ending)),
-                "a report's file name must end in .html, or in .xlsx for its numbers; a browser prints the HTML as a PDF"
+                "a report's file name must end in .html, or in .xlsx for its numbers; a browser prints the HTML as \
+                 a PDF"
             );
             host.save(&path, report.html(&provenance(&host))?.as_bytes())
         });
