@@ -5,11 +5,30 @@
 //
 // Each outcome is drawn from a constant-variance model with probability 0.4, and otherwise from an ARCH(1) model.
 // A third model, the decoy, is normal with the mean and variance of that mixture. The models' parameters are known.
+// The script first draws the paper's illustrations of PITs.
 
 let replications = arg("replications", 100);
 let sizes = arg("sizes", [200, 1000, 5000]);
 if replications < 2 || sizes.len() == 0 || sizes.min() < 1 { throw "give at least 2 replications, and sizes of 1 or more"; }
 print(`Ganics (2017), Monte Carlo: ${replications} replications on simulated data`);
+
+// Outcomes come from an equal mixture of an optimistic and an uncertain forecaster. Only that mixture has uniform PITs.
+let pooled = |weight| mixture([normal(2.9, 0.15), normal(2.45, 0.26)], [weight, 1 - weight]);
+let outcomes = pooled.call(0.5).quantile(range(0.0001, 1, 0.0002));
+let illustrations = #{
+    forecasters: [["Oracle", 0.5], ["Optimistic", 1], ["Uncertain", 0]],
+    mixtures: [0.25, 0.5, 0.75].map(|weight| [`Weight ${weight} on the optimist`, weight]),
+};
+for name in illustrations.keys() {
+    let densities = illustrations[name].map(|entry| [entry[0], pooled.call(entry[1])]);
+    let row = |draw| grid(densities.map(|entry| draw.call(entry[1], #{ title: entry[0] })), 3, #{ same_scale: true });
+    let figure = grid([
+        row.call(|density, options| chart(density, options + #{ x_range: [1.5, 3.5], legend: false })),
+        row.call(|density, options| pit_cdf_chart(density.cdf(outcomes), options)),
+        row.call(|density, options| pit_chart(density.cdf(outcomes), options)),
+    ], 3, #{ title: "Densities, and the distribution functions and histograms of their PITs" });
+    print(`Saved ${figure.save(`ganics_pits_of_${name}.svg`)}`);
+}
 
 let truth = vector([0.4, 0.6, 0]);
 let members = ["Constant", "ARCH", "Decoy"];
@@ -52,7 +71,7 @@ for (label, c) in labels {
             title: `${member}, G = ${size}`, x_range: [0, 1], bins: 20, target: truth[m], target_label: "True weight",
         }));
     }
-    print(`Saved ${grid(panels, 3, #{ title: `${label} weights` }).save(`ganics_monte_carlo_${criteria[c]}.svg`)}`);
+    print(`Saved ${grid(panels, 3, #{ title: `${label} weights`, same_scale: true }).save(`ganics_monte_carlo_${criteria[c]}.svg`)}`);
 }
 let summary = table(["estimator", "G"] + members + ["mse"], rows, #{
     title: "Mean estimated weights on samples of G forecasts; the true ones are 0.4, 0.6 and 0",

@@ -12,10 +12,18 @@
 //
 // iterations=1000000 is the paper's Metropolis chain for the DSGE; the default is much shorter. For a quick look,
 // estimate=mode or estimate=none leaves the chain out, and gibbs= and draws= shorten the other simulations.
+//
+// The first value of each of these is the default.
+//   stack=variable or date           the joint PITs run variable by variable, or date by date
+//   ratio=serial or independent      the likelihood ratio test allows for an AR(1) in the PITs, or does not
 
 let path = arg("data", "");
 let panel_path = arg("panel", "");
 if (path == "") != (panel_path == "") { throw "give both data=PATH and panel=PATH, or neither"; }
+let stack = arg("stack", "variable");
+let ratio = arg("ratio", "serial");
+if stack !in ["variable", "date"] { throw "stack= must be variable or date"; }
+if ratio !in ["serial", "independent"] { throw "ratio= must be serial or independent"; }
 let first = "1992Q1";
 let first_origin = "2000Q4";
 let last = arg("to", "2007Q3");
@@ -103,10 +111,26 @@ fn final_weights(record, origin, rule, title) {
 // Section 5 and its footnotes 8 and 9: an evaluation starts once the weights rest on an outcome.
 let evaluated = |h| everything.between(add_periods(first_origin, 2 * h), last);
 let pits = |name, h, variable| if variable == "joint" {
-    evaluated.call(h).conditional_pits(name, h, ["rate", "inflation", "gdp_growth"]).stacked()
+    let parts = evaluated.call(h).conditional_pits(name, h, ["rate", "inflation", "gdp_growth"]);
+    if stack == "date" { parts.stacked() } else { transpose(parts).values() }
 } else {
     evaluated.call(h).marginal(variable).pits(name, h)
 };
+// Appendix B: the p-value for zero mean and unit variance of Φ⁻¹(PIT), which is an AR(1) under both hypotheses.
+fn serial_ratio_test(pits) {
+    let z = normal(0, 1).quantile(max(min(vector(pits), 1 - 1e-16), 1e-300)).to_array();
+    let now = vector(z.extract(1));
+    let before = vector(z.extract(0, z.len() - 1));
+    let loss = |mean, sd, rho| {
+        let errors = normal(0, sd * sqrt(1 - rho * rho));
+        -normal(mean, sd).log_pdf(z[0]) - errors.log_pdf(now - mean - rho * (before - mean)).sum()
+    };
+    let free = |x| loss.call(x[0], exp(x[1]), 0.9999 * tanh(x[2]));
+    let restricted = |x| free.call([0, 0, x[0]]);
+    let statistic = 2 * (restricted.call(minimise(restricted, [0])) - free.call(minimise(free, [z.mean(), ln(z.sd()), 0])));
+    exp(-max(statistic, 0) / 2)
+}
+let ratio_test = |pits| if ratio == "serial" { serial_ratio_test(pits) } else { berkowitz(pits).p_value };
 let cases = core + ["joint"];
 let ljung_box_rows = [];
 for name in shown + ["KLIC"] {
@@ -118,7 +142,7 @@ let ratio_rows = [];
 let score_rows = [];
 for h in horizons {
     for name in shown + ["KLIC"] {
-        ratio_rows.push([name, h] + cases.map(|variable| berkowitz(pits.call(name, h, variable)).p_value));
+        ratio_rows.push([name, h] + cases.map(|variable| ratio_test.call(pits.call(name, h, variable))));
         let scores = evaluated.call(h).log_scores(name, h);
         score_rows.push([name, h, scores.count(), scores.mean()] + core.map(|variable| pits.call(name, h, variable).sd()));
     }
@@ -132,7 +156,7 @@ let tables = #{
     }),
     tableB1: table(["name", "h"] + cases, ratio_rows, #{
         title: "Table B1: likelihood ratio tests",
-        note: "p-values for zero mean and unit variance. They assume independent PITs, which fails beyond h = 1.",
+        note: `p-values for zero mean and unit variance, taking the PITs to be ${if ratio == "serial" { "an AR(1)" } else { "independent" }}.`,
     }),
     widths: table(["name", "h", "n", "log_score"] + core, score_rows, #{
         title: "Joint log scores, and the standard deviation of each variable's PITs",

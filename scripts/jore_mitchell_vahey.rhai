@@ -7,9 +7,16 @@
 // The folder holds ROUTPUTQvQd.xlsx and PQvQd.xlsx, quarterly vintages of real output and its price index from the
 // Philadelphia Fed's Real-Time Data Set for Macroeconomists. The Treasury bill rate, which is not revised, is bundled.
 // The UK evaluation stops before the pandemic; to=2025Q2 runs it on.
+//
+// The paper leaves two things open. The first value of each is the default.
+//   direct=last or whole      a model in changes or gaps regresses the last change or gap, h steps on; or the whole move
+//   window=quarters or rows   a rolling window counts every quarter used, with the lags and horizon; or regression rows
 
 let folder = arg("data", "");
 let on_uk = folder == "";
+let reading = #{ direct: arg("direct", "last"), window: arg("window", "quarters") };
+if reading.direct !in ["last", "whole"] { throw "direct= must be last or whole"; }
+if reading.window !in ["quarters", "rows"] { throw "window= must be quarters or rows"; }
 let data = if on_uk {
     print("Jore, Mitchell and Vahey (2008), on the bundled UK vintages, with wage growth in place of the interest rate");
     let uk = dataset("uk_vintages");
@@ -23,50 +30,79 @@ let data = if on_uk {
     })
 };
 data.trend = data.inflation.smooth(0.05);
+for name in ["inflation", "rate"] {
+    data[`${name} change`] = data[name].diff();
+    data[`${name} gap`] = data[name] - data.trend.lag(1);
+}
 let periods = if on_uk { [["2010Q1", arg("to", "2019Q4")]] } else { [["1970Q1", "1984Q4"], ["1985Q1", arg("to", "2005Q4")]] };
 let variables = ["growth", "inflation", "rate"];
 let labels = #{ growth: "GDP growth", inflation: "Inflation", rate: if on_uk { "Wage growth" } else { "Interest rate" } };
 let horizons = [1, 5];
 let training = 10;
 
+// One VAR for horizon h. Its `form` is "level", or the "change" or "gap" of inflation and the interest rate.
+fn member(target, names, form, lags, window, h, reading) {
+    let most = if type_of(lags) == "string" { 4 } else { lags };
+    let adds_base = form != "level" && target != "growth" && h > 1 && reading.direct == "last";
+    let model = VAR(names.map(|name| if adds_base && name != "growth" { `${name} ${form}` } else { name }), most);
+    if form == "change" && !adds_base { model = model.differenced(["inflation", "rate"]); }
+    if form == "gap" && !adds_base { model = model.around(#{ inflation: "trend", rate: "trend" }); }
+    if type_of(lags) == "string" { model = model.lags_by_bic(); }
+    if window > 0 { model = model.rolling(if reading.window == "rows" { window } else { window - most - h + 1 }); }
+    let model = model.since("1955Q1").direct().predictive("normal");
+    if !adds_base { return model; }
+    // The change or gap at t + h, added to the level or trend at t.
+    let base = if form == "change" { target } else { "trend" };
+    custom_model(form, |seen, h| {
+        let forecast = model.fit(seen).forecast(h);
+        forecast.density(`${target} ${form}`, h) + seen[base][forecast.origin()]
+    })
+}
+
 // Table 1: 70 models. Each is named "class: lags", as in "AR rolling: 2".
-fn with_lags(class, detail, model) {
-    let fixed = [1, 2, 3, 4].map(|lags| model.call(lags).named(`${class}: ${lags}${detail}`));
-    fixed + [model.call(4).lags_by_bic().named(`${class}: BIC${detail}`)]
-}
-fn expanding_and_rolling(class, detail, window, model) {
-    with_lags(class, detail, model) + with_lags(`${class} rolling`, detail, model).map(|each| each.rolling(window))
-}
-fn model_space(target, variables) {
-    let models = expanding_and_rolling("AR", "", 40, |lags| AR(target, lags));
-    models += expanding_and_rolling("VAR", "", 60, |lags| VAR(variables, lags));
-    for window in [30, 40, 50, 70, 80] {
-        models.push(VAR(variables, 1).rolling(window).named(`VAR rolling: 1, window ${window}`));
-        models.push(VAR(variables, 4).lags_by_bic().rolling(window).named(`VAR rolling: BIC, window ${window}`));
-    }
-    models += expanding_and_rolling("DVAR", "", 60, |lags| VAR(variables, lags).differenced(["inflation", "rate"]));
-    models += expanding_and_rolling("Detrended", "", 60, |lags| VAR(variables, lags).around(#{ inflation: "trend", rate: "trend" }));
+fn model_space(target, variables, h, reading) {
+    let classes = [
+        #{ name: "AR", names: [target], form: "level", window: 40, detail: "" },
+        #{ name: "VAR", names: variables, form: "level", window: 60, detail: "" },
+        #{ name: "DVAR", names: variables, form: "change", window: 60, detail: "" },
+        #{ name: "Detrended", names: variables, form: "gap", window: 60, detail: "" },
+    ];
     for other in variables.filter(|name| name != target) {
-        models += expanding_and_rolling("BiVAR", `, with ${other}`, 60, |lags| VAR([target, other], lags));
+        classes.push(#{ name: "BiVAR", names: [target, other], form: "level", window: 60, detail: `, with ${other}` });
     }
-    models.map(|model| model.since("1955Q1").direct().predictive("normal"))
+    let models = [];
+    for class in classes {
+        for window in [0, class.window] {
+            let name = if window == 0 { class.name } else { `${class.name} rolling` };
+            models += [1, 2, 3, 4, "BIC"].map(|lags| {
+                member(target, class.names, class.form, lags, window, h, reading).named(`${name}: ${lags}${class.detail}`)
+            });
+        }
+    }
+    for window in [30, 40, 50, 70, 80] {
+        models += [1, "BIC"].map(|lags| {
+            member(target, variables, "level", lags, window, h, reading).named(`VAR rolling: ${lags}, window ${window}`)
+        });
+    }
+    models
 }
 
 // Section 2.1. The recursive weights start afresh ten quarters before each evaluation period.
 let pair = ["AR: 2", "Detrended: 4"];
 let rolling_pair = ["AR rolling: 2", "Detrended rolling: 4"];
+// results[target][period][position of the horizon] is a Backtest.
 let results = #{};
 for target in variables {
-    results[target] = periods.map(|period| {
-        let record = backtest(model_space(target, variables), data, #{
-            target: target, horizons: horizons, from: add_periods(period[0], -training), to: period[1], release: 2,
+    results[target] = periods.map(|period| horizons.map(|h| {
+        let record = backtest(model_space(target, variables, h, reading), data, #{
+            target: target, horizons: h, from: add_periods(period[0], -training), to: period[1], release: 2,
         });
         let pairs = join(
             record.select(pair).combine(#{ PEW: equal_weights }),
             record.select(rolling_pair).combine(#{ "PEW rolling": equal_weights }),
         );
         record.join(pairs).join(record.combine(#{ EW: equal_weights, RW: log_score_weights })).between(period[0], period[1])
-    });
+    }));
 }
 
 let outputs = #{};
@@ -76,9 +112,9 @@ let spans = periods.map(|period| `${period[0].sub_string(0, 4)}-${period[1].sub_
 let columns = ["class", "h"];
 for target in variables { columns += spans.map(|span| `${if on_uk && target == "rate" { "wages" } else { target }} ${span}`); }
 let rows = [];
-for h in horizons {
+for (h, k) in horizons {
     let weights = [];
-    for target in variables { weights += results[target].map(|record| record.class_weights("RW", h, |name| name.split(":")[0])); }
+    for target in variables { weights += results[target].map(|records| records[k].class_weights("RW", h, |name| name.split(":")[0])); }
     rows += weights[0].names().map(|class| [class, h] + weights.map(|by_class| by_class[class].values()[-1]));
 }
 outputs["table2.csv"] = table(columns, rows, #{ title: "Table 2: recursive weights at the end of each period, by class of model" });
@@ -87,8 +123,9 @@ print(outputs["table2.csv"]);
 // Tables 3 to 5.
 for (target, number) in variables {
     let rows = [];
-    for (record, period) in results[target] {
-        for h in horizons {
+    for (records, period) in results[target] {
+        for (record, k) in records {
+            let h = horizons[k];
             rows += ["AR: 2", "AR rolling: 2", "PEW", "PEW rolling", "EW", "RW"].map(|name| {
                 let u = record.pits(name, h);
                 let tests = [berkowitz(u), berkowitz_tail(u, "lower", 0.1), berkowitz_tail(u, "upper", 0.1)];
@@ -108,24 +145,31 @@ for (target, number) in variables {
 }
 
 // Figure 1: one-step forecasts of growth in the last period. A mean is the outcome less the error.
-let growth = results.growth[-1];
+let growth = results.growth[-1][0];
 let outcome = growth.outcomes().growth.between(periods[-1][0], periods[-1][1]);
-let means = |names| names.map(|name| [name, outcome - growth.errors(name, 1)]) + [["Outcome", outcome]];
+let means = |names| names.map(|name| [name, outcome - growth.errors(name, 1)]);
 let chances = |names| names.map(|name| [name, growth.probabilities(name, 1, #{ below: 0 })]);
-outputs["figure1.svg"] = grid([
-    chart(means.call(pair), #{ title: "Means of the two models", y_label: "Per cent a year" }),
-    chart(means.call(["PEW", "RW"]), #{ title: "Means of the pools", y_label: "Per cent a year" }),
-    chart(chances.call(pair), #{ title: "Probability of negative growth: models" }),
-    chart(chances.call(["PEW", "RW"]), #{ title: "Probability of negative growth: pools" }),
-], 2, #{ title: "Figure 1: the AR(2) and the detrended VAR(4) forecast GDP growth" });
-let shown = growth.select(pair + ["PEW", "EW", "RW"]).scores(#{ event: #{ below: 0 } }).filter(|row| row.h == 1);
+let rows = [
+    [
+        chart(means.call(pair), #{ title: "Means of the two models", y_label: "Per cent a year", outcomes: outcome }),
+        chart(means.call(["PEW", "RW"]), #{ title: "Means of the pools", y_label: "Per cent a year", outcomes: outcome }),
+    ],
+    [
+        chart(chances.call(pair), #{ title: "Probability of negative growth: models", clip: false }),
+        chart(chances.call(["PEW", "RW"]), #{ title: "Probability of negative growth: pools", clip: false }),
+    ],
+];
+outputs["figure1.svg"] = grid(rows.map(|row| grid(row, 2, #{ same_scale: true })), 2, #{
+    title: "Figure 1: the AR(2) and the detrended VAR(4) forecast GDP growth",
+});
+let shown = growth.select(pair + ["PEW", "EW", "RW"]).scores(#{ event: #{ below: 0 } });
 print(shown.titled(`GDP growth, ${spans[-1]}, with the Brier score for growth below zero`));
 
 // Figure 2.
 let panels = [];
-for h in horizons {
-    panels += variables.map(|target| results[target][-1].weights("RW", h).select(pair).chart(#{ title: `${labels[target]}, h = ${h}`, clip: false }));
+for (h, k) in horizons {
+    panels += variables.map(|target| results[target][-1][k].weights("RW", h).select(pair).chart(#{ title: `${labels[target]}, h = ${h}`, clip: false }));
 }
-outputs["figure2.svg"] = grid(panels, 3, #{ title: "Figure 2: recursive weights on the AR(2) and the detrended VAR(4)" });
+outputs["figure2.svg"] = grid(panels, 3, #{ title: "Figure 2: recursive weights on the AR(2) and the detrended VAR(4)", same_scale: true });
 
 for file in outputs.keys() { print(`Saved ${outputs[file].save(`jore_mitchell_vahey_${file}`)}`); }

@@ -6,6 +6,9 @@
 // A file needs quarterly levels of prices, money and real output, and a three-month interest rate. Their columns are
 // named as in `countries` below, unless you give prices=, money=, output= or rate=. Sources: FRED for the US; the Bank
 // of England's "A Millennium of Macroeconomic Data" for the UK; Statistics Norway and Norges Bank for Norway.
+//
+// The paper does not say what sets the random walks' variances. Here it is the last 20 rows, as for the ARs;
+// walk_rows=0 takes the whole sample.
 
 // The paper's samples: the first date, the first date forecast and the last.
 let countries = #{
@@ -36,10 +39,12 @@ let data = frame(#{
 data.rest = -p.diff(3);
 data.year_ago = data.inflation.lag(3);
 let yearly = #{ inflation: "rest" };
+let walk_rows = arg("walk_rows", 20);
+let walk = if walk_rows == 0 { RW("inflation") } else { RW("inflation").rolling(walk_rows) };
 let models = [
-    RW("inflation").around(yearly).named("RWD4"),
-    RW("inflation").named("RWD1"),
-    RW("inflation").around(#{ inflation: "year_ago" }).named("RWD1D4"),
+    walk.around(yearly).named("RWD4"),
+    walk.named("RWD1"),
+    walk.around(#{ inflation: "year_ago" }).named("RWD1D4"),
     AR("inflation", 1).around(yearly).rolling(20).named("AR1D4"),
     AR("inflation", 1).rolling(20).named("AR1D1"),
 ];
@@ -70,13 +75,21 @@ let scores = join(record, pools).scores().titled(`Table 2: out-of-sample perform
 print(scores);
 print(pools.pit_tests());
 
-let figure = scatter(scores.column("rmse"), scores.column("log_score").map(|score| -score), #{
-    labels: scores.column("name"),
-    groups: scores.column("name").map(|name| if name in record.names() { "Models" } else { "Selection and pools" }),
+let accuracy = |rows, labels, title| scatter(rows.column("rmse"), rows.column("log_score").map(|score| -score), #{
+    labels: labels,
+    groups: rows.column("name").map(|name| if name in record.names() { "Models" } else { "Selection and pools" }),
+    title: title,
+});
+// The best half crowd together, so they get a panel of their own.
+let middle = scores.column("log_score").quantile(0.5);
+let best = scores.filter(|row| row.log_score > middle);
+let unnamed = scores.column("name").map(|name| if name in best.column("name") { "" } else { name });
+let figure = grid([accuracy.call(scores, unnamed, "All"), accuracy.call(best, best.column("name"), "The best half, enlarged")], 2, #{
     title: `Density and point accuracy, ${country.name}`,
     subtitle: "Lower is better on both axes",
     x_label: "Root mean squared prediction error",
     y_label: "Negative average log score",
+    size: [1100, 560],
 });
 let weights = pools.weight_chart("RLSW", 1, #{ title: `Recursive log-score weights, ${country.name}` });
 let stem = `kascha_ravazzolo_${code}`;

@@ -3,7 +3,7 @@
 use super::panel::{Extent, Horizontal, Mark, Panel, Point, Shape, dated_points};
 use super::style::{GREY, INK, MUTED, PALETTE, Pen, tint};
 use super::{Chart, ChartOptions};
-use crate::data::{Frame, Period};
+use crate::data::{Frame, Period, Series};
 use crate::error::{Context, ensure};
 use crate::{Error, Result};
 
@@ -16,15 +16,28 @@ const SEPARATE: usize = 100;
 pub(crate) type Paths = Vec<(String, Vec<f64>)>;
 
 impl Chart {
-    /// A line for each column. Those in `highlight` are coloured and the rest grey.
-    pub(crate) fn of_frame(frame: &Frame, highlight: &[String], options: &ChartOptions) -> Result<Self> {
+    /// A line for each column. Those in `highlight` are coloured and the rest grey. Outcomes are dots.
+    pub(crate) fn of_frame(
+        frame: &Frame,
+        highlight: &[String],
+        outcomes: Option<&Series>,
+        options: &ChartOptions,
+    ) -> Result<Self> {
         let (zero, lines) = dated_lines(frame, options)?;
         let mut panel = Panel::dated(zero);
         if let [(name, _)] = &lines[..] {
             panel.title.clone_from(name);
-            panel.hide_legend = options.target.is_none();
+            panel.hide_legend = options.target.is_none() && outcomes.is_none();
         }
         panel.add_lines(lines, Extent::Bulk, highlight, options)?;
+        if let Some(outcomes) = outcomes {
+            let (given, drawn) = (outcomes.frequency(), zero.frequency());
+            ensure!(given == drawn, "the outcomes are {given} but the chart is {drawn}");
+            let last = frame.span().map_or(zero, |(_, last)| last);
+            let points = dated_points(&options.cut(&outcomes.between(zero, last)), zero);
+            let dots = Mark::new("outcomes", Shape::Dots(points, Vec::new()), INK);
+            panel.marks.push(dots.labelled("Outcomes").showing(Extent::Bulk));
+        }
         Self::single(panel, options)
     }
 

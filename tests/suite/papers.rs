@@ -27,12 +27,24 @@ fn column(rows: &[HashMap<String, String>], name: &str) -> Vec<f64> {
 
 #[test]
 fn kascha_ravazzolo_gives_the_scores_that_numpy_does() {
-    let folder = paper(&["kascha_ravazzolo"], 2);
+    let folder = paper(&["kascha_ravazzolo", "walk_rows=0"], 2);
     let scores = column(&rows(&folder.path().join("kascha_ravazzolo_us_table2.csv")), "log_score");
     // RWD4, VAR8, SELEC, EW, RLSW, PEW and BMAPLW.
     let expected = [-0.933549, -0.936479, -0.577541, -0.644013, -0.566900, -0.594305, -0.633736];
     assert_close(&[0, 12, 13, 14, 15, 17, 19].map(|row| scores[row]), &expected, 1e-6);
     assert!(run(&["run", "kascha_ravazzolo", "country=uk"]).error().contains("data=PATH"));
+}
+
+#[test]
+fn kascha_ravazzolo_s_random_walks_use_twenty_rows_by_default() {
+    let folder = paper(&["kascha_ravazzolo"], 2);
+    let scores = column(&rows(&folder.path().join("kascha_ravazzolo_us_table2.csv")), "log_score");
+    let by_hand = numbers(
+        r#"let changes = (100 * dataset("us_quarterly").cpi.ln()).diff().diff();
+        let scales = sqrt((changes * changes).moving_average(20).lag(1)).between("1976Q2", "2007Q3");
+        scales.dates().map(|date| student(0, scales[date], 20).log_pdf(changes[date])).mean()"#,
+    );
+    assert_close(&scores[1..2], &by_hand, 1e-9);
 }
 
 #[test]
@@ -50,7 +62,7 @@ fn ganics_tests_the_pits_of_the_dates_asked_for() {
 
 #[test]
 fn the_monte_carlo_s_error_falls_as_the_sample_grows() {
-    let folder = paper(&["ganics_monte_carlo", "replications=8", "sizes=20,2000"], 5);
+    let folder = paper(&["ganics_monte_carlo", "replications=8", "sizes=20,2000"], 7);
     let errors = column(&rows(&folder.path().join("ganics_monte_carlo.csv")), "mse");
     assert!(errors.len() == 8 && errors[7] < 0.8 * errors[6], "{errors:?}");
 }
@@ -61,5 +73,11 @@ fn jore_mitchell_vahey_has_ten_classes_whose_weights_sum_to_one() {
     let table = rows(&folder.path().join("jore_mitchell_vahey_table2.csv"));
     let sums: Vec<f64> = column(&table, "inflation 2010-19").chunks(10).map(|classes| classes.iter().sum()).collect();
     assert_close(&sums, &[1.0, 1.0], 1e-12);
-    assert_eq!(rows(&folder.path().join("jore_mitchell_vahey_table5.csv")).len(), 12);
+
+    // The readings of a direct model differ only beyond one step.
+    let other = paper(&["jore_mitchell_vahey", "direct=whole"], 2);
+    let [last, whole] =
+        [folder, other].map(|folder| column(&rows(&folder.path().join("jore_mitchell_vahey_table4.csv")), "log_score"));
+    assert_close(&last[..7], &whole[..7], 1e-9);
+    assert!(last.len() == 12 && (last[11] - whole[11]).abs() > 1e-3);
 }

@@ -22,6 +22,7 @@ fn around((x, y): Point, reach: f64) -> Area {
 
 /// A place for a name, and the line that leads to it if it is not next to its point.
 struct Place {
+    point: Point,
     area: Area,
     leader: Option<[Point; 2]>,
     /// Whether it lies to the left of the point (-1), to the right (1), or straight above or below.
@@ -38,17 +39,29 @@ impl Place {
         let area =
             Area { left: x - width / 2.0, top: y - HALF_HEIGHT, right: x + width / 2.0, bottom: y + HALF_HEIGHT };
         let leader = (distance > DISTANCES[0]).then_some([(point.0 + 4.0 * across, point.1 - 4.0 * up), end]);
-        Self { area, leader, side, distance }
+        Self { point, area, leader, side, distance }
     }
 
     /// Its distance, plus penalties: covering something is far worse than a line that crosses something.
     fn cost<'a>(&self, dots: &[Area], others: impl Iterator<Item = &'a Self>, plot: Area) -> f64 {
         let area = self.area;
-        // Without some space, a name beside two points could be read as either's.
         let padded = Area { left: area.left - 5.0, right: area.right + 5.0, ..area };
         let crosses = |place: &Self, area: Area| place.leader.is_some_and(|line| !area.cut_line(&line).is_empty());
         let inside = plot.contains((area.left, area.top)) && plot.contains((area.right, area.bottom));
-        let for_dot = |&dot: &Area| 1000.0 * f64::from(dot.overlaps(padded)) + 60.0 * f64::from(crosses(self, dot));
+        // With no line to lead to it, a name is read as that of the nearest point.
+        let gap = |point: Point| {
+            let (x, y) = area.nearest(point);
+            (x - point.0).hypot(y - point.1)
+        };
+        let is_rival = |dot: Area| {
+            let centre = ((dot.left + dot.right) / 2.0, (dot.top + dot.bottom) / 2.0);
+            self.leader.is_none() && gap(centre) < 1.6 * gap(self.point)
+        };
+        let for_dot = |&dot: &Area| {
+            1000.0 * f64::from(dot.overlaps(padded))
+                + 200.0 * f64::from(is_rival(dot))
+                + 60.0 * f64::from(crosses(self, dot))
+        };
         let for_name = |other: &Self| {
             1000.0 * f64::from(other.area.overlaps(padded))
                 + 150.0 * f64::from(crosses(self, other.area) || crosses(other, area))

@@ -23,6 +23,8 @@ options! {
     struct OverlayOptions {
         /// for a Frame, the columns to colour; the rest are grey
         highlight: Option<Vec<String>>,
+        /// for Series, another to draw as dots over the same dates
+        outcomes: Option<Series>,
         /// for densities, where to draw an upright line
         outcome: Option<f64>,
         /// for Vectors, the number of the first step
@@ -164,16 +166,22 @@ fn scatter(mut points: Scatter, options: ScatterOptions) -> Result<Chart> {
 
 /// The first of the values decides the kind of chart.
 fn overlay(host: Host, values: Dynamic, options: OverlayOptions) -> Result<Chart> {
-    let OverlayOptions { highlight, outcome, first: first_step, style } = options;
+    let OverlayOptions { highlight, outcomes, outcome, first: first_step, style } = options;
     let chosen = style.chosen()?;
-    let given = [("highlight", highlight.is_some()), ("outcome", outcome.is_some()), ("first", first_step.is_some())];
-    let only = |own: &str, kind: &str| match given.iter().find(|&&(name, is_given)| is_given && name != own) {
+    let given = [
+        ("highlight", highlight.is_some()),
+        ("outcomes", outcomes.is_some()),
+        ("outcome", outcome.is_some()),
+        ("first", first_step.is_some()),
+    ];
+    let only = |own: &[&str], kind: &str| match given.iter().find(|&&(name, is_given)| is_given && !own.contains(&name))
+    {
         Some((name, _)) => bail!("there is no option `{name}` for a chart of {kind}"),
         None => Ok(()),
     };
     let lines = |frame: &Frame| {
-        only("highlight", "Series")?;
-        Chart::of_frame(frame, highlight.as_deref().unwrap_or_default(), &chosen)
+        only(&["highlight", "outcomes"], "Series")?;
+        Chart::of_frame(frame, highlight.as_deref().unwrap_or_default(), outcomes.as_ref(), &chosen)
     };
     if let Some(frame) = values.read_lock::<Frame>() {
         return lines(&frame);
@@ -190,7 +198,7 @@ fn overlay(host: Host, values: Dynamic, options: OverlayOptions) -> Result<Chart
         }
         lines(&Frame::new(converted::<Series>(entries, &host)?)?)
     } else if first.is::<Density>() {
-        only("outcome", "densities")?;
+        only(&["outcome"], "densities")?;
         Chart::densities(&converted(entries, &host)?, outcome, &chosen)
     } else {
         ensure!(
@@ -199,7 +207,7 @@ fn overlay(host: Host, values: Dynamic, options: OverlayOptions) -> Result<Chart
              a Forecast has `fan_chart`, and a Backtest `history_chart`, `pit_chart`, `score_chart` and `weight_chart`",
             describe(&first, &host)
         );
-        only("first", "Vectors")?;
+        only(&["first"], "Vectors")?;
         Chart::of_paths(&paths(entries, &host)?, first_step.unwrap_or(1) as f64, &chosen)
     }
 }
