@@ -36,7 +36,7 @@ pub(super) struct Axis<'a> {
 /// The likeliest dates in a grid: the lane with most distinct ones, favouring a header that says so.
 pub(super) fn locate<'a>(grid: &'a Grid, across: &[bool], options: &ReadOptions) -> Result<Option<Axis<'a>>> {
     let stamper = Stamper::new(options.date_format.as_deref())?;
-    let numbers = super::body::count_numbers(grid);
+    let numbers = number::count_numbers(grid);
     let mut best: Option<(f64, Axis)> = None;
     for view in across.iter().map(|&across| View { grid, across }) {
         let mut candidates = 0;

@@ -4,21 +4,12 @@ use super::ReadOptions;
 use super::axis::Axis;
 use super::grid::{Grid, RawCell};
 use super::keys::Codes;
-use super::number::{self, Token};
+use super::number::{self, Token, count_numbers, is_number};
 use super::periods::not_a_date;
 use super::stamp::{self, Stamper};
 use super::words::Heading;
 use crate::error::bail;
 use crate::{Result, runtime};
-
-fn is_number(entry: RawCell) -> bool {
-    matches!(number::token(entry, &[]), Token::Number { .. })
-}
-
-/// The numbers in each row, counted up to two: enough to tell whether there is one besides a date.
-pub(super) fn count_numbers(grid: &Grid) -> Vec<u8> {
-    (0..grid.rows.len()).map(|row| grid.row(row).filter(|&entry| is_number(entry)).take(2).count() as u8).collect()
-}
 
 /// Whether a label is a slip for a date rather than a word such as `Total` or `transform`.
 fn is_broken_date(label: &str) -> bool {

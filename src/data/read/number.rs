@@ -1,7 +1,7 @@
 //! Numbers as they are written, with their flags, and the decimal mark that a file uses.
 
 use super::ReadOptions;
-use super::grid::{RawCell, View};
+use super::grid::{Grid, RawCell, View};
 use crate::error::bail;
 use crate::{Result, runtime};
 
@@ -284,6 +284,15 @@ impl<'a> Values<'a> {
         let name = if name.is_empty() { String::new() } else { format!(" in {}", RawCell::Text(name).quoted()) };
         bail!("{}: {}{name} is not a number; {advice}", self.view.place(step, lane), entry.quoted())
     }
+}
+
+pub(super) fn is_number(entry: RawCell) -> bool {
+    matches!(token(entry, &[]), Token::Number { .. })
+}
+
+/// The numbers in each row, counted up to two: enough to tell whether there is one besides a date.
+pub(super) fn count_numbers(grid: &Grid) -> Vec<u8> {
+    (0..grid.rows.len()).map(|row| grid.row(row).filter(|&entry| is_number(entry)).take(2).count() as u8).collect()
 }
 
 #[cfg(test)]
