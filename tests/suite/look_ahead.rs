@@ -128,6 +128,7 @@ const SCRIPT: &str = r#"
         equilibrium: DSGE("model.mod", #{ estimate: "none" }),
         arima: ARIMA("y", #{ order: [1, 0, 0] }),
         structural: structural("y", #{ kind: "settling" }),
+        factor: DFM(["y", "fast", "x"], 1, #{ iterations: 2 }),
         bridge: bridge("y", ["fast", "x"]),
         midas: MIDAS("y", "fast", #{ periods: 1 }),
     };
