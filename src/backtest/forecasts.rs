@@ -148,7 +148,8 @@ impl Basis for Recorded {
             self.forecaster.recipe.is_none()
                 && !variables.iter().chain(&of.variables).any(|name| assumption.is_of(name))
         };
-        if self.forecaster.source.as_ref().is_some_and(is_ignored) {
+        if let Some(source) = self.forecaster.source.as_ref().filter(|source| is_ignored(source)) {
+            assumption.warn_if_exogenous(&source.model);
             return Ok(None);
         }
         match self.remade()? {

@@ -1,6 +1,6 @@
 //! `exogenous`, `seasonal` and `dummy` in every family: against statsmodels, closed forms and each other.
 
-use crate::common::{assert_close, eval, fails, numbers, run_in};
+use crate::common::{assert_close, eval, fails, numbers, run, run_in};
 
 /// `all` gives a model the three kinds of term.
 const DATA: &str = r#"
@@ -35,7 +35,7 @@ fn forecasts_are_those_of_statsmodels() {
         let fit = all(AR("y", 2)).predictive("normal").fit(data);
         print(fit.forecast(4).density("y", 4).sd());
         let table = fit.summary();
-        [0, 2, 4, 5].map(|row| table["y"][row]) + [table["se(y)"][0]]"#
+        [0, 2, 4, 5].map(|row| table.column("y")[row]) + [table.column("se(y)")[0]]"#
     ));
     // VAR with `exog`; OLS's prediction interval; QuantReg; the delta method by complex steps; OLS's own table.
     let var = [1.213_191_054_9, 2.758_692_519_5, 1.468_568_972_8, 2.037_141_166_5];
@@ -131,6 +131,18 @@ fn later_exogenous_values_are_in_the_cache_key() {
     let mean = |more: &[&str]| run_in(folder.path(), &[&["run", "s.rhai"], more].concat()).output();
     let (before, after) = (mean(&["rise=0", "--cache", "c"]), mean(&["rise=9", "--cache", "c"]));
     assert!(before != after && after == mean(&["rise=9"]));
+}
+
+#[test]
+fn an_assumption_that_a_member_cannot_use_is_reported() {
+    let script = format!(
+        r#"{DATA}
+        let models = [AR("y", 1).exogenous("x").named("e"), VAR(["y", "x"], 1)].map(|m| m.predictive("plug_in"));
+        let pool = backtest(models, data, #{{ target: "y", from: "2015Q4" }}).combine(#{{ pool: equal_weights }});
+        pool.forecast("pool").given(#{{ x: [5] }});"#
+    );
+    let outcome = run(&["-e", &script]);
+    assert!(outcome.code == Some(0) && outcome.stderr.contains("`x` is exogenous in `e`"), "{}", outcome.stderr);
 }
 
 #[test]

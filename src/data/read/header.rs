@@ -124,7 +124,10 @@ impl<'a> Header<'a> {
     fn stacked_rows(&self) -> impl Iterator<Item = usize> + '_ {
         let names = self.row.filter(|&row| row > 0 && self.grid.get(row - 1, self.date_column).is_empty()).unwrap_or(0);
         let adjoins = |&row: &usize| {
-            !self.grid.rows[row + 1].follows_blank && !Heading::of(self.grid.get(row, self.date_column)).is_property()
+            // A blank line parts a title from the header, but not one row of words from the next.
+            let is_title = self.grid.row(row).filter(|cell| !cell.is_empty()).count() < 2;
+            let is_apart = is_title && self.grid.rows[row + 1].follows_blank;
+            !is_apart && !Heading::of(self.grid.get(row, self.date_column)).is_property()
         };
         (0..names).rev().take(STACK).take_while(adjoins)
     }

@@ -7,6 +7,8 @@ use crate::Result;
 use crate::data::{Frame, Period, Series};
 use crate::density::Joint;
 use crate::error::bail;
+use crate::message::Message;
+use crate::model::Model;
 use crate::model::paths::Paths;
 
 /// What one forecaster said at one origin.
@@ -86,6 +88,14 @@ pub(crate) struct Assumption {
 }
 
 impl Assumption {
+    /// Warns of a model that goes on taking the variable from the data.
+    pub(crate) fn warn_if_exogenous(&self, model: &Model) {
+        if let Some(name) = model.settings().exogenous.iter().find(|name| self.is_of(name)) {
+            let reason = format!("`{name}` is exogenous in `{}`, which keeps the data's values for it", model.name());
+            crate::runtime::warn(Message::new(reason).advising("put the assumed values in the data, and fit again"));
+        }
+    }
+
     pub(crate) fn is_of(&self, variable: &str) -> bool {
         self.variable == variable
     }

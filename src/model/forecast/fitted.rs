@@ -56,6 +56,7 @@ impl Basis for Estimated {
     }
 
     fn update(&self, of: &Forecast, assumption: &Assumption) -> Result<Option<Update>> {
+        assumption.warn_if_exogenous(&self.fit.model);
         of.conditioned(assumption)
     }
 }
