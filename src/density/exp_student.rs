@@ -40,7 +40,7 @@ fn excess(df: f64, t: f64) -> f64 {
 }
 
 impl ExpStudent {
-    /// The t must have a mean.
+    /// The t must have a mean, and its knot be at `KNOT_SCORE`.
     pub(super) fn new(law: Student) -> Self {
         let (df, sums, knot) = (law.df, RULE.sums(quantiles(law)), unit_quantile(law.df, KNOT_SCORE));
         let (at_knot, unit) = ((law.scale * knot).exp_m1(), StudentT::new(df));

@@ -1,7 +1,7 @@
 //! The density of shift + scale × exp(X), for forecasts made in logs.
 //!
-//! The exponential of a t has no mean and no finite CRPS. So for any X but a normal, exp is followed only as far as
-//! the 99.9% quantile of X, and then along its tangent there. The result has a moment whenever X has it.
+//! The exponential of a t has no mean and no finite CRPS. So for any X but a normal, exp is followed only as far as a
+//! knot, and then along its tangent there. The result has a moment whenever X has it.
 
 use std::f64::consts::SQRT_2;
 use std::sync::OnceLock;
@@ -14,6 +14,12 @@ use super::{Density, Kind, Mass, integrals};
 use crate::numeric::normal;
 use crate::numeric::random::Stream;
 
+/// The knot is the 99.9% quantile. In a wide density, whose mean would rest on the last thousandth, it is this far
+/// above the median, but not below the 99% quantile.
+const REACH: f64 = 3.0;
+/// Φ⁻¹(0.99)
+const LOWEST_KNOT_SCORE: f64 = 2.326_347_874_040_841;
+
 /// The exponential up to a knot, and its tangent from there on.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct ExpMap {
@@ -25,7 +31,10 @@ impl ExpMap {
         let knot = match density.kind() {
             Kind::Student(law) if law.df.is_infinite() => f64::INFINITY,
             Kind::Clamped(law) => Self::of(&law.base).knot,
-            _ => density.law().quantile_at(KNOT_SCORE),
+            _ => match (density.law().quantile_at(KNOT_SCORE), density.law().quantile_at(0.0) + REACH) {
+                (usual, reach) if usual <= reach => usual,
+                (_, reach) => reach.max(density.law().quantile_at(LOWEST_KNOT_SCORE)),
+            },
         };
         // A point mass must land where the exponential of an outcome on it does.
         Self { knot: density.masses().last().map_or(knot, |mass| knot.max(mass.at)) }
@@ -54,7 +63,7 @@ pub(crate) struct Exponential {
     /// Not zero.
     pub(crate) scale: f64,
     masses: Vec<Mass>,
-    student: OnceLock<ExpStudent>,
+    student: OnceLock<Option<ExpStudent>>,
     mean: OnceLock<f64>,
     half_spread: OnceLock<f64>,
 }
@@ -89,9 +98,13 @@ impl Exponential {
     }
 
     fn method(&self) -> Method<'_> {
+        let student = |law: &Student| {
+            let is_usual = || law.df > 1.0 && self.map.knot == law.quantile_at(KNOT_SCORE);
+            self.student.get_or_init(|| is_usual().then(|| ExpStudent::new(*law))).as_ref()
+        };
         match self.base.kind() {
             Kind::Student(law) if law.df.is_infinite() => Method::Lognormal(law),
-            Kind::Student(law) if law.df > 1.0 => Method::Student(self.student.get_or_init(|| ExpStudent::new(*law))),
+            Kind::Student(law) if let Some(law) = student(law) => Method::Student(law),
             _ if self.base.law().mean().is_nan() => Method::None,
             _ => Method::Integrals,
         }

@@ -77,10 +77,29 @@ impl QuantilePool {
         self.kept(|law| law.quantile_at(z)).into_iter().map(|entry| (entry.0, entry.2)).collect()
     }
 
+    /// The normal score, from -8 to 8, above which the quantiles meet a condition.
+    fn first_score(&self, holds: impl Fn(f64) -> bool) -> f64 {
+        let halve = |(low, high): (f64, f64), _| match f64::midpoint(low, high) {
+            middle if holds(self.quantile_at(middle)) => (low, middle),
+            middle => (middle, high),
+        };
+        (0..50).fold((-8.0, 8.0), halve).1
+    }
+
     /// The pool has a mass over the levels at which every member that counts has one.
     fn find_masses(&self) -> Vec<Mass> {
         let jumps = self.members.iter().flat_map(|member| member.1.masses());
         let mut scores: Vec<f64> = jumps.flat_map(|mass| [mass.foot, mass.top]).collect();
+        if !self.is_linear() {
+            // A mass may also start or end where another member crosses it.
+            let mut places: Vec<f64> =
+                self.members.iter().flat_map(|member| member.1.masses()).map(|mass| mass.at).collect();
+            places.sort_by(f64::total_cmp);
+            places.dedup();
+            for at in places {
+                scores.extend([self.first_score(|value| value >= at), self.first_score(|value| value > at)]);
+            }
+        }
         scores.sort_by(f64::total_cmp);
         scores.dedup();
         let mut masses: Vec<Mass> = Vec::new();

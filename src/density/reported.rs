@@ -15,7 +15,7 @@ const EMPTY_BIN: f64 = 1e-4;
 /// With fewer draws than this, their own error raises the CRPS by 1.5% or more.
 const FEW_FOR_CRPS: usize = 50;
 
-pub(super) fn check_numbers(what: &str, values: &[f64]) -> Result<()> {
+fn check_numbers(what: &str, values: &[f64]) -> Result<()> {
     ensure!(values.len() <= limits::DRAWS, "there can be at most {} {what}, not {}", limits::DRAWS, values.len());
     if let Some(position) = values.iter().position(|value| !value.is_finite()) {
         bail!("the {what} must be finite numbers, but number {} is {}", position + 1, values[position]);
@@ -140,7 +140,7 @@ impl Density {
     /// ```
     pub fn from_draws(values: &[f64]) -> Result<Self> {
         check_numbers("draws", values)?;
-        let density = Self::smoothed(values.iter().map(|&value| (value, 1.0)).collect())?;
+        let density = Self::smoothed(values)?;
         if values.len() < FEW_FOR_CRPS {
             runtime::warn(format!(
                 "a density from fewer than {FEW_FOR_CRPS} draws has a higher CRPS than the forecast they came from: \

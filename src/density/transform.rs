@@ -91,8 +91,8 @@ impl Density {
     /// The density of exp(X).
     ///
     /// The exponential of a t has no mean and no finite CRPS. So for any X but a normal, exp is followed only as far as
-    /// the 99.9% quantile of X, and then along its tangent. Quantiles up to that level are exact, and the result has
-    /// a mean and a standard deviation whenever X has.
+    /// the 99.9% quantile of X, and then along its tangent. If that is more than 3 above the median, the tangent
+    /// starts there or at the 99% quantile, whichever is higher. The result has a mean whenever X has.
     ///
     /// ```
     /// let level = fancast::density::Density::student(0.0, 0.05, 4.0)?.exp()?;

@@ -40,6 +40,7 @@ pub(crate) fn unusual() -> Vec<Density> {
         Density::quantile_pool(&mixed, &[1.0; 4]).unwrap().recalibrated(0.8, 1.3),
         Density::trimmed_pool_of(shares(&mixed), 0.2),
         Density::trimmed_pool_of(shares(&floored), 0.5),
+        Density::trimmed_pool(&[t(0.0, 1.0, OPEN), t(1.0, 1.0, OPEN), Density::point(0.7).unwrap()], &[1.0; 3], 0.5),
         floored[0].recalibrated(1.5, 0.8),
     ];
     made.map(Result::unwrap).into()
@@ -147,6 +148,11 @@ fn the_exponential_of_a_t_is_finite_and_agrees_with_adaptive_integrals() {
         let exact = t(4.0, scale, df).quantile(0.999).unwrap().exp();
         assert!((level.quantile(0.999).unwrap() / exact - 1.0).abs() < 1e-12);
     }
+    // A wide one is exact to its 99% quantile, and has a mean below its 95% quantile.
+    let wide = t(0.0, 1.0, 3.0).exp().unwrap();
+    assert!((wide.quantile(0.99).unwrap().ln() - 4.540_702_858_698_419).abs() < 1e-8);
+    assert!((1.0..wide.quantile(0.95).unwrap()).contains(&wide.mean().unwrap()) && wide.crps(1.0) < 0.5);
+    assert!(t(0.0, 0.05, 1.0).exp().unwrap().crps(1.0) < 0.03);
     let pool = Density::quantile_pool(&[t(0.0, 0.5, 3.0).exp().unwrap(), t(1.0, 0.1, OPEN)], &[1.0, 1.0]).unwrap();
     assert!(pool.log_pdf(-1.0).is_finite());
     assert!(t(460.0, 1.0, 5.0).exp().unwrap_err().to_string().contains("divide it by 100"));
@@ -163,6 +169,13 @@ fn tied_quantiles_and_levels_of_0_and_1_are_kept_as_given() {
 }
 
 #[test]
+fn a_median_has_a_mass_while_a_certain_member_is_in_the_middle() {
+    let members = [t(0.0, 1.0, OPEN), t(1.0, 1.0, OPEN), Density::point(0.7).unwrap()];
+    let median = Density::trimmed_pool(&members, &[1.0; 3], 0.5).unwrap();
+    assert!((median.pdf(0.7) - (normal::cdf(0.7) - normal::cdf(-0.3))).abs() < 1e-12);
+}
+
+#[test]
 fn the_bank_of_englands_parameters_give_their_mean_and_uncertainty() {
     for skew in [1.1, 0.0, -0.4] {
         let fan = Density::from_skew(4.0, 1.5, skew).unwrap();
@@ -170,16 +183,4 @@ fn the_bank_of_englands_parameters_give_their_mean_and_uncertainty() {
         assert!((fan.mean().unwrap() - 4.0 - skew).abs() < 1e-14);
         assert!((law.sd_below.powi(-2) + law.sd_above.powi(-2) - 2.0 / 2.25).abs() < 1e-14);
     }
-}
-
-#[test]
-fn weighted_draws_have_the_tilted_law_and_keep_a_floor() {
-    // Weights of exp(x / 2) move a standard normal to a mean of a half.
-    let draws: Vec<f64> = (0..4000).map(|i| normal::quantile((f64::from(i) + 0.5) / 4000.0)).collect();
-    let weights: Vec<f64> = draws.iter().map(|x| (0.5 * x).exp()).collect();
-    let tilted = Density::from_weighted_draws(&draws, &weights).unwrap();
-    assert!((tilted.mean().unwrap() - 0.5).abs() < 0.002 && (tilted.quantile(0.9).unwrap() - 1.7816).abs() < 0.01);
-    let floored: Vec<f64> = draws.iter().map(|x| x.max(0.0)).collect();
-    let tilted = Density::from_weighted_draws(&floored, &weights).unwrap();
-    assert!((tilted.pdf(0.0) - normal::cdf(-0.5)).abs() < 0.025 && tilted.cdf(-1e-9) == 0.0, "{}", tilted.pdf(0.0));
 }

@@ -48,8 +48,8 @@ pub(super) fn register(api: &mut Api) {
     api.function("exp(density)")
         .about(
             "The Density of the exponential. Unless the density is normal, exp is followed up to its 99.9% quantile \
-             and then along its tangent, which keeps the mean and the CRPS finite. A Density also takes `+`, `-`, \
-             `*` and `/` with a number.",
+             (for a very wide one, at least 99%) and then along its tangent, which keeps the mean and the CRPS \
+             finite. A Density also takes `+`, `-`, `*` and `/` with a number.",
         )
         .example("100 * exp(student(0.02, 0.01, 5)) - 100")
         .body(|density: Density| density.exp());
