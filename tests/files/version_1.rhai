@@ -1,5 +1,6 @@
 // How version_1.fancast and version_1_joint.fancast were made. They hold every kind of density that version 1 has,
 // a failed fit and real-time outcomes. Never make them again: every later release must open these very bytes.
+// release_0_1_0.fancast is the first of them as fancast 0.1.0 wrote it.
 let uk = dataset("uk_vintages");
 let data = frame(#{ growth: uk.gdp.growth(), inflation: uk.cpi.growth() }).between("2005Q1", "2013Q4");
 let span = #{ from: "2012Q1", to: "2012Q4", horizons: [2], release: 2 };

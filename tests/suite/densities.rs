@@ -55,6 +55,21 @@ fn correct_forecasts_of_floored_or_rounded_outcomes_are_not_rejected() {
 }
 
 #[test]
+fn tied_quantiles_and_the_bank_of_englands_skew_are_read_as_given() {
+    let got = numbers(
+        r#"let when = #{ origin: "2000Q1", horizon: 1 };
+        let record = read_forecasts([
+            when + #{ model: "tied", level: [0, 5, 25, 50, 75, 95, 100], value: [0, 0, 0, 0, 1, 3, 9] },
+            when + #{ model: "bank", mode: 4, uncertainty: 1.5, skew: 1.1 },
+        ], series("2000Q1", [0, 0]));
+        let scores = record.scores(#{ quantiles: 0.5, intervals: 0.9 });
+        print(["quantile_50", "interval_90", "log_score", "coverage_90"].map(|column| scores.value("tied", 1, column)));
+        print([record.density("bank", 1, "2000Q2").mean(), record.density("bank", 1, "2000Q2").cdf(4)]);"#,
+    );
+    assert_close(&got, &[0.0, 3.0, 0.5f64.ln(), 1.0, 5.1, 0.31431], 1e-5);
+}
+
+#[test]
 fn few_draws_get_a_warning() {
     assert!(run(&["-e", "from_draws([1, 2, 4, 5, 9])"]).stderr.contains("higher CRPS"));
     assert_eq!(run(&["-e", "from_draws(normal(0, 1).sample(50))"]).stderr, "");

@@ -124,19 +124,31 @@ fn a_loaded_backtest_scores_and_pools_to_the_last_digit() {
 /// The numbers are those that `tests/files/version_1.rhai` printed from memory when it wrote the files.
 #[test]
 fn files_of_version_1_still_open() {
-    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/files");
     let code = r#"for file in ["version_1.fancast", "version_1_joint.fancast"] {
         let record = load_backtest(file);
         for name in record.names() { print(`${name} ${record.log_scores(name, 2).mean()}`); }
     }"#;
+    assert_prints(&["-e", code], "version_1", 1e-8);
+}
+
+#[test]
+fn files_of_the_first_release_and_of_version_2_score_as_they_did() {
+    for name in ["release_0_1_0", "version_2", "version_2_joint"] {
+        assert_prints(&["run", "scores.rhai", &format!("file={name}.fancast")], name, 1e-6);
+    }
+}
+
+/// Asserts that a run in `tests/files` prints the names and numbers in one of its `.expected` files.
+fn assert_prints(arguments: &[&str], expected: &str, tolerance: f64) {
+    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/files");
     let split = |text: &str| -> (Vec<String>, Vec<f64>) {
         let pairs = text.lines().map(|line| line.split_once(' ').unwrap());
         pairs.map(|(name, score)| (name.to_owned(), score.parse::<f64>().unwrap())).unzip()
     };
-    let (got, wanted) =
-        (split(&run_in(&folder, &["-e", code]).output()), split(include_str!("../files/version_1.expected")));
-    assert_eq!(got.0, wanted.0);
-    assert_close(&got.1, &wanted.1, 1e-8);
+    let wanted = split(&std::fs::read_to_string(folder.join(format!("{expected}.expected"))).unwrap());
+    let got = split(&run_in(&folder, arguments).output());
+    assert!(!got.0.is_empty() && got.0 == wanted.0, "{expected}: {:?}", got.0);
+    assert_close(&got.1, &wanted.1, tolerance);
 }
 
 #[test]
