@@ -29,7 +29,7 @@ fn is_beside_a_pole(density: &Density, x: f64, range: f64) -> bool {
     [least, greatest].iter().any(|&end| density.mass_at(end).is_none() && (x - end).abs() < 1e-3 * range)
 }
 
-/// A line with a dot and its probability for each point mass in the range. `unit` is the height of a probability of one.
+/// A line and a labelled dot for each point mass in the range. `unit` is the height of a probability of one.
 fn spikes(density: &Density, (low, high): (f64, f64), unit: f64, color: Color) -> Vec<Mark> {
     let (mut lines, mut dots, mut names) = (Vec::new(), Vec::new(), Vec::new());
     for mass in density.masses().iter().filter(|mass| (low..=high).contains(&mass.at)) {

@@ -4,13 +4,14 @@ use std::sync::OnceLock;
 
 use super::law::Law;
 use super::mass::is_same_value;
-use super::{Density, Mass, integrals};
+use super::member::Member;
+use super::{Mass, integrals};
 use crate::numeric::random::Stream;
 use crate::numeric::{integrate, normal};
 
 #[derive(Debug)]
-pub(crate) struct Clamped {
-    pub(crate) base: Density,
+pub(crate) struct Clamped<D> {
+    pub(crate) base: D,
     /// Infinite on an open side. They are equal for a value that is certain.
     pub(crate) low: f64,
     pub(crate) high: f64,
@@ -21,12 +22,13 @@ pub(crate) struct Clamped {
     half_spread: OnceLock<f64>,
 }
 
-impl Clamped {
-    pub(super) fn new(base: Density, low: f64, high: f64) -> Self {
-        let floor = Mass::between(low, f64::NEG_INFINITY, base.jump(low).top);
-        let ceiling = Mass::between(high, base.jump(high).foot, f64::INFINITY);
+impl<D: Member> Clamped<D> {
+    pub(super) fn new(base: D, low: f64, high: f64) -> Self {
+        let floor = Mass::between(low, f64::NEG_INFINITY, base.law().jump(low).top);
+        let ceiling = Mass::between(high, base.law().jump(high).foot, f64::INFINITY);
         let is_below = |a: f64, b: f64| a < b && !is_same_value(a, b);
-        let inside = base.masses().iter().copied().filter(|mass| is_below(low, mass.at) && is_below(mass.at, high));
+        let inside =
+            base.law().masses().iter().copied().filter(|mass| is_below(low, mass.at) && is_below(mass.at, high));
         let masses = if low == high {
             vec![Mass::between(low, f64::NEG_INFINITY, f64::INFINITY)]
         } else {
@@ -60,7 +62,7 @@ impl Clamped {
 
     /// Whether the bounds cut off only tails, and those are smooth.
     fn has_light_bounds(&self) -> bool {
-        self.moved.iter().all(|&moved| moved < 0.2) && self.base.masses().is_empty()
+        self.moved.iter().all(|&moved| moved < 0.2) && self.base.law().masses().is_empty()
     }
 
     /// ∫ F² below the floor plus ∫ (1 - F)² above the ceiling, for the base. Each is 2 ∫ u |Q(u) - bound| du.
@@ -84,7 +86,7 @@ impl Clamped {
     }
 }
 
-impl Law for Clamped {
+impl<D: Member> Law for Clamped<D> {
     fn log_pdf(&self, x: f64) -> f64 {
         self.sided(x, f64::NEG_INFINITY, f64::NEG_INFINITY, |law, x| law.log_pdf(x))
     }

@@ -9,8 +9,9 @@ use std::sync::OnceLock;
 use super::exp_student::{ExpStudent, KNOT_SCORE};
 use super::law::Law;
 use super::mass::mass_at;
+use super::member::Member;
 use super::student::Student;
-use super::{Density, Kind, Mass, integrals};
+use super::{Mass, integrals};
 use crate::numeric::normal;
 use crate::numeric::random::Stream;
 
@@ -27,17 +28,13 @@ pub(crate) struct ExpMap {
 }
 
 impl ExpMap {
-    pub(super) fn of(density: &Density) -> Self {
-        let knot = match density.kind() {
-            Kind::Student(law) if law.df.is_infinite() => f64::INFINITY,
-            Kind::Clamped(law) => Self::of(&law.base).knot,
-            _ => match (density.law().quantile_at(KNOT_SCORE), density.law().quantile_at(0.0) + REACH) {
-                (usual, reach) if usual <= reach => usual,
-                (_, reach) => reach.max(density.law().quantile_at(LOWEST_KNOT_SCORE)),
-            },
+    /// The map for a law that is not normal.
+    pub(super) fn with_knot(law: &dyn Law) -> Self {
+        let knot = match (law.quantile_at(KNOT_SCORE), law.quantile_at(0.0) + REACH) {
+            (usual, reach) if usual <= reach => usual,
+            (_, reach) => reach.max(law.quantile_at(LOWEST_KNOT_SCORE)),
         };
-        // A point mass must land where the exponential of an outcome on it does.
-        Self { knot: density.masses().last().map_or(knot, |mass| knot.max(mass.at)) }
+        Self { knot }
     }
 
     pub(crate) fn apply(self, x: f64) -> f64 {
@@ -56,8 +53,8 @@ impl ExpMap {
 }
 
 #[derive(Debug)]
-pub(crate) struct Exponential {
-    pub(crate) base: Density,
+pub(crate) struct Exponential<D> {
+    pub(crate) base: D,
     pub(crate) map: ExpMap,
     pub(crate) shift: f64,
     /// Not zero.
@@ -77,13 +74,13 @@ enum Method<'a> {
     None,
 }
 
-impl Exponential {
-    pub(super) fn new(base: Density, map: ExpMap, shift: f64, scale: f64) -> Self {
+impl<D: Member> Exponential<D> {
+    pub(super) fn new(base: D, map: ExpMap, shift: f64, scale: f64) -> Self {
         let moved = |mass: &Mass| {
             let (foot, top) = if scale > 0.0 { (mass.foot, mass.top) } else { (-mass.top, -mass.foot) };
             Mass { at: shift + scale * map.apply(mass.at), foot, top, ..*mass }
         };
-        let mut masses: Vec<Mass> = base.masses().iter().map(moved).collect();
+        let mut masses: Vec<Mass> = base.law().masses().iter().map(moved).collect();
         masses.sort_by(|a, b| a.at.total_cmp(&b.at));
         let (student, mean, half_spread) = Default::default();
         Self { base, map, shift, scale, masses, student, mean, half_spread }
@@ -102,9 +99,9 @@ impl Exponential {
             let is_usual = || law.df > 1.0 && self.map.knot == law.quantile_at(KNOT_SCORE);
             self.student.get_or_init(|| is_usual().then(|| ExpStudent::new(*law))).as_ref()
         };
-        match self.base.kind() {
-            Kind::Student(law) if law.df.is_infinite() => Method::Lognormal(law),
-            Kind::Student(law) if let Some(law) = student(law) => Method::Student(law),
+        match self.base.as_student() {
+            Some(law) if law.df.is_infinite() => Method::Lognormal(law),
+            Some(law) if let Some(law) = student(law) => Method::Student(law),
             _ if self.base.law().mean().is_nan() => Method::None,
             _ => Method::Integrals,
         }
@@ -129,7 +126,7 @@ fn lognormal_mean(law: &Student) -> f64 {
     (law.location + 0.5 * law.scale * law.scale).exp()
 }
 
-impl Law for Exponential {
+impl<D: Member> Law for Exponential<D> {
     fn log_pdf(&self, y: f64) -> f64 {
         match self.backward(y) {
             f64::NEG_INFINITY => f64::NEG_INFINITY,

@@ -11,7 +11,8 @@ use crate::numeric::{log_sum_exp, normal, softmax};
 use crate::{Result, Stream, limits, runtime};
 
 /// The warning for a value at which `Joint::rests_on_few_draws`.
-pub(crate) const FEW_DRAWS: &str = "the value lies so far out that its log density rests on a few draws and is probably too low; more `.draws(...)` would help";
+pub(crate) const FEW_DRAWS: &str = "the value lies so far out that its log density rests on a few draws and is \
+    probably too low; more `.draws(...)` would help";
 
 /// A forecast of one or more variables at one date. The variables are known by position.
 #[derive(Clone, Debug)]
@@ -240,7 +241,7 @@ impl Joint {
         }
     }
 
-    /// The probability that each of some variables lies in its interval: exact for one, and otherwise from 250,000 draws.
+    /// The probability that each of some variables lies in its interval: exact for one, else from 250,000 draws.
     pub(crate) fn probability(&self, bounds: &[(usize, (f64, f64))], stream: &mut Stream) -> Result<f64> {
         const DRAWS: u32 = 250_000;
         ensure!(!bounds.is_empty(), "the event names no variable");

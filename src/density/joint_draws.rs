@@ -133,7 +133,8 @@ impl JointDraws {
     }
 
     /// Walks through each component's variables in turn. `visit` gets the variable's position, its conditional law, its
-    /// standardised value, and ln of the weighted density of those before it. Returns each component's weighted log density.
+    /// standardised value, and ln of the weighted density of those before it. Returns each component's weighted log
+    /// density.
     ///
     /// A component whose scale matrix is singular to rounding, as a wildly explosive draw's can be, has no density.
     fn walk(&self, values: &[f64], mut visit: impl FnMut(usize, &StudentT, f64, f64)) -> Result<Vec<f64>> {

@@ -1,5 +1,6 @@
 //! What every kind of density answers. A kind gives its pdf and tails; the rest has numerical defaults.
 
+use super::mass::mass_at;
 use super::{Mass, integrals};
 use crate::numeric::random::Stream;
 use crate::numeric::{normal, solve};
@@ -28,6 +29,18 @@ pub(crate) trait Law {
         &[]
     }
 
+    fn mass_at(&self, x: f64) -> Option<&Mass> {
+        mass_at(self.masses(), x)
+    }
+
+    /// The jump of the cdf at `x`, which has no height unless there is a point mass.
+    fn jump(&self, x: f64) -> Mass {
+        self.mass_at(x).copied().unwrap_or_else(|| {
+            let score = if x.is_finite() { self.normal_score(x) } else { x };
+            Mass { at: x, log_probability: f64::NEG_INFINITY, foot: score, top: score }
+        })
+    }
+
     /// The least and the greatest value.
     fn support(&self) -> (f64, f64) {
         (f64::NEG_INFINITY, f64::INFINITY)
@@ -35,6 +48,11 @@ pub(crate) trait Law {
 
     /// Whether a quantile costs less than the cdf, so that integrals are best taken over levels.
     fn has_cheap_quantiles(&self) -> bool {
+        false
+    }
+
+    /// Whether it interpolates many quantiles that reach far into the tails.
+    fn is_fine_table(&self) -> bool {
         false
     }
 

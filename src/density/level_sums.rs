@@ -1,4 +1,4 @@
-//! The mean and mean distances from a quantile function, by a fixed Gauss-Legendre rule on four panels of z = Φ⁻¹(level).
+//! The mean and mean distances from a quantile function, by Gauss-Legendre rules on four panels of z = Φ⁻¹(level).
 //!
 //! It takes a tenth of the quantiles that an adaptive integral does.
 

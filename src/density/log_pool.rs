@@ -3,15 +3,15 @@
 //! This is its continuous part. Point masses that all the members share are added to it by `Density::log_pool_of`.
 
 use super::law::Law;
-use super::{Density, Kind};
+use super::member::Member;
 use crate::Result;
 use crate::error::ensure;
 use crate::numeric::{integrate, solve};
 
 /// Integrals are taken in t = asinh((x - centre) / width), over panels found once.
 #[derive(Debug)]
-pub(crate) struct LogPool {
-    pub(crate) members: Vec<(f64, Density)>,
+pub(crate) struct LogPool<D> {
+    pub(crate) members: Vec<(f64, D)>,
     centre: f64,
     width: f64,
     /// ln of the integral of the product.
@@ -33,13 +33,13 @@ struct Panel {
 /// sinh of this is 1e65: a moment whose integrand has not died away by then is taken not to exist.
 const FARTHEST: f64 = 150.0;
 
-pub(super) fn common_support(members: &[(f64, Density)]) -> (f64, f64) {
+pub(super) fn common_support(members: &[(f64, impl Member)]) -> (f64, f64) {
     let each = members.iter().map(|member| member.1.law().support());
     each.fold((f64::NEG_INFINITY, f64::INFINITY), |a, b| (a.0.max(b.0), a.1.min(b.1)))
 }
 
-impl LogPool {
-    pub(super) fn new(members: Vec<(f64, Density)>) -> Result<Self> {
+impl<D: Member> LogPool<D> {
+    pub(super) fn new(members: Vec<(f64, D)>) -> Result<Self> {
         let mut heaviest: Vec<(f64, (f64, f64))> =
             members.iter().map(|(weight, member)| (*weight, member.law().outline())).collect();
         let width = heaviest.iter().map(|(weight, (_, width))| weight / (width * width)).sum::<f64>().powf(-0.5);
@@ -72,9 +72,7 @@ impl LogPool {
     /// How closely an integral is taken. A member that is a fine table has a small step in its pdf at every point,
     /// and chasing those would cost a thousand times more than the table's own accuracy is worth.
     fn accuracy(&self, usual: f64) -> f64 {
-        let is_table =
-            |member: &Density| matches!(member.kind(), Kind::Piecewise(law) if law.curved && law.levels[0] < 1e-9);
-        if self.members.iter().any(|member| is_table(&member.1)) { 1e-4 } else { usual }
+        if self.members.iter().any(|member| member.1.law().is_fine_table()) { 1e-4 } else { usual }
     }
 
     fn position(&self, x: f64) -> f64 {
@@ -147,7 +145,7 @@ impl LogPool {
     }
 }
 
-impl Law for LogPool {
+impl<D: Member> Law for LogPool<D> {
     fn log_pdf(&self, x: f64) -> f64 {
         self.members.iter().map(|(weight, member)| weight * member.law().log_pdf(x)).sum::<f64>() - self.log_constant
     }

@@ -5,21 +5,22 @@ use std::sync::OnceLock;
 use super::integrals::{self, crps_from_distances};
 use super::law::Law;
 use super::mass::{is_same_value, log_difference, score_of_tails};
+use super::member::Member;
 use super::student::Student;
-use super::{Density, Kind, Mass, pick};
+use super::{Mass, pick};
 use crate::numeric::random::Stream;
 use crate::numeric::{log_sum_exp, normal};
 
 #[derive(Debug)]
-pub(crate) struct Mixture {
+pub(crate) struct Mixture<D> {
     /// Positive weights that sum to one.
-    pub(crate) members: Vec<(f64, Density)>,
+    pub(crate) members: Vec<(f64, D)>,
     half_spread: OnceLock<f64>,
     masses: OnceLock<Box<[Mass]>>,
 }
 
-impl Mixture {
-    pub(super) fn new(members: Vec<(f64, Density)>) -> Self {
+impl<D: Member> Mixture<D> {
+    pub(super) fn new(members: Vec<(f64, D)>) -> Self {
         Self { members, half_spread: OnceLock::new(), masses: OnceLock::new() }
     }
 
@@ -36,8 +37,10 @@ impl Mixture {
     }
 
     fn mass(&self, at: f64) -> Mass {
-        let shares =
-            self.members.iter().filter_map(|(weight, member)| Some(weight.ln() + member.mass_at(at)?.log_probability));
+        let shares = self
+            .members
+            .iter()
+            .filter_map(|(weight, member)| Some(weight.ln() + member.law().mass_at(at)?.log_probability));
         let (log_probability, lower, upper) = (log_sum_exp(shares).min(0.0), self.log_cdf(at), self.log_survival(at));
         let below = if at > self.support().0 { log_difference(lower, log_probability) } else { f64::NEG_INFINITY };
         let foot = score_of_tails(below, log_sum_exp([upper, log_probability]));
@@ -46,15 +49,13 @@ impl Mixture {
 
     /// The members, if all are normal and few enough that the sum over pairs beats an integral.
     fn few_normals(&self) -> Option<Vec<(f64, Student)>> {
-        let normal = |(weight, member): &(f64, Density)| match member.kind() {
-            Kind::Student(law) if law.df.is_infinite() => Some((*weight, *law)),
-            _ => None,
-        };
+        let normal =
+            |(weight, member): &(f64, D)| Some((*weight, *member.as_student().filter(|law| law.df.is_infinite())?));
         if self.members.len() <= 100 { self.members.iter().map(normal).collect() } else { None }
     }
 }
 
-impl Law for Mixture {
+impl<D: Member> Law for Mixture<D> {
     fn log_pdf(&self, x: f64) -> f64 {
         self.log_average(|law| law.log_pdf(x))
     }
@@ -82,7 +83,7 @@ impl Law for Mixture {
     fn masses(&self) -> &[Mass] {
         self.masses.get_or_init(|| {
             let mut places: Vec<f64> =
-                self.members.iter().flat_map(|member| member.1.masses()).map(|mass| mass.at).collect();
+                self.members.iter().flat_map(|member| member.1.law().masses()).map(|mass| mass.at).collect();
             places.sort_by(f64::total_cmp);
             places.chunk_by(|a, b| is_same_value(*a, *b)).map(|same| self.mass(same[same.len() - 1])).collect()
         })

@@ -12,6 +12,7 @@ mod law;
 mod level_sums;
 mod log_pool;
 mod mass;
+mod member;
 mod mixture;
 mod piecewise;
 mod pools;

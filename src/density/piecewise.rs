@@ -159,6 +159,10 @@ impl Law for Piecewise {
         self.log_sides(x).1
     }
 
+    fn is_fine_table(&self) -> bool {
+        self.curved && self.levels[0] < 1e-9
+    }
+
     fn masses(&self) -> &[Mass] {
         &self.masses
     }

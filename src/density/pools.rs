@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::log_pool::{LogPool, common_support};
+use super::member::Member;
 use super::mixture::Mixture;
 use super::quantile_pool::QuantilePool;
 use super::student::Student;
@@ -102,9 +103,7 @@ impl Density {
 
 /// The degrees of freedom and the members, if all are t (or normal) with the same.
 fn same_df(members: &[(f64, Density)]) -> Option<(f64, Vec<(f64, Student)>)> {
-    let student = |(weight, member): &(f64, Density)| {
-        if let Kind::Student(law) = *member.kind() { Some((*weight, law)) } else { None }
-    };
+    let student = |(weight, member): &(f64, Density)| Some((*weight, *member.as_student()?));
     let laws: Vec<(f64, Student)> = members.iter().map(student).collect::<Option<_>>()?;
     let df = laws.first()?.1.df;
     laws.iter().all(|(_, law)| law.df == df).then_some((df, laws))

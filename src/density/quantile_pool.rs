@@ -5,7 +5,8 @@ use std::sync::{LazyLock, OnceLock};
 use super::law::Law;
 use super::level_sums::{LevelSums, Rule};
 use super::mass::mass_at;
-use super::{Density, Mass, integrals};
+use super::member::Member;
+use super::{Mass, integrals};
 use crate::numeric::{log_sum_exp, normal, solve};
 
 /// A trimmed pool's integrals stop at this normal score, unless its tails are very heavy.
@@ -14,8 +15,8 @@ static RULE: LazyLock<Rule> = LazyLock::new(|| Rule::new([-REACH, -1.8, 0.0, 1.8
 
 /// Levels are handled as normal scores z, which keeps both tails.
 #[derive(Debug)]
-pub(crate) struct QuantilePool {
-    pub(crate) members: Vec<(f64, Density)>,
+pub(crate) struct QuantilePool<D> {
+    pub(crate) members: Vec<(f64, D)>,
     /// The share of the weight that is dropped at each end of the members' quantiles, at every level.
     pub(crate) trim: f64,
     masses: OnceLock<Vec<Mass>>,
@@ -35,8 +36,8 @@ fn average(mut terms: impl Iterator<Item = (f64, f64)>) -> f64 {
     if same { first } else { sum }
 }
 
-impl QuantilePool {
-    pub(super) fn new(members: Vec<(f64, Density)>, trim: f64) -> Self {
+impl<D: Member> QuantilePool<D> {
+    pub(super) fn new(members: Vec<(f64, D)>, trim: f64) -> Self {
         let (masses, support, outline, mean, sums, solved) = Default::default();
         Self { members, trim, masses, support, outline, mean, sums, solved }
     }
@@ -46,7 +47,7 @@ impl QuantilePool {
     }
 
     /// The members that are left when they are ranked by `f` and trimmed, each with its share and its value.
-    fn kept(&self, f: impl Fn(&dyn Law) -> f64) -> Vec<(f64, f64, &Density)> {
+    fn kept(&self, f: impl Fn(&dyn Law) -> f64) -> Vec<(f64, f64, &D)> {
         let mut ranked: Vec<_> =
             self.members.iter().map(|(weight, member)| (*weight, f(member.law()), member)).collect();
         ranked.sort_unstable_by(|a, b| a.1.total_cmp(&b.1));
@@ -70,7 +71,7 @@ impl QuantilePool {
     }
 
     /// The members that count at the level Φ(z), with their shares.
-    fn counted(&self, z: f64) -> Vec<(f64, &Density)> {
+    fn counted(&self, z: f64) -> Vec<(f64, &D)> {
         if self.trim == 0.0 {
             return self.members.iter().map(|(weight, member)| (*weight, member)).collect();
         }
@@ -88,12 +89,12 @@ impl QuantilePool {
 
     /// The pool has a mass over the levels at which every member that counts has one.
     fn find_masses(&self) -> Vec<Mass> {
-        let jumps = self.members.iter().flat_map(|member| member.1.masses());
+        let jumps = self.members.iter().flat_map(|member| member.1.law().masses());
         let mut scores: Vec<f64> = jumps.flat_map(|mass| [mass.foot, mass.top]).collect();
         if !self.is_linear() {
             // A mass may also start or end where another member crosses it.
             let mut places: Vec<f64> =
-                self.members.iter().flat_map(|member| member.1.masses()).map(|mass| mass.at).collect();
+                self.members.iter().flat_map(|member| member.1.law().masses()).map(|mass| mass.at).collect();
             places.sort_by(f64::total_cmp);
             places.dedup();
             for at in places {
@@ -105,7 +106,7 @@ impl QuantilePool {
         let mut masses: Vec<Mass> = Vec::new();
         for pair in scores.windows(2) {
             let z = Mass::between(0.0, pair[0], pair[1]).score_at(0.5);
-            if self.counted(z).iter().all(|member| member.1.masses().iter().any(|mass| mass.holds(z))) {
+            if self.counted(z).iter().all(|member| member.1.law().masses().iter().any(|mass| mass.holds(z))) {
                 let at = self.quantile_at(z);
                 let foot = masses.pop_if(|last| last.at >= at).map_or(pair[0], |last| last.foot);
                 masses.push(Mass::between(at, foot, pair[1]));
@@ -148,7 +149,7 @@ impl QuantilePool {
     }
 }
 
-impl Law for QuantilePool {
+impl<D: Member> Law for QuantilePool<D> {
     fn log_pdf(&self, x: f64) -> f64 {
         let z = self.normal_score(x);
         let slope = if z.is_finite() { self.log_slope(z) } else { f64::NAN };

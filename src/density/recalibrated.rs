@@ -6,14 +6,15 @@ use statrs::function::gamma::digamma;
 
 use super::law::Law;
 use super::mass::score_of_tails;
-use super::{Density, Kind, Mass, integrals};
+use super::member::Member;
+use super::{Mass, integrals};
 use crate::numeric::special::{ln_beta, ln_incomplete_beta};
 use crate::numeric::{integrate, normal, solve};
 
 /// The cdf is I(F(x); a, b).
 #[derive(Debug)]
-pub(crate) struct Recalibrated {
-    pub(crate) base: Density,
+pub(crate) struct Recalibrated<D> {
+    pub(crate) base: D,
     pub(crate) a: f64,
     pub(crate) b: f64,
     ln_beta: f64,
@@ -21,8 +22,8 @@ pub(crate) struct Recalibrated {
     masses: OnceLock<Vec<Mass>>,
 }
 
-impl Recalibrated {
-    pub(super) fn new(base: Density, a: f64, b: f64) -> Self {
+impl<D: Member> Recalibrated<D> {
+    pub(super) fn new(base: D, a: f64, b: f64) -> Self {
         Self { base, a, b, ln_beta: ln_beta(a, b), mean: OnceLock::new(), masses: OnceLock::new() }
     }
 
@@ -76,7 +77,7 @@ impl Recalibrated {
     }
 }
 
-impl Law for Recalibrated {
+impl<D: Member> Law for Recalibrated<D> {
     fn log_pdf(&self, x: f64) -> f64 {
         let (base, (lower, upper)) = (self.base.law().log_pdf(x), self.log_tails(x));
         if lower.min(upper).min(base) == f64::NEG_INFINITY {
@@ -108,7 +109,7 @@ impl Law for Recalibrated {
     fn masses(&self) -> &[Mass] {
         let moved =
             |mass: &Mass| Mass::between(mass.at, self.score_from_base(mass.foot), self.score_from_base(mass.top));
-        self.masses.get_or_init(|| self.base.masses().iter().map(moved).filter(Mass::is_positive).collect())
+        self.masses.get_or_init(|| self.base.law().masses().iter().map(moved).filter(Mass::is_positive).collect())
     }
 
     fn support(&self) -> (f64, f64) {
@@ -117,7 +118,7 @@ impl Law for Recalibrated {
 
     /// A t's cdf costs less than the search through the beta cdf, and a quantile pool's costs more.
     fn has_cheap_quantiles(&self) -> bool {
-        self.base.law().has_cheap_quantiles() && !matches!(self.base.kind(), Kind::Student(_))
+        self.base.law().has_cheap_quantiles() && self.base.as_student().is_none()
     }
 
     fn tolerance(&self) -> f64 {

@@ -88,8 +88,8 @@ impl Density {
 
     /// The density with these quantiles. Between two of them it is part of a normal; beyond the outermost, exponential.
     ///
-    /// Quantiles with one value are a point mass. Next to a level of 0 or 1 the density is uniform, and beyond it lies a
-    /// probability of one in a million.
+    /// Quantiles with one value are a point mass. Next to a level of 0 or 1 the density is uniform, and beyond it
+    /// lies a probability of one in a million.
     ///
     /// ```
     /// let fan = fancast::density::Density::from_quantiles(&[0.05, 0.5, 0.95], &[0.5, 2.0, 4.5])?;

@@ -112,7 +112,13 @@ impl Density {
 
     /// What `exp` does to a value of this density.
     pub(crate) fn exp_map(&self) -> ExpMap {
-        ExpMap::of(self)
+        let map = match self.kind() {
+            Kind::Student(law) if law.df.is_infinite() => ExpMap { knot: f64::INFINITY },
+            Kind::Clamped(law) => law.base.exp_map(),
+            _ => ExpMap::with_knot(self.law()),
+        };
+        // A point mass must land where the exponential of an outcome on it does.
+        self.masses().last().map_or(map, |mass| ExpMap { knot: map.knot.max(mass.at) })
     }
 
     /// The density of `shift` + `scale` × `map`(X), where the map is the base's own.

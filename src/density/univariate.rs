@@ -6,6 +6,7 @@ use super::clamped::Clamped;
 use super::exponential::Exponential;
 use super::log_pool::LogPool;
 use super::mass::mass_at;
+use super::member::Member;
 use super::mixture::Mixture;
 use super::piecewise::Piecewise;
 use super::quantile_pool::QuantilePool;
@@ -35,12 +36,23 @@ pub(crate) enum Kind {
     SplitNormal(SplitNormal),
     Draws(Arc<Draws>),
     Piecewise(Arc<Piecewise>),
-    Mixture(Arc<Mixture>),
-    LogPool(Arc<LogPool>),
-    QuantilePool(Arc<QuantilePool>),
-    Recalibrated(Arc<Recalibrated>),
-    Clamped(Arc<Clamped>),
-    Exponential(Arc<Exponential>),
+    Mixture(Arc<Mixture<Density>>),
+    LogPool(Arc<LogPool<Density>>),
+    QuantilePool(Arc<QuantilePool<Density>>),
+    Recalibrated(Arc<Recalibrated<Density>>),
+    Clamped(Arc<Clamped<Density>>),
+    Exponential(Arc<Exponential<Density>>),
+}
+
+impl Member for Density {
+    #[inline]
+    fn law(&self) -> &dyn Law {
+        Self::law(self)
+    }
+
+    fn as_student(&self) -> Option<&Student> {
+        if let Kind::Student(law) = &self.0 { Some(law) } else { None }
+    }
 }
 
 #[inline]
@@ -164,12 +176,8 @@ impl Density {
         self.mass_at(x).map_or(x, |mass| mass.at)
     }
 
-    /// The jump of the cdf at `x`, which has no height unless there is a point mass.
     pub(crate) fn jump(&self, x: f64) -> Mass {
-        self.mass_at(x).copied().unwrap_or_else(|| {
-            let score = if x.is_finite() { self.law().normal_score(x) } else { x };
-            Mass { at: x, log_probability: f64::NEG_INFINITY, foot: score, top: score }
-        })
+        self.law().jump(x)
     }
 
     /// A few words on what kind of density this is.
@@ -248,7 +256,7 @@ impl Density {
         (if below < 0.5 { self.cdf(high) - below } else { self.survival(low) - self.survival(high) }).max(0.0)
     }
 
-    /// The PIT of an outcome and its normal score. On a point mass it lies the share `uniform()` of the way up the jump.
+    /// The PIT of an outcome and its normal score. On a mass it lies the share `uniform()` of the way up the jump.
     pub(crate) fn drawn_pit(&self, x: f64, uniform: impl FnOnce() -> f64) -> (f64, f64) {
         let score = self.mass_at(x).map_or_else(|| self.law().normal_score(x), |mass| mass.score_at(uniform()));
         (normal::cdf(score), score)

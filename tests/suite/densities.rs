@@ -22,8 +22,10 @@ fn a_trimmed_pool_drops_the_extreme_quantiles() {
         r#"{US}
         let models = [0, 1, 2, 100].map(|m| custom_model(`m${{m}}`, |data, h| normal(m, 1)));
         let record = backtest(models, data, #{{ target: "rate", from: "2015Q1" }});
-        let pool = record.combine(#{{ p: equal_weights }}, #{{ pool: "quantile", trim: 0.25 }}).density("p", 1, "2015Q2");
-        [pool.mean(), pool.sd(), pool.crps(0.3) - normal(1.5, 1).crps(0.3), pool.log_pdf(0.3) - normal(1.5, 1).log_pdf(0.3)]"#
+        let pool = record.combine(#{{ p: equal_weights }}, #{{ pool: "quantile", trim: 0.25 }})
+            .density("p", 1, "2015Q2");
+        [pool.mean(), pool.sd(), pool.crps(0.3) - normal(1.5, 1).crps(0.3),
+            pool.log_pdf(0.3) - normal(1.5, 1).log_pdf(0.3)]"#
     ));
     assert_close(&got, &[1.5, 1.0, 0.0, 0.0], 1e-5);
     fails("quantile_pool([normal(0, 1), normal(1, 2)], [1, 1], #{ trim: 20 })", &["0 to 0.5"]);
@@ -33,7 +35,8 @@ fn a_trimmed_pool_drops_the_extreme_quantiles() {
 fn forecasts_of(outcomes: &str, density: &str) -> String {
     format!(
         r#"let draws = series("1940Q1", normal(0, 1).sample(301)); let y = {outcomes};
-        let record = backtest([custom_model("m", |data, h| {density})], frame(#{{ y: y }}), #{{ target: "y", first_origin: "1940Q1" }});"#
+        let record = backtest([custom_model("m", |data, h| {density})],
+            frame(#{{ y: y }}), #{{ target: "y", first_origin: "1940Q1" }});"#
     )
 }
 
@@ -42,7 +45,8 @@ fn correct_forecasts_of_floored_or_rounded_outcomes_are_not_rejected() {
     let floored = forecasts_of("max(draws, 0)", "normal(0, 1).clamped(#{ above: 0 })");
     let verdict = |options: &str| format!(r#"record.pit_tests({options}).value("m", 1, "verdict") == "rejected""#);
     assert_eq!(eval(&format!("{floored} {}", verdict(""))), "false");
-    let means = r#"[record.pits("m", 1).mean(), record.past(1, "2015Q1").pits.column(0).mean(), record.recalibrated().pits("m", 1).mean()]"#;
+    let means = r#"[record.pits("m", 1).mean(), record.past(1, "2015Q1").pits.column(0).mean(),
+        record.recalibrated().pits("m", 1).mean()]"#;
     let means = numbers(&format!("{floored} {means}"));
     assert_close(&means, &[0.5, means[0], 0.5], 0.05);
     assert_close(&means[..1], &means[1..2], 1e-12);

@@ -17,10 +17,13 @@ fn workbooks_and_csv_with_decimal_commas_read_back_exactly() {
         r#"{US}
         data["=cmd()"] = data.rate / 3;
         let days = frame(#{{ x: series("2020-02-27", [1.5, 2.25, 1e-9, 4]) }});
-        let same = |a, b| a.names() == b.names() && a.names().all(|name| a[name].start() == b[name].start() && (a[name] - b[name]).abs().max() == 0);
+        let same = |a, b| a.names() == b.names()
+            && a.names().all(|name| a[name].start() == b[name].start() && (a[name] - b[name]).abs().max() == 0);
         let all = [];
-        for values in [data, days, frame(#{{ cpi: dataset("us_monthly").cpi }}), frame(#{{ y: series("1990", [1.5, 2, 3]) }})] {{
-            all.push(same.call(read_data(values.save("a.xlsx")), values) && same.call(read_data(values.save("a.csv", #{{ decimal: "," }})), values));
+        let months = frame(#{{ cpi: dataset("us_monthly").cpi }});
+        for values in [data, days, months, frame(#{{ y: series("1990", [1.5, 2, 3]) }})] {{
+            all.push(same.call(read_data(values.save("a.xlsx")), values)
+                && same.call(read_data(values.save("a.csv", #{{ decimal: "," }})), values));
         }}
         let forecast = AR("rate", 1).direct().named("m").fit(data.between("1960Q1", "2010Q4")).forecast(2);
         let back = read_forecasts(forecast.save("f.xlsx"), data.rate).density("m", 2, "2011Q2");
@@ -75,8 +78,10 @@ fn the_numbers_behind_charts_are_those_drawn() {
         let weights = frame(#{{ a: series("2000", [0.2, 0.7, 1]), b: series("2000", [0.8, 0.3, 0]) }});
         let stack = read_data(weights.weight_chart().save("weights.csv"));
         let points = scatter([1, 1, 0], [5, 6, 7]).numbers();
-        print([fan["90% upper"]["2016Q4"], fan.Median["2016Q2"], fan.Data["2015Q1"] - data.rate["2015Q1"], fan.Target["2016Q1"]]);
-        print([stack.b["2000"], stack.b["2001"], stack.a["2002"], (points.column("x") * points.column("points")).sum()]);"#
+        print([fan["90% upper"]["2016Q4"], fan.Median["2016Q2"], fan.Data["2015Q1"] - data.rate["2015Q1"],
+            fan.Target["2016Q1"]]);
+        print([stack.b["2000"], stack.b["2001"], stack.a["2002"],
+            (points.column("x") * points.column("points")).sum()]);"#
     ));
     assert_close(&got, &[4.0 + 2.0 * 1.644_854, 2.0, 0.0, 2.0, 0.8, 0.3, 1.0, 11.0], 1e-5);
 }

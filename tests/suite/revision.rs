@@ -6,7 +6,8 @@ use crate::picture::Picture;
 /// Defines `pools(options)`, of three members with changing weights, and `pair(record)`, its two last forecasts.
 const POOLS: &str = r#"
     let models = [AR("inflation", 1).named("a"), AR("inflation", 4).rolling(40).named("b"), RW("inflation").named("c")];
-    let record = backtest(models.map(|m| m.predictive("plug_in")), data, #{ target: "inflation", from: "2013Q1", horizons: [1, 2, 3, 4, 5, 6] });
+    let record = backtest(models.map(|m| m.predictive("plug_in")), data,
+        #{ target: "inflation", from: "2013Q1", horizons: [1, 2, 3, 4, 5, 6] });
     let pools = |options| record.combine(#{ p: |past| discounted_weights(past, 0.5) }, options);
     let pair = |pools| [pools.forecast("p", "2015Q3"), pools.forecast("p", "2015Q2")];
     let parts = |t| ["revision", "members", "weights", "data", "other"].map(|name| t.column(name)[0]);

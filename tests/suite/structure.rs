@@ -3,9 +3,6 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-/// The one exception: a Density is a recursive type, whose pools and transformations hold other Densities.
-const RECURSIVE: &str = "density/univariate";
-
 /// A module's path from the crate's root.
 type Module = Vec<String>;
 
@@ -157,7 +154,6 @@ fn no_circle_of_imports_spans_more_than_two_files() {
     read(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src"), &[], &mut files);
     assert!(files.len() > 100);
     let line = |(file, used): (&String, &Vec<String>)| format!("  {file} uses {}\n", used.join(", "));
-    let circles = circles(files).into_iter().filter(|circle| !circle.contains_key(RECURSIVE));
-    let found: Vec<String> = circles.map(|circle| circle.iter().map(line).collect()).collect();
+    let found: Vec<String> = circles(files).iter().map(|circle| circle.iter().map(line).collect()).collect();
     assert!(found.is_empty(), "these files import each other:\n{}", found.join("\n"));
 }

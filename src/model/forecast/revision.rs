@@ -1,7 +1,7 @@
 //! Why a pool's forecast changed: the revision of its mean, split into parts that add up.
 //!
-//! With weights w and members' means m, Δ Σ w m = Σ w̄ Δm + Σ Δw (m̄ - M̄), where a bar is the average of the two forecasts
-//! and M is Σ w m. The parts are worked out in the members' own units, and then pass through the forecast's changes.
+//! With weights w and members' means m, Δ Σ w m = Σ w̄ Δm + Σ Δw (m̄ - M̄), where a bar is the average of the two
+//! forecasts and M is Σ w m. The parts are worked out in the members' units, then pass through the forecast's changes.
 
 use super::basis::{Forecast, Pooled};
 use super::changes::Change;
