@@ -62,8 +62,12 @@ impl Forecast {
     pub(crate) fn probability(&self, events: &[PathEvent], stream: &mut Stream) -> Result<f64> {
         ensure!(!events.is_empty(), "the event names no variable");
         let prepare = |event: &PathEvent| {
-            let (low, high) = event.bounds;
-            Ok(Prepared { variable: self.position(&event.variable)?, low, high, spells: event.spells(self)? })
+            let (variable, spells) = (self.position(&event.variable)?, event.spells(self)?);
+            // An assumed value has a trace of width, and must count as on a bound that equals it.
+            let is_assumed = spells.iter().flatten().any(|&horizon| self.is_assumed(variable, horizon));
+            let eased =
+                |bound: f64| if is_assumed && bound.is_finite() { bound + 1e-7 * bound.abs() + 1e-13 } else { bound };
+            Ok(Prepared { variable, low: eased(event.bounds.0), high: eased(event.bounds.1), spells })
         };
         let mut events = events.iter().map(prepare).collect::<Result<Vec<_>>>()?;
         let horizon = events[0].spells[0][0];

@@ -14,6 +14,9 @@ use crate::model::GaussianPath;
 use crate::numeric::{Matrix, Vector, log_sum_exp, normal};
 use crate::{Result, runtime};
 
+/// A new mean that widens a row by more than this is being met in its tail.
+const WIDENING: f64 = 1.1;
+
 /// What one row is to have. Without a mean it keeps the one that the other aims give it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Moments {
@@ -46,6 +49,8 @@ struct State {
     /// ln of each draw's mean factor, by part.
     log_factors: Vec<Vec<f64>>,
     means: Vector,
+    /// The standard deviation of each row's value, and of its u.
+    spreads: Vec<(f64, f64)>,
     /// Each aim's moment less its value, and their slopes in the parameters.
     gaps: Vector,
     slopes: Matrix,
@@ -100,12 +105,18 @@ impl Problem {
         let (log_total, count) = (log_sum_exp(tilted.iter().map(|draw| draw.1)), aims.len());
         let (mut moments, mut features) = (Vector::zeros(count), Vector::zeros(count));
         let (mut means, mut slopes) = (Vector::zeros(self.parts[0].warps.len()), Matrix::zeros(count, count));
+        let mut sums = vec![[0.0; 3]; means.len()];
         for (part, log_weight, path) in tilted {
             let (weight, covariance) = ((log_weight - log_total).exp(), &path.loading * path.loading.transpose());
             let sd = |place: usize| covariance[(place, place)].sqrt();
             let expansion = |place: usize| self.expansions(&part.warps[place], path.mean[place], sd(place));
             let expansions: Vec<_> = (0..means.len()).map(expansion).collect();
             means.iter_mut().zip(&expansions).for_each(|(mean, expansion)| *mean += weight * expansion[0][0]);
+            for (place, (sums, (shift, scale))) in sums.iter_mut().zip(&part.lines).enumerate() {
+                let u = shift + scale * path.mean[place];
+                let terms = [-2.0 * expansions[place][1][0], u, u * u + (scale * sd(place)).powi(2)];
+                sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += weight * term);
+            }
             for (j, cause) in aims.iter().enumerate() {
                 let (shift, scale) = part.lines[cause.place];
                 let u = shift + scale * path.mean[cause.place];
@@ -125,11 +136,16 @@ impl Problem {
         slopes.ger(-1.0, &moments, &features, 1.0);
         let gaps = Vector::from_fn(count, |i, _| moments[i] - aims[i].value);
         let relative_entropy = parameters.dot(&features) - log_total;
-        Some(State { parameters, log_factors, means, gaps, slopes, relative_entropy })
+        let spread = |(mean, [squares, u, u_squares]): (&f64, [f64; 3])| {
+            ((squares - mean * mean).sqrt(), (u_squares - u * u).sqrt())
+        };
+        let spreads = means.iter().zip(sums).map(spread).collect();
+        Some(State { parameters, log_factors, means, spreads, gaps, slopes, relative_entropy })
     }
 
+    /// The search starts from a slight squeeze, which tames the widest draws.
     fn solve(&self, aims: &[Aim]) -> Result<State> {
-        let mut current = self.state(aims, Vector::zeros(aims.len()));
+        let mut current = self.state(aims, Vector::from_fn(aims.len(), |i, _| 0.1 * f64::from(aims[i].is_square)));
         for _ in 0..100 {
             let Some(state) = current.take() else { break };
             if state.gaps.iter().all(|gap| gap.abs() < 1e-9) {
@@ -183,9 +199,17 @@ impl Paths {
         let mut aims: Vec<Aim> =
             (0..rows.len()).filter_map(|place| Some(mean_aim(place, standard_mean(place)?))).collect();
         let mut state = problem.solve(&aims)?;
-        if moments.iter().any(|aim| aim.sd.is_some()) {
-            for (place, sd) in moments.iter().enumerate().filter_map(|(place, aim)| Some((place, aim.sd?))) {
-                let (mean, sd) = (standard_mean(place).unwrap_or(state.means[place]), sd / outlines[place].1);
+        let mut sds: Vec<Option<f64>> =
+            moments.iter().zip(outlines).map(|(aim, outline)| Some(aim.sd? / outline.1)).collect();
+        // Among draws of very different widths, the cheapest way to a mean is to move the few widest far out.
+        if let Some(before) = problem.state(&[], Vector::zeros(0)).filter(|_| paths.concentration() > 0.0) {
+            for (sd, (before, after)) in sds.iter_mut().zip(before.spreads.iter().zip(&state.spreads)) {
+                *sd = sd.or((after.1 > WIDENING * before.1).then_some(before.0));
+            }
+        }
+        if sds.iter().any(Option::is_some) {
+            for (place, sd) in sds.iter().enumerate().filter_map(|(place, sd)| Some((place, (*sd)?))) {
+                let mean = standard_mean(place).unwrap_or(state.means[place]);
                 aims.extend(moments[place].mean.is_none().then(|| mean_aim(place, mean)));
                 aims.push(Aim { place, is_square: true, value: -0.5 * (mean * mean + sd * sd) });
             }

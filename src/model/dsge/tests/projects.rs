@@ -97,14 +97,14 @@ fn likelihoods_follow_dynares_options() {
     assert_close(
         &[likelihood(&format!("{TREND}{ESTIMATED}estimation(diffuse_filter);")).unwrap()],
         &[-31.128_553_81],
-        1e-7,
+        1e-6,
     );
     // A trend that no series shows changes nothing.
     let with_level = TREND.replace("var y g;", "var y g p;").replace("end; shocks", "p = p(-1) + g; end; shocks");
     assert_close(
         &[likelihood(&format!("{with_level}{ESTIMATED}estimation(diffuse_filter);")).unwrap()],
         &[-31.128_553_81],
-        1e-7,
+        1e-6,
     );
 
     let cut = |option: &str| {

@@ -152,3 +152,28 @@ fn a_shift_moves_its_own_dates_alone() {
     let variance = covariance[(4, 4)] + covariance[(2, 2)] - 2.0 * covariance[(4, 2)];
     assert_normal(shifted.diff(&["tbill"], 1).unwrap().density("tbill", 3).unwrap(), mean[4] - mean[2] - 0.4, variance);
 }
+
+#[test]
+fn a_new_mean_moves_the_body_of_a_scale_mixture_and_not_its_tail() {
+    // Five changes leave the walk's scale so uncertain that a few draws are many times wider than the rest.
+    let data = rates("2006Q2").between(date("2005Q1"), date("2006Q2"));
+    let forecast = Model::random_walk("tbill").draws(300).unwrap().fit(&data, 1).unwrap().forecast(2).unwrap();
+    let before = forecast.density("tbill", 1).unwrap();
+    for distance in [0.7, 2.0] {
+        let mean = before.mean().unwrap() + distance * before.sd();
+        let after = forecast.tilted_to(&[aim("tbill", Wanted::Mean, &[mean])]).unwrap().density("tbill", 1).unwrap();
+        assert!((after.mean().unwrap() - mean).abs() < 1e-6 && (after.sd() / before.sd() - 1.0).abs() < 0.15);
+        assert!((after.quantile(0.5).unwrap() - mean).abs() < 0.3 * before.sd());
+    }
+}
+
+#[test]
+fn an_assumed_value_on_a_bound_counts_as_below_it() {
+    let held = forecast().given(&[("tbill", path(&[5.0]))]).unwrap();
+    let chance = |bounds: (f64, f64)| {
+        let event =
+            crate::model::PathEvent { variable: "tbill".into(), bounds, horizons: Some(vec![1]), in_a_row: None };
+        held.probability(&[event], &mut stream()).unwrap()
+    };
+    assert_eq!([chance((f64::NEG_INFINITY, 5.0)), chance((5.0, f64::INFINITY))], [1.0, 0.0]);
+}
