@@ -69,7 +69,7 @@ impl Log {
         let more = self.warnings.len().saturating_sub(WARNINGS);
         for ((name, _), (warning, origins)) in self.warnings.into_iter().take(WARNINGS) {
             let first = origins.first().map(Period::to_string).unwrap_or_default();
-            runtime::warn(format!("`{name}` at {} origins, first at {first}: {warning}", origins.len()));
+            runtime::warn(format!("`{name}` at {} of its origins, first at {first}: {warning}", origins.len()));
         }
         if more > 0 {
             runtime::warn(format!("{more} more warnings about mapped forecasts are not shown"));

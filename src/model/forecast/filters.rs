@@ -161,8 +161,7 @@ impl Forecast {
                     let date = self.origin + (end as i64 - lag as i64);
                     if date <= self.origin {
                         let Some(value) = history.as_ref().and_then(|series| series.get(date)) else {
-                            bail!(
-                                "`{}` has no value for {date}, which the first periods need",
+                            bail!(advice: "with `day`, choose one by which that value is out", "`{}` has no value for {date}, which the first periods need",
                                 self.variables[variable]
                             )
                         };

@@ -71,6 +71,7 @@ impl Verb for Pointwise {
         let Some(variable) = of.variables.iter().position(|other| other == name) else {
             return Ok(Some((earlier, 0.0)));
         };
+        let mut is_on_bound = false;
         for (horizon, value) in &mut earlier.values {
             match self.0.get(of.row(variable, *horizon)).copied().flatten() {
                 None => {}
@@ -84,8 +85,14 @@ impl Verb for Pointwise {
                 Some(Step::Clamp { low, high }) => {
                     ensure!(*value >= low, "`{name}` is given the value {value}, below its floor of {low}");
                     ensure!(*value <= high, "`{name}` is given the value {value}, above its ceiling of {high}");
+                    is_on_bound |= *value == low || *value == high;
                 }
             }
+        }
+        if is_on_bound {
+            crate::runtime::warn(format!(
+                "`{name}` is given a value on its bound, and is taken to just reach it, not to be held back by it"
+            ));
         }
         Ok(Some((earlier, log_slope)))
     }

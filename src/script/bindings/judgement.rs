@@ -44,8 +44,9 @@ pub(super) fn register(api: &mut Api) {
         )
         .example("forecast.tilted_to(#{ inflation: #{ mean: [2.1] }, growth: #{ below: 0, probability: [(), 0.3] } })")
         .body(|host: Host, forecast: Forecast, aims: Map| {
+            let aims = pairs::<Vec<Aims>>(aims, &host).context(|| "write aims as in #{ inflation: #{ mean: [2] } }")?;
             let mut all = Vec::new();
-            for (variable, parts) in pairs::<Vec<Aims>>(aims, &host)? {
+            for (variable, parts) in aims {
                 for part in parts {
                     all.extend(part.listed(&forecast, &variable, &host).context(|| format!("`{variable}`"))?);
                 }

@@ -1,4 +1,5 @@
-//! Model files that lean on MATLAB and on other files. Likelihoods marked as Dynare's are those of version 5.3.
+//! Model files that lean on MATLAB and on other files. The expected likelihoods are Dynare's. Its diffuse one is
+//! 3e-7 from the exact likelihood of the changes.
 
 use super::*;
 use crate::model::{Model, Settings};
