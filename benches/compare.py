@@ -19,6 +19,7 @@ WORKLOADS: dict[str, tuple[list[Callable[[Path], peers.Timed]], float]] = {
     "breaks": ([peers.breaks_numpy, peers.breaks_statsmodels], 1e-6),
     "gibbs": ([peers.gibbs_lapack], 0.05),
     "weights": ([peers.weights_scipy], 1e-4),
+    "factors": ([peers.factors_statsmodels], 0.5),
     "dsge": ([peers.dsge_statsmodels] + ([peers.dsge_dynare] if shutil.which("octave") else []), 0.0),
 }
 

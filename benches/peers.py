@@ -12,6 +12,7 @@ import pandas as pd
 import statsmodels.api as sm
 from numpy.typing import NDArray
 from scipy import linalg, optimize, special, stats
+from statsmodels.tsa.statespace.dynamic_factor_mq import DynamicFactorMQ
 from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 
 Array = NDArray[np.float64]
@@ -127,6 +128,22 @@ def weights_scipy(_: Path) -> Timed:
         best = optimize.minimize(loss, np.full(5, 0.2), (past,), "SLSQP", jac=True, **simplex).x
         scores.append(math.log(density[row] @ best))
     return time.process_time() - began, float(np.mean(scores[-372:]))
+
+
+def factors_statsmodels(_: Path) -> Timed:
+    """DynamicFactorMQ, for the same 25 iterations."""
+    monthly = pd.read_csv(ROOT / "data/us_monthly.csv", index_col="date")
+    monthly.index = pd.PeriodIndex(monthly.index, freq="M")
+    rates = ["unemployment", "fed_funds", "tbill", "bond10"]
+    levels = np.log(monthly.drop(columns=rates)).join(monthly[rates])
+    changes = pd.concat([levels.diff(months).add_suffix(f"_{months}") for months in range(1, 7)], axis=1)
+    gdp = (400 * np.log(US[["gdp"]]).diff()).set_axis(pd.PeriodIndex(US.index, freq="Q")).loc["1985Q1":"2015Q4"]
+    began = time.process_time()
+    shape = {"factor_multiplicities": 4, "factor_orders": 2, "idiosyncratic_ar1": False}
+    fit = DynamicFactorMQ(changes.loc["1985-01":"2016-02"], endog_quarterly=gdp, **shape).fit(
+        disp=False, maxiter=25, tolerance=0
+    )
+    return time.process_time() - began, float(fit.predict("2016-03", "2016-03").gdp.iloc[0])
 
 
 def dsge_statsmodels(_: Path) -> Timed:

@@ -3,7 +3,8 @@
 use super::linear::dot;
 use super::{mean, variance};
 
-/// How many independent draws would estimate the mean as well as this chain does. At most its length; 1 if it never moves.
+/// How many independent draws would estimate the mean as well as this chain does: from 1, if it never moves, to its
+/// length.
 ///
 /// Geyer's initial monotone sequence: autocorrelations are added in pairs for as long as the pairs are positive.
 pub(crate) fn effective_sample_size(chain: &[f64]) -> f64 {

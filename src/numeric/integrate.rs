@@ -31,7 +31,8 @@ pub(crate) fn panel(f: &impl Fn(f64) -> f64, low: f64, high: f64) -> f64 {
     nodes(low, high).map(|(x, weight)| weight * f(x)).sum()
 }
 
-/// Panels `(low, high, integral)` that cover the `edges` in order, each halved until halving changes it by less than `tolerance`.
+/// Panels `(low, high, integral)` that cover the `edges` in order, each halved until halving changes it by less than
+/// `tolerance`.
 pub(crate) fn panels(f: &impl Fn(f64) -> f64, edges: &[f64], tolerance: f64) -> Vec<(f64, f64, f64)> {
     let mut done = Vec::new();
     let mut open: Vec<_> = edges.windows(2).rev().map(|pair| (pair[0], pair[1], panel(f, pair[0], pair[1]))).collect();
@@ -52,7 +53,8 @@ pub(crate) fn between(f: impl Fn(f64) -> f64, edges: &[f64], tolerance: f64) -> 
     panels(&f, edges, tolerance).iter().map(|panel| panel.2).sum()
 }
 
-/// The integral over the real line of a function that lies within a few `scale`s of `centre` and falls away on both sides.
+/// The integral over the real line of a function that lies within a few `scale`s of `centre` and falls away on both
+/// sides.
 ///
 /// With x = centre + scale sinh(t) even a power tail decays exponentially, and the trapezoid rule then doubles its
 /// digits with each halving of the step. A kink or a narrow feature spoils that, and adaptive panels take over.

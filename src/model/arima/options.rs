@@ -66,7 +66,11 @@ impl ArimaOptions {
             "`seasonal` needs a `period` of at least 2, and the data are {frequency}"
         );
         let reach = d + p.max(q) + period * (seasonal_d + seasonal_p.max(seasonal_q));
-        ensure!(reach <= LONGEST_LAG, kind: Impossible, "these orders reach {reach} periods back; the limit is {LONGEST_LAG}");
+        ensure!(
+            reach <= LONGEST_LAG,
+            kind: Impossible,
+            "these orders reach {reach} periods back; the limit is {LONGEST_LAG}"
+        );
         Ok(period)
     }
 

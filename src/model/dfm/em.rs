@@ -2,8 +2,8 @@
 //!
 //! Every fit starts from the principal components of its own sample, so no result depends on what was fitted before.
 //!
-//! Bańbura and Modugno put AR(1) errors in the state, where they absorb any misfit, so their M step returns the loadings
-//! that it was given. That is the default here too. With `free_loadings` they go on to the maximum of the likelihood.
+//! Bańbura and Modugno put AR(1) errors in the state, where they absorb any misfit, so their M step returns the
+//! loadings that it was given. That is the default here too. With `free_loadings` they maximise the likelihood.
 
 use super::layout::Layout;
 use super::maximisation::Moments;

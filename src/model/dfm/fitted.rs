@@ -105,7 +105,8 @@ impl Fitted for DfmFit {
         let columns = ["name", "frequency", "values"].into_iter().chain(factors).chain(["error_ar", "error_sd"]);
         let likelihood = system.space.filter(&system.observations)?.log_likelihood + system.constant;
         let mut table = Table::new("", columns, (0..units.len()).map(row).collect()).with_note(format!(
-            "Loadings of the standardised variables, {first} to {}. Log likelihood {likelihood:.2} after {} EM iterations{}.",
+            "Loadings of the standardised variables, {first} to {}. \
+             Log likelihood {likelihood:.2} after {} EM iterations{}.",
             *first + (panel.periods() as i64 - 1),
             convergence.iterations,
             if convergence.has_settled { "" } else { ", and still moving" }

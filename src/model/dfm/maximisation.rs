@@ -90,7 +90,7 @@ impl<'a> Moments<'a> {
     /// A value after a gap counts as a fresh draw of the error.
     fn equation(&self, variable: &Variable, column: &[f64], last: &Equation, free_loadings: bool) -> Result<Equation> {
         let r = self.layout.factors();
-        // Sums over pairs of consecutive values, of products of [f(t); f(t-1); y(t); y(t-1)], and over the other values.
+        // Products of [f(t); f(t-1); y(t); y(t-1)] over consecutive values, and of [f(t); y(t)] over the others.
         let (mut pairs, mut starts) = (Matrix::zeros(2 * r + 2, 2 * r + 2), Matrix::zeros(r + 1, r + 1));
         let mut states = self.total.view((0, 0), (2 * r, 2 * r)).into_owned();
         let (mut with_now, mut with_before, mut own, mut count) = (vec![0.0; 2 * r], vec![0.0; 2 * r], [0.0; 3], 0.0);

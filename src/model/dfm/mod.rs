@@ -94,7 +94,11 @@ impl Dfm {
             self.variables[leader]
         );
         let needed = 2 * layout.groups.iter().map(|group| group.len() * self.lags).fold(0, usize::max) + self.lags + 4;
-        ensure!(periods >= needed, kind: TooFewRows, "the sample is too short: {periods} periods, where {needed} are needed");
+        ensure!(
+            periods >= needed,
+            kind: TooFewRows,
+            "the sample is too short: {periods} periods, where {needed} are needed"
+        );
         let unused: Vec<&String> =
             self.variables.iter().zip(units).filter(|(_, units)| !units.is_used).map(|(name, _)| name).collect();
         let reason = format!("constant or with fewer than {LEAST_VALUES} values: {}", list(&unused));
