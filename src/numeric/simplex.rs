@@ -121,11 +121,20 @@ pub(crate) fn minimise_weights(mut function: impl FnMut(&[f64]) -> f64, start: &
     }
 
     let is_stuck = best.value == value && (is_saddle || gradient.amax() == 0.0);
-    if is_settled && !is_stuck && jump < 1e-3 * scale {
+    // A kink on the boundary cannot be seen from both sides. It makes the slope inward differ from the mean slope.
+    let inward = (function(&best.point.lerp(&Vector::repeat(n, 1.0 / n as f64), 1e-8)) - best.value) / 1e-8;
+    let is_cornered = best.point.min() < 1e-7 && (inward - gradient.mean()).abs() > 1e-3 * scale.max(gradient.amax());
+    if is_settled && !is_stuck && !is_cornered && jump < 1e-3 * scale {
         return Ok(best);
     }
     let shares = |x: &Vector| x.abs() / x.lp_norm(1);
-    let found = polish(&mut |x: &Vector| function(&shares(x)), best, &Vector::repeat(n, 1.0), 1e4 * negligible)?;
+    let mut polished =
+        |from| polish(&mut |x: &Vector| function(&shares(x)), from, &Vector::repeat(n, 1.0), 1e4 * negligible);
+    let mut found = polished(best)?;
+    if is_cornered && jump < 1e-3 * scale {
+        let afresh = polished(Optimum { point: Vector::from_column_slice(start), value, stop: Stop::Stalled })?;
+        found = if afresh.value < found.value { afresh } else { found };
+    }
     Ok(Optimum { point: shares(&found.point), ..found })
 }
 

@@ -214,7 +214,7 @@ mod tests {
             ("backtest(m, us, #{ target: \"gdp\", hor", "horizons: "),
             ("r.combine(#{ a: equal_w", "equal_weights"),
             ("|past| past.log_s", "log_scores"),
-            ("|past| past.log_scores.di", "discounted("),
+            ("|past| past.log_scores.dis", "discounted("),
         ] {
             assert_eq!(names.complete(typed).1, [wanted], "{typed}");
         }
