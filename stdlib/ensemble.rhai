@@ -73,7 +73,8 @@ fn ensemble(data, options) {
             members += systems(plan, beside);
         }
         if indicators.len() > 0 {
-            members += nowcasters(targets[0], indicators, named != () || training == 0 && is_timed);
+            let is_mixed = indicators.some(|name| !(name in beside));
+            members += nowcasters(targets[0], indicators, is_mixed && (named != () || training == 0 && is_timed));
         }
         let record = backtest(members.map(|member| member.model), data, options);
         record.combine(#{ ensemble: |past| earned_weights(past, members, year) }, #{ pool: "quantile", training: training })
@@ -127,10 +128,11 @@ private fn challengers(plan, predictors) {
     members
 }
 
-// VARs of the target and the predictors that were named. They start with half the weight, and never lose it all.
+// VARs of the target and the predictors that were named. They keep over half the weight unless they are clearly worse, so
+// that an assumption moves the pool.
 private fn systems(plan, predictors) {
     let model = VAR(plan.targets + predictors, plan.lags);
-    let odds = |evidence, h| 0.6 * exp(0.5 * evidence);
+    let odds = |evidence, h| 0.6 * exp(0.5 * (max(evidence, 0) + min(evidence + 2.5, 0)));
     [
         #{ model: regression(model, plan, "levels", "VAR, levels"), odds: odds },
         #{ model: regression(model.differenced(predictors), plan, "changes", "VAR, changes"), odds: odds },
