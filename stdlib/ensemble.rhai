@@ -114,16 +114,16 @@ fn target_series(series, transform) {
 // Each member but the first has `odds`: a function from its evidence and the horizon to its weight beside the first's.
 // Every member knows the seasons, so a weight that suits one horizon is safe at the next.
 
-// Regressions that get no weight until they have beaten their `rivals`. A predictor has the higher hurdle.
+// Regressions that get no weight until they have clearly won. One with a predictor must also beat those without.
 private fn challengers(plan, predictors) {
     let target = plan.targets[0];
     let own = AR(target, plan.lags);
     let forms = if plan.indices.len() > 0 { ["changes"] } else { ["levels", "changes"] };
-    let odds = |evidence, h| 0.5 * max(evidence - 0.7, 0) ** 2;
+    let odds = |evidence, h| max(evidence - 1.5, 0) ** 2;
     let members = forms.map(|form| #{ model: regression(own, plan, form, form), odds: odds });
     for name in predictors {
         let model = regression(ARDL(target, plan.lags, [name], 2), plan, "levels", `predictor, ${name}`);
-        members.push(#{ model: model, odds: |evidence, h| max(evidence - 1.5, 0) ** 2, rivals: forms });
+        members.push(#{ model: model, odds: odds, rivals: forms });
     }
     members
 }

@@ -35,7 +35,8 @@ fn conditions_may_be_arrays_series_or_frames() {
     ));
     assert_close(&means, &[means[0], 1.5].repeat(3), 1e-8);
     fails(&format!("{US} {FORECAST} forecast.given(#{{ rat: 1 }})"), &["did you mean `rate`"]);
-    fails(&format!("{US} VAR(core, 1).direct().fit(data).forecast(2).given(#{{ rate: 1 }})"), &["no paths"]);
+    let direct = "VAR(core, 1).direct().fit(data).forecast(2).given(#{ rate: 1 }).means(\"rate\").values()[0]";
+    assert_close(&numbers(&format!("{US} {direct}")), &[1.0], 1e-8);
 }
 
 #[test]

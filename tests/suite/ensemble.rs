@@ -4,14 +4,15 @@ use crate::common::{US, assert_close, eval, fails, numbers};
 
 #[test]
 fn it_comes_near_the_true_law_of_trending_seasonal_and_persistent_series() {
-    // With unit shocks, the true forecast's expected CRPS is 1 / √π.
+    // All three have the same unit shocks, so the true forecast's CRPS is that of a standard normal at each shock.
     let ratios = numbers(
-        r#"let walk = series("1990Q1", cumulative_sum(normal(3, 1).sample(120)) + 1e6);
-        let seasonal = series("1990Q1", normal(0, 1).sample(120) + 5 * cos(vector(0..120) * PI() / 2));
-        let persistent = 5 * series("1990Q1", normal(0, 1).sample(120)).smooth(0.2);
-        [walk, seasonal, persistent].map(|y| ensemble(frame(#{ y: y }), #{ target: "y", from: "2000Q1" }).crps("ensemble", 1).mean() * sqrt(PI()))"#,
+        r#"let shocks = series("1980Q1", normal(0, 1).sample(160));
+        let best = shocks.between("2000", "2019").values().to_array().map(|shock| normal(0, 1).crps(shock)).mean();
+        let seasons = series("1980Q1", 5 * cos(vector(0..160) * PI() / 2));
+        [cumulative_sum(shocks + 3) + 1e6, shocks + seasons, 5 * shocks.smooth(0.2)]
+            .map(|y| ensemble(frame(#{ y: y }), #{ target: "y", from: "2000Q1" }).crps("ensemble", 1).mean() / best)"#,
     );
-    assert!(ratios.iter().all(|ratio| (0.8..1.3).contains(ratio)), "{ratios:?}");
+    assert!(ratios.iter().all(|ratio| (0.97..1.15).contains(ratio)), "{ratios:?}");
 }
 
 #[test]

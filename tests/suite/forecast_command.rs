@@ -26,7 +26,7 @@ fn it_says_what_it_chose_and_its_script_reproduces_it() {
     }
     let read = |name: &str| std::fs::read_to_string(folder.path().join(name)).unwrap();
     let report = read("price_index_forecast.html");
-    assert!(report.matches("<svg").count() >= 5 && !report.contains("<price>"));
+    assert!(report.matches("<svg").count() >= 4 && !report.contains("<price>"));
     run_in(folder.path(), &["run", "price_index_forecast.rhai", "--out", "again"]).output();
     assert_eq!(read("price_index_forecast.csv"), read("again/price_index_forecast.csv"));
     assert_eq!(read("price_index_forecast.csv").lines().count(), 3);

@@ -193,7 +193,7 @@ fn a_collapse_is_believed_but_a_lone_fault_is_not_and_neither_rules_the_estimate
     let (during, outcome) = (until(&crisis, "2011Q1", "2011-06"), crisis.get("gdp").unwrap().at(date("2011Q2")));
     let (read, refitted) = (nowcast(&before.updated(&during).unwrap()), nowcast(&estimated(&during, &iterations(5))));
     assert!(outcome < -10.0);
-    // The filter shrinks a fall that reverses so quickly: it reads 60% of it, and 80% once estimated again.
+    // The filter shrinks a fall that reverses so quickly: it reads 54% of it, and 80% once estimated again.
     for nowcast in [&read, &refitted] {
         assert!((outcome..0.5 * outcome).contains(&nowcast.mean().unwrap()), "{nowcast:?} for {outcome}");
     }

@@ -84,5 +84,6 @@ fn a_backtest_in_one_pass_equals_a_fit_at_each_origin() {
 fn each_value_of_a_parameter_has_its_share_of_the_models() {
     let models = KINDS[0].models(&Shape { year: 4, seasons: 4 });
     let unseasonal = models.iter().flat_map(|eight| eight.first_seasons.0).filter(|variance| *variance == 0.0).count();
-    assert_eq!((100.0 * unseasonal as f64 / (models.len() * WIDTH) as f64).round(), 61.0);
+    // Their odds are 61 in 99.
+    assert!((unseasonal as f64 - (models.len() * WIDTH) as f64 * 61.0 / 99.0).abs() < 1.0);
 }

@@ -68,7 +68,7 @@ fn frames(api: &mut Api) {
             "What the file said of a column: a map of its `name`, the `aliases` that it also answers to, its `units` \
              (or \"\") and its `transform` code (or `()`).",
         )
-        .example(r#"dataset("us_panel").described("GDPC1")"#)
+        .example(r#"dataset("us_panel").described("INDPRO")"#)
         .body(|frame: Frame, name: String| -> Result<Dynamic> {
             let column = frame.column(&name)?;
             let aliases = frame.own_aliases(column).into_iter().map(|alias| alias.into()).collect();
