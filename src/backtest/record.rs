@@ -118,6 +118,11 @@ impl Backtest {
 
     /// The forecasters of both records, which must have the same targets and outcomes. Their dates may differ.
     pub fn join(&self, other: &Self) -> Result<Self> {
+        if let Some((ours, theirs)) = self.outcomes.day.zip(other.outcomes.day).filter(|days| days.0 != days.1) {
+            runtime::warn(format!(
+                "one backtest was made on day {ours} and the other on day {theirs}, so they did not see the same data"
+            ));
+        }
         let outcomes = match self.span().into_iter().chain(other.span()).map(|span| span.0).min() {
             Some(since) if !Arc::ptr_eq(&self.outcomes, &other.outcomes) => {
                 Arc::new(self.outcomes.merged(&other.outcomes, since)?)

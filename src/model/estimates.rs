@@ -23,7 +23,7 @@ impl Fit {
         );
         let is_spread = |position: usize| {
             let before = &table.columns[position - 1];
-            ["se", "sd"]
+            ["se", "sd", "standard_error"]
                 .iter()
                 .any(|kind| [format!("{kind}({before})"), kind.to_string()].contains(&table.columns[position]))
         };
@@ -35,7 +35,8 @@ impl Fit {
                 .filter_map(|row| Some((row[0].text()?.to_owned(), row[position].number()?)))
                 .collect(),
         };
-        Ok((1..table.columns.len()).filter(|&position| !is_spread(position)).map(equation).collect())
+        let equations = (1..table.columns.len()).filter(|&position| !is_spread(position)).map(equation);
+        Ok(equations.filter(|equation| !equation.terms.is_empty()).collect())
     }
 
     /// Each variable less its one-step fitted value, on the rows of the estimation.

@@ -111,6 +111,27 @@ fn a_backtest_made_on_a_day_keeps_its_dates_in_a_file() {
 }
 
 #[test]
+fn joining_backtests_of_different_days_warns() {
+    let on = |day| format!(r#"backtest(RW("rate").named("{day}"), data, #{{ target: "rate", day: {day} }})"#);
+    let warnings = |first, second| {
+        run(&["-e", &format!("{US} join({}, {}.renamed(\"{second}\", \"b\"))", on(first), on(second))]).stderr
+    };
+    assert!(warnings(10, 110).contains("day 10 and the other on day 110"));
+    assert!(!warnings(10, 10).contains("the other on day"));
+}
+
+#[test]
+fn a_bridge_gives_its_coefficients_by_term() {
+    let got = numbers(&format!(
+        r#"{US} let ip = dataset("us_monthly").ip.growth().between("1960", "2015");
+        let options = #{{ lags: 0, aggregate: "mean", shrink: false }};
+        bridge("growth", "ip", options).fit(join(data, frame(#{{ ip: ip }}))).coefficients().ip
+            - ols(data.growth, frame(#{{ ip: ip.quarterly() }})).coefficients.ip"#
+    ));
+    assert_close(&got, &[0.0], 1e-8);
+}
+
+#[test]
 fn scores_by_day_are_each_days_scores_and_improve() {
     let code = r#"
         let records = [80, 10, 45].map(|day| on.call([bridge("gdp", ["ip", "jobs"]).named("b"), RW("gdp")], day));
