@@ -114,13 +114,15 @@ fn target_series(series, transform) {
 // Each member but the first has `odds`: a function from its evidence and the horizon to its weight beside the first's.
 // Every member knows the seasons, so a weight that suits one horizon is safe at the next.
 
-// Regressions that get no weight until they have clearly won. One with a predictor must also beat those without.
+// Regressions that get little or no weight until they have clearly won. One with a predictor must also beat those without.
 private fn challengers(plan, predictors) {
     let target = plan.targets[0];
     let own = AR(target, plan.lags);
     let forms = if plan.indices.len() > 0 { ["changes"] } else { ["levels", "changes"] };
     let odds = |evidence, h| max(evidence - 1.5, 0) ** 2;
-    let members = forms.map(|form| #{ model: regression(own, plan, form, form), odds: odds });
+    // Changes keep a small share unless they are clearly worse: their bands suit rates that move in bursts.
+    let with_share = |evidence, h| 0.08 * exp(min(evidence + 1, 0)) + odds.call(evidence, h);
+    let members = forms.map(|form| #{ model: regression(own, plan, form, form), odds: if form == "changes" { with_share } else { odds } });
     for name in predictors {
         let model = regression(ARDL(target, plan.lags, [name], 2), plan, "levels", `predictor, ${name}`);
         members.push(#{ model: model, odds: odds, rivals: forms });

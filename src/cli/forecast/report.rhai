@@ -29,7 +29,7 @@ fn present_one(one, warnings) {
         .add(pool.pit_tests(#{ rounded: true }))
         .add(grid(horizons.map(|h| pool.pit_chart("ensemble", h, #{ rounded: true })), horizons.len()))
         .heading("Weights")
-        .text("The structural models hold the weight until another member has beaten them out of sample.")
+        .text("The structural models hold most of the weight until another member has beaten them out of sample.")
         .add(pool.weight_chart("ensemble", 1, #{ title: "Weights, one period ahead", by_class: false }));
     if warnings.len() > 0 { page.heading("Notes on the members").text(bullets(warnings)) } else { page }
 }
