@@ -121,7 +121,7 @@ private fn challengers(plan, predictors) {
     let forms = if plan.indices.len() > 0 { ["changes"] } else { ["levels", "changes"] };
     let odds = |evidence, h| max(evidence - 1.5, 0) ** 2;
     // Changes keep a small share unless they are clearly worse: their bands suit rates that move in bursts.
-    let with_share = |evidence, h| 0.08 * exp(min(evidence + 1, 0)) + odds.call(evidence, h);
+    let with_share = |evidence, h| 0.08 * exp(min(evidence * sqrt(h) + 1, 0)) + odds.call(evidence, h);
     let members = forms.map(|form| #{ model: regression(own, plan, form, form), odds: if form == "changes" { with_share } else { odds } });
     for name in predictors {
         let model = regression(ARDL(target, plan.lags, [name], 2), plan, "levels", `predictor, ${name}`);
