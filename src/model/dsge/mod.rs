@@ -12,6 +12,7 @@ mod log_changes;
 mod macros;
 mod options;
 mod prior;
+mod program;
 mod scanner;
 mod solve;
 #[cfg(test)]

@@ -108,9 +108,15 @@ impl Posterior<'_> {
     }
 }
 
-impl Objective for LogPosterior<'_> {
-    fn value(&self, point: &Vector) -> f64 {
-        let log_density = self.posterior.log_density(&self.posterior.values(point));
+impl LogPosterior<'_> {
+    /// The value and the gradient at once. None where the model has no likelihood.
+    pub(super) fn with_gradient(&self, point: &Vector) -> Option<(f64, Vector)> {
+        let (log_density, gradient) = self.posterior.with_gradient(&self.posterior.values(point))?;
+        Some((self.value_from(point, log_density), self.gradient_from(point, &gradient)))
+    }
+
+    /// From the log density of the parameters as written.
+    fn value_from(&self, point: &Vector, log_density: f64) -> f64 {
         if self.jacobian && log_density.is_finite() {
             log_density + self.posterior.stretches(point).map(f64::ln).sum()
         } else {
@@ -118,12 +124,21 @@ impl Objective for LogPosterior<'_> {
         }
     }
 
-    fn gradient(&self, point: &Vector) -> Vector {
-        let gradient = self.posterior.gradient(&self.posterior.values(point));
+    fn gradient_from(&self, point: &Vector, gradient: &[f64]) -> Vector {
         Vector::from_fn(point.len(), |i, _| {
             let (slope, growth) = self.posterior.axes[i].stretch(point[i]);
             gradient[i] * slope + if self.jacobian { growth } else { 0.0 }
         })
+    }
+}
+
+impl Objective for LogPosterior<'_> {
+    fn value(&self, point: &Vector) -> f64 {
+        self.value_from(point, self.posterior.log_density(&self.posterior.values(point)))
+    }
+
+    fn gradient(&self, point: &Vector) -> Vector {
+        self.gradient_from(point, &self.posterior.gradient(&self.posterior.values(point)))
     }
 
     /// The coordinates flatten out toward a bound, so a search can stall there though the posterior rises inward.

@@ -76,40 +76,49 @@ impl<'a> Posterior<'a> {
 
     /// The gradient at a point where the density is positive.
     pub(super) fn gradient(&self, values: &[f64]) -> Vec<f64> {
-        self.exact_gradient(values).unwrap_or_else(|| self.numerical_gradient(values))
+        self.exact_gradient(values).map_or_else(|| self.numerical_gradient(values), |found| found.1)
+    }
+
+    /// The log density and its gradient, for less than the two cost apart. None where the model has no likelihood.
+    fn with_gradient(&self, values: &[f64]) -> Option<(f64, Vec<f64>)> {
+        let prior = Some(log_prior(self.entries, values)).filter(|prior| prior.is_finite())?;
+        match self.exact_gradient(values) {
+            Some((likelihood, gradient)) => Some((prior + likelihood, gradient)),
+            None => Some(self.log_density(values))
+                .filter(|density| density.is_finite())
+                .map(|density| (density, self.numerical_gradient(values))),
+        }
     }
 
     fn step(&self, values: &[f64], i: usize) -> f64 {
         1e-6 * values[i].abs().max(0.01 * self.axes[i].spread)
     }
 
-    /// Exact through the solution and the filter. Only the step from a parameter to the equations' slopes and the
-    /// steady state, which is cheap and smooth, is a central difference.
-    pub(super) fn exact_gradient(&self, values: &[f64]) -> Option<Vec<f64>> {
+    /// The log likelihood, and the log posterior's gradient by one pass back through the filter, the solution and the
+    /// steady state.
+    pub(super) fn exact_gradient(&self, values: &[f64]) -> Option<(f64, Vec<f64>)> {
         let (model, mut calibration) = (&self.dsge.equations, self.calibration(values));
         let solution = self.solution(&calibration)?;
         let space = ReducedForm::new(model, &calibration, &solution, self.sample, true).ok()?;
         let score = space.score(model, &calibration, &solution, self.sample)?;
+        let parameters = score.parameters(model, &calibration.parameters, &solution.around)?;
         let slope = |(i, entry): (usize, &Estimated)| {
-            let step = self.step(values, i);
-            let mut change = |step: f64| {
-                calibration.set(entry.quantity, values[i] + step);
-                let change = match entry.quantity {
-                    Quantity::Parameter(_) => {
-                        let moved = model.linearise(&calibration.parameters, Some(&solution.around.steady));
-                        moved.map_or(f64::NAN, |moved| score.change(model, &solution.around, &moved))
-                    }
-                    Quantity::Deviation(source) | Quantity::Correlation(source, _) => {
+            let likelihood = match entry.quantity {
+                Quantity::Parameter(i) => parameters[i],
+                // Covariances are at most quadratic in these, so a central difference is exact.
+                Quantity::Deviation(source) | Quantity::Correlation(source, _) => {
+                    let step = self.step(values, i);
+                    let [up, down, _] = [step, -step, 0.0].map(|step| {
+                        calibration.set(entry.quantity, values[i] + step);
                         score.weigh(model, &calibration, source)
-                    }
-                };
-                calibration.set(entry.quantity, values[i]);
-                change
+                    });
+                    (up - down) / (2.0 * step)
+                }
             };
             let prior = entry.prior.as_ref().map_or(0.0, |prior| prior.slope(values[i]));
-            Some((change(step) - change(-step)) / (2.0 * step) + prior).filter(|slope| slope.is_finite())
+            Some(likelihood + prior).filter(|slope| slope.is_finite())
         };
-        self.entries.iter().enumerate().map(slope).collect()
+        Some((score.log_likelihood, self.entries.iter().enumerate().map(slope).collect::<Option<_>>()?))
     }
 
     /// Central differences, or one-sided ones at an edge.

@@ -5,7 +5,6 @@
 
 use super::Curvature;
 use super::coordinates::{Chain, LogPosterior};
-use crate::numeric::quasi_newton::Objective;
 use crate::numeric::{Matrix, Vector, log_sum_exp};
 use crate::{Result, Stream, runtime};
 
@@ -56,8 +55,8 @@ fn goes_on(momenta: &Vector, one_end: &Vector, other_end: &Vector) -> bool {
 
 impl Sampler<'_> {
     fn state(&self, point: Vector, momentum: Vector) -> Option<State> {
-        let log_density = Some(self.target.value(&point)).filter(|value| value.is_finite())?;
-        Some(State { gradient: self.root.tr_mul(&self.target.gradient(&point)), point, log_density, momentum })
+        let (log_density, gradient) = self.target.with_gradient(&point).filter(|found| found.0.is_finite())?;
+        Some(State { gradient: self.root.tr_mul(&gradient), point, log_density, momentum })
     }
 
     fn leapfrog(&mut self, from: &State, step: f64) -> Option<Tree> {

@@ -5,7 +5,8 @@ use super::expression::Setting;
 use super::{ClosedForm, Equation, Reader, SIZE, Symbol};
 use crate::error::{bail, ensure};
 use crate::model::dsge::calibration::{Link, Noise};
-use crate::model::dsge::graph::{Binary, Program};
+use crate::model::dsge::graph::Binary;
+use crate::model::dsge::program::Program;
 use crate::model::dsge::scanner::Token;
 use crate::{Error, Result};
 

@@ -7,7 +7,7 @@ use crate::error::{bail, ensure};
 use crate::model::dsge::scanner::Token;
 
 /// Commands that only report, draw or simulate.
-const REPORTS: &str = "basic_plan bvar_density bvar_forecast calib_smoother collect_latex_files conditional_forecast \
+const REPORTS: &str = "basic_plan bvar_density bvar_forecast bvar_irf calib_smoother collect_latex_files conditional_forecast \
     det_cond_forecast dsample dynare_sensitivity dynasave dynatype evaluate_planner_objective extended_path flip_plan \
     forecast generate_trace_plots identification initial_condition_decomposition model_comparison model_diagnostics \
     model_info model_local_variable model_options perfect_foresight_setup perfect_foresight_solver periods \
@@ -26,7 +26,7 @@ const REPORT_BLOCKS: &str = "conditional_forecast_paths epilogue generate_irfs h
 
 /// What changes the equations, wherever it stands.
 const OTHER_MODELS: &str = "change_type discretionary_policy external_function log_trend_var model_remove \
-    model_replace occbin_constraints pac_model ramsey_constraints ramsey_model ramsey_policy trend_var var_remove \
+    model_replace occbin_constraints pac_model pac_target_info ramsey_constraints ramsey_model ramsey_policy trend_var var_remove \
     trend_component_model var_expectation_model var_model markov_switching";
 
 /// What changes values in ways that are not followed.

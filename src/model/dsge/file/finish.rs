@@ -4,7 +4,7 @@ use super::{ModelFile, Reader, Stage};
 use crate::Result;
 use crate::error::{bail, ensure, list};
 use crate::model::dsge::calibration::Quantity;
-use crate::model::dsge::graph::Program;
+use crate::model::dsge::program::Program;
 
 impl Reader<'_> {
     /// Checks what only the whole file can show.

@@ -20,8 +20,9 @@ use sha2::{Digest, Sha256};
 
 use super::calibration::{Calibration, Noise};
 use super::estimated::Estimated;
-use super::graph::{Graph, Id, Program};
+use super::graph::{Graph, Id};
 use super::macros::{self, Expanded};
+use super::program::{Inputs, Program};
 use super::scanner::{Scanner, Token};
 use crate::error::{bail, ensure};
 use crate::{Error, Result, runtime};
@@ -263,6 +264,17 @@ impl ClosedForm {
                 Symbol::Shock(_) => {}
             }
         }
+    }
+
+    /// Turns derivatives for what the block leaves into derivatives for what it is given.
+    pub(super) fn pull(&self, given: &Inputs, shocks: &[f64], sums: &mut Inputs) {
+        let weight = |target: &Symbol| match *target {
+            Symbol::Parameter(i) => std::mem::take(&mut sums.parameters[i]),
+            Symbol::Variable(i) => std::mem::take(&mut sums.variables[i]),
+            Symbol::Shock(_) => 0.0,
+        };
+        let weights: Vec<f64> = self.targets.iter().map(weight).collect();
+        self.program.pull(given, shocks, &weights, sums);
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::settings::{OF_LIKELIHOOD, OF_SOLUTION, OTHER_MODELS, among, is_harmless};
+use super::settings::{OF_LIKELIHOOD, OF_SOLUTION, OTHER_LIKELIHOODS, OTHER_MODELS, among, is_harmless};
 use super::statement::{Statement, names};
 use super::{Reader, Snapshot, Stage, Start, Symbol};
 use crate::error::{bail, ensure, list};
@@ -121,7 +121,7 @@ impl<'a> Reader<'a> {
             _ if among(OF_SOLUTION, name) || among(OF_LIKELIHOOD, name) => {
                 bail!("the option `{name}` needs a known number")
             }
-            (_, Some(0.0)) if among(OTHER_MODELS, name) || name == "endogenous_prior" => {}
+            (_, Some(0.0)) if among(OTHER_MODELS, name) || among(OTHER_LIKELIHOODS, name) => {}
             _ if among(OTHER_MODELS, name) => bail!("the option `{name}` is not supported, and would change the model"),
             _ => bail!("`{command}` has the option `{name}`, which is not supported and may change the results"),
         }

@@ -14,6 +14,7 @@ const MEMORY: usize = 50_000_000;
 
 /// The derivatives of the log likelihood with respect to what the parameters directly decide.
 pub(in crate::model::dsge) struct Score {
+    pub(in crate::model::dsge) log_likelihood: f64,
     slopes: Vec<f64>,
     /// For the steady state of each observed series.
     means: Vec<f64>,
@@ -33,18 +34,23 @@ struct Record {
 
 /// The derivatives for M, Ω and the means.
 struct SystemScore {
+    log_likelihood: f64,
     transition: Dense,
     noise: Dense,
     means: Vec<f64>,
 }
 
 impl Score {
-    /// The first-order change in the log likelihood between two nearby linearisations.
-    pub(in crate::model::dsge) fn change(&self, model: &Equations, from: &Linearised, to: &Linearised) -> f64 {
-        let slopes = self.slopes.iter().zip(from.slopes.iter().zip(&to.slopes));
-        let means = self.means.iter().zip(&model.declared.observed);
-        slopes.map(|(score, (from, to))| score * (to - from)).sum::<f64>()
-            + means.map(|(score, &i)| score * (to.steady[i] - from.steady[i])).sum::<f64>()
+    /// The derivative for each parameter.
+    pub(in crate::model::dsge) fn parameters(
+        &self,
+        model: &Equations,
+        given: &[f64],
+        around: &Linearised,
+    ) -> Option<Vec<f64>> {
+        let mut steady = vec![0.0; around.steady.len()];
+        self.means.iter().zip(&model.declared.observed).for_each(|(score, &i)| steady[i] = *score);
+        model.pull(given, around, &steady, &self.slopes)
     }
 
     /// The variances and covariances that involve `source`, each times its derivative.
@@ -76,6 +82,7 @@ impl ReducedForm {
         let mut system = self.system_score(sample)?;
         if let Some(start) = sample.presample() {
             let start = self.system_score(&start)?;
+            system.log_likelihood -= start.log_likelihood;
             system.transition.add(-1.0, &start.transition);
             system.noise.add(-1.0, &start.noise);
             add_scaled(&mut system.means, -1.0, &start.means);
@@ -93,6 +100,7 @@ impl ReducedForm {
             add_scaled(&mut for_rule.row_mut(variable)[n..], 2.0, for_loading.row(i));
         }
         Some(Score {
+            log_likelihood: system.log_likelihood,
             slopes: slope_score(model, solution, for_rule)?,
             means: if sample.treatment.means.is_some() { Vec::new() } else { system.means },
             shocks: loading.t().times(&weighted),
@@ -115,9 +123,10 @@ impl ReducedForm {
                 errors: filter.errors[..filter.pivots.len()].to_vec(),
             });
         };
-        self.filter(sample, true, record).ok()?;
+        let log_likelihood = self.filter(sample, true, record).ok()?.log_likelihood;
 
         let mut score = SystemScore {
+            log_likelihood,
             transition: Dense::zeros(size, n),
             noise: Dense::zeros(size, size),
             means: vec![0.0; size - n],

@@ -17,6 +17,8 @@ const UNIT: f64 = 1.0 - 1e-6;
 
 pub(super) struct Whole {
     pub(super) space: StateSpace,
+    /// The lagged and the observed variables, in their order before the rotation.
+    pub(super) variables: Vec<usize>,
     /// The rows that give the model's `states` from this state.
     pub(super) states: Matrix,
     /// The same for each observed series, less its mean.
@@ -105,7 +107,7 @@ impl Whole {
             weights.chain([(n + series, 1.0)]).collect()
         };
         let states = rotation.rows(0, lagged).into_owned().resize_horizontally(size, 0.0);
-        Ok(Self { space, states, loadings: seen.iter().enumerate().map(loading).collect(), shocks })
+        Ok(Self { space, variables: kept, states, loadings: seen.iter().enumerate().map(loading).collect(), shocks })
     }
 
     /// Each period's values, less these means.

@@ -11,7 +11,8 @@ use std::collections::HashMap;
 pub(super) use self::steady::steady_state_so_far;
 use super::calibration::{Calibration, Noise};
 use super::file::{Declarations, ModelFile, SIZE, Symbol};
-use super::graph::{Id, Node, Program};
+use super::graph::{Id, Node};
+use super::program::{Inputs, Program};
 use crate::error::{Context, bail, ensure};
 use crate::numeric::kernels::dense::Dense;
 use crate::{Error, Result};
@@ -48,6 +49,8 @@ pub(super) struct Linearised {
     pub(super) steady: Vec<f64>,
     /// One for each of `terms`.
     pub(super) slopes: Vec<f64>,
+    /// The parameters as `steady_state_model` leaves them, and the steady state in levels.
+    at: Inputs,
 }
 
 pub(super) struct Solution {
@@ -199,14 +202,15 @@ impl Equations {
 
     /// The steady state, searched for from `near` if that is given, and the derivatives there.
     pub(super) fn linearise(&self, given: &[f64], near: Option<&[f64]>) -> Result<Linearised> {
-        let (parameters, mut steady) = self.steady_state(given, near).map_err(|error| self.blame(given, error))?;
-        let mut slopes = self.slopes.run(&parameters, &steady, &self.declared.exogenous);
+        let at = self.steady_state(given, near).map_err(|error| self.blame(given, error))?;
+        let mut steady = at.variables.clone();
+        let mut slopes = self.slopes.run(&at.parameters, &steady, &self.declared.exogenous);
         if let Some(term) = slopes.iter().position(|slope| !slope.is_finite()) {
             let label = &self.labels[self.terms[term].0];
             return Err(self.blame(given, Error::new(format!("{label} has no finite derivative at the steady state"))));
         }
         if self.declared.in_logs {
-            let is_logged = |&i: &usize| i < self.declared.variables.len() && !self.declared.is_hidden(i);
+            let is_logged = |&i: &usize| self.is_logged(i);
             if let Some(i) = (0..steady.len()).filter(is_logged).find(|&i| steady[i] <= 0.0) {
                 bail!(
                     "`loglinear` needs a positive steady state, but `{}` is {}",
@@ -219,7 +223,26 @@ impl Equations {
             }
             (0..steady.len()).filter(is_logged).for_each(|i| steady[i] = steady[i].ln());
         }
-        Ok(Linearised { steady, slopes })
+        Ok(Linearised { steady, slopes, at })
+    }
+
+    /// From derivatives for a linearisation's steady state and slopes to those for the parameters that gave it.
+    pub(super) fn pull(&self, given: &[f64], around: &Linearised, steady: &[f64], slopes: &[f64]) -> Option<Vec<f64>> {
+        let (levels, mut sums, mut weights) = (&around.at.variables, around.at.zeros(), slopes.to_vec());
+        sums.variables.copy_from_slice(steady);
+        for (term, (_, column)) in self.terms.iter().enumerate() {
+            if let Some(i) = self.variable(*column).filter(|&i| self.is_logged(i)) {
+                sums.variables[i] += slopes[term] * around.slopes[term];
+                weights[term] *= levels[i];
+            }
+        }
+        (0..levels.len()).filter(|&i| self.is_logged(i)).for_each(|i| sums.variables[i] /= levels[i]);
+        self.slopes.pull(&around.at, &self.declared.exogenous, &weights, &mut sums);
+        self.pull_steady_state(given, &around.at, sums)
+    }
+
+    fn is_logged(&self, variable: usize) -> bool {
+        self.declared.in_logs && variable < self.declared.variables.len() && !self.declared.is_hidden(variable)
     }
 
     fn variable(&self, column: Column) -> Option<usize> {

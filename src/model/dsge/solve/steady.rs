@@ -3,7 +3,8 @@
 use super::Equations;
 use crate::error::{bail, ensure};
 use crate::model::dsge::file::{Equation, ModelFile, Snapshot};
-use crate::model::dsge::graph::{Graph, Node, Program};
+use crate::model::dsge::graph::{Graph, Node};
+use crate::model::dsge::program::{Inputs, Program};
 use crate::numeric::kernels::dense::Dense;
 use crate::{Result, Stream, runtime};
 
@@ -82,7 +83,7 @@ pub(in crate::model::dsge) fn steady_state_so_far(file: &mut ModelFile, at: &Sna
 
 impl Equations {
     /// The parameters as `steady_state_model` leaves them, and the steady state in levels.
-    pub(super) fn steady_state(&self, given: &[f64], near: Option<&[f64]>) -> Result<(Vec<f64>, Vec<f64>)> {
+    pub(super) fn steady_state(&self, given: &[f64], near: Option<&[f64]>) -> Result<Inputs> {
         let (declared, labels) = (&self.declared, &self.statics.labels);
         let (mut parameters, mut values) = (given.to_vec(), declared.initial.clone());
         if let Some(closed_form) = &declared.closed_form {
@@ -113,7 +114,27 @@ impl Equations {
                 None => search.find(&values, 40)?,
             }
         };
-        Ok((parameters, values))
+        Ok(Inputs { parameters, variables: values })
+    }
+
+    /// From derivatives for what `steady_state` has found to those for the parameters that it was given.
+    pub(super) fn pull_steady_state(&self, given: &[f64], found: &Inputs, mut sums: Inputs) -> Option<Vec<f64>> {
+        let (shocks, initial) = (&self.declared.exogenous, &self.declared.initial);
+        if let Some(closed_form) = &self.declared.closed_form {
+            closed_form.pull(&Inputs { parameters: given.to_vec(), variables: initial.clone() }, shocks, &mut sums);
+        } else if sums.variables.iter().any(|sum| *sum != 0.0) {
+            // With residuals R and their Jacobian J, the steady state moves by -J⁻¹ dR.
+            let search = Search { statics: &self.statics, parameters: given, shocks, initial };
+            let point = search.at(found.variables.clone());
+            let jacobian = search.system(&point, &point.weights).0;
+            let pulls = Dense::from_fn(jacobian.rows, 1, |i, _| sums.variables[i]);
+            let multipliers = jacobian.transposed().solve(pulls.clone()).or_else(|| {
+                Some(jacobian.view().times(&damped(&jacobian.t().times(&jacobian), 1e-12).solve(pulls)?))
+            })?;
+            let weights: Vec<f64> = (0..jacobian.rows).map(|i| -multipliers[(i, 0)] * point.weights[i]).collect();
+            self.statics.program.pull(found, shocks, &weights, &mut sums);
+        }
+        Some(sums.parameters)
     }
 }
 
@@ -231,11 +252,14 @@ impl Search<'_> {
         let whole = |step: &Dense| attempt(step, 1.0).filter(|next| next.squares(weights) < 1e-4 * squares);
         newton.and_then(|step| whole(&step).or_else(|| shortened(&step))).or_else(|| {
             let (normal, gradient) = (jacobian.t().times(&jacobian), jacobian.t().times(&residuals));
-            (-6..4).find_map(|power| {
-                let mut damped = normal.clone();
-                (0..n).for_each(|i| damped[(i, i)] += 100f64.powi(power) * normal[(i, i)].max(1e-8));
-                attempt(&damped.solve(gradient.clone())?, 1.0)
-            })
+            (-6..4).find_map(|power| attempt(&damped(&normal, 100f64.powi(power)).solve(gradient.clone())?, 1.0))
         })
     }
+}
+
+/// JᵀJ with its diagonal raised by this share.
+fn damped(normal: &Dense, share: f64) -> Dense {
+    let mut damped = normal.clone();
+    (0..normal.rows).for_each(|i| damped[(i, i)] += share * normal[(i, i)].max(1e-8));
+    damped
 }

@@ -29,15 +29,30 @@ fn the_gradient_matches_differences() {
          stderr cons, 0.002; stderr output, 0.002; corr e_prod, e_gov, 0.2; corr cons, output, 0.4; end;
          estimation(presample=4);"
     );
-    for text in [NK, MEDIUM, &rbc] {
+    let logs = rbc.replace("stoch_simul(", "stoch_simul(loglinear, ").replace("estimation(", "estimation(logdata, ");
+    let logs = logs
+        .replace("exp(prod)", "prod")
+        .replace("prod     = ar1*prod(-1) + ar2*prod(-2)", "log(prod) = ar1*log(prod(-1)) + ar2*log(prod(-2))");
+    let logs = logs.replace("initval;", "initval; prod = 1;");
+    let closed = "var y k; varexo e; parameters a b c; a = 0.3; b = 0.9;
+        model; y = c*k(-1)^a*exp(e); k = b*sqrt(y) + 0.1*y(+1); end; shocks; var e = 0.01; end;
+        steady_state_model; y = 2*b; k = b*sqrt(y) + 0.1*y; c = y/k^a; end;
+        varobs y; estimated_params; a, 0.3; b, 0.9; end;";
+    // The steady state of `r` is whatever its guess is.
+    let free = "var r y; varexo e; parameters a m; a = 0.5; m = 1;
+        model; r - STEADY_STATE(r) = a*(y(-1) - m); y = m + 0.3*(r - STEADY_STATE(r)) + e; end;
+        shocks; var e = 1; end; varobs y; estimated_params; a, 0.5; m, 1; end;";
+    for text in [NK, MEDIUM, &rbc, &logs, closed, free] {
         let model = parse(text).unwrap();
         let columns = simulate(&model, 160);
         let data = frame(&model.observed, 160, |t, i| if t < 3 * i || t == 150 { f64::NAN } else { columns[i][t] });
         let sample = Observables::new(&model, &data, "2019Q4".parse().unwrap(), &Settings::default()).unwrap();
         let posterior = Posterior::new(&model, &sample);
         let start: Vec<f64> = model.equations.declared.estimated.iter().map(|entry| entry.start).collect();
-        for (exact, rough) in posterior.exact_gradient(&start).unwrap().iter().zip(posterior.numerical_gradient(&start))
-        {
+        let (likelihood, gradient) = posterior.exact_gradient(&start).unwrap();
+        let prior = crate::model::dsge::estimate::log_prior(&model.equations.declared.estimated, &start);
+        assert_close(&[likelihood + prior], &[posterior.log_density(&start)], 1e-9 * likelihood.abs());
+        for (exact, rough) in gradient.iter().zip(posterior.numerical_gradient(&start)) {
             assert!((exact - rough).abs() < 1e-4 * (1.0 + rough.abs()), "{exact} is not {rough}");
         }
     }

@@ -34,8 +34,32 @@ end;
 estimation(order=1, optim=('a', 1)) k;
 "#;
 
+const PROJECT: &str = r#"// --+ options: -Dslow -Dv=[0.1, 0.9] +--
+var y g; varexo e u; parameters rho mu;
+load('kinds.mat', 'p'); s = load('kinds'); load kinds
+v = [0.2, @{v[2]} ... and more
+ 3; 1 -1 s.m(3, 1)]'; v(2, 1) = 0.6; w = 0:0.1:1; rho = 0;
+for i = 1:length(w)
+if i == 2, continue, elseif i > 3 && ~(i ~= 4), break; else rho = rho + w(i)*v(1); end
+end
+mu = p.rho*cos(pi);
+model; y = y(-1) + g + e; log(g) - log(g(-1)) = rho*(mu - g(-1)) + u; end;
+initval; g = mu; end;
+steady_state_model; g = mu; y = 0; end;
+steady(nocheck);
+shocks; var e; stderr 0.1*abs(g); var u = 1; end;
+options_.qz_criterium = 1.000001;
+stoch_simul(order=1);
+varobs y; observation_trends; y(mu/2); end;
+estimated_params; rho, 0.5, -1, 1; stderr e, 1; end;
+set_param_value('mu', -0.8); try, plot(y); catch, end
+if 0, estimation(lik_init=2); end
+options_.prefilter = 0;
+estimation(diffuse_filter, presample=1, prior_trunc=0, mode_file=ar_mode);
+"#;
+
 const ODDITIES: &str = "0 -1 1e308 1e-320 inf nan 2000 ( ) [ ] { } ; , = ^ ' \" $ # @ @{ @# \\\\ ... /* */ % \n é \u{a0} end; \
-    (-1) (+2) (0) model; loglinear diff( inv_gamma2_pdf uniform_pdf overwrite periods (array) (string) : | & in \0";
+    (-1) (+2) (0) model; loglinear diff( inv_gamma2_pdf uniform_pdf overwrite periods (array) (string) if for else end break load run(' options_. .' : | & in \0";
 
 fn pieces(text: &str) -> Vec<&str> {
     let (mut scanner, mut cuts) = (Scanner::new(text), vec![0]);
@@ -49,13 +73,19 @@ fn pieces(text: &str) -> Vec<&str> {
 
 /// Whether the text got as far as a solution.
 fn exercise(text: &str) -> bool {
-    let Ok(model) = parse(text) else { return false };
+    let path = Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/models/mutant.mod"));
+    let Ok(model) = Dsge::parse(text, path, DsgeOptions::default()) else { return false };
     let declared = &model.equations.declared;
     assert!(!model.log_prior().is_nan());
     if model.equations.size > 100 {
         return false;
     }
-    let likelihood = model.log_likelihood(&frame(&model.observed, 4, |t, i| (t + i) as f64), &Settings::default());
+    let data = frame(&model.observed, 4, |t, i| (t + i) as f64);
+    let likelihood = model.log_likelihood(&data, &Settings::default());
+    if let (Ok(_), Ok(smoothed)) = (&likelihood, model.smoothed(&data, &Settings::default(), None)) {
+        let values = |name: &String| smoothed.get(name).unwrap().values().to_vec();
+        assert!(smoothed.names().iter().flat_map(values).all(f64::is_finite));
+    }
     let paths =
         declared.shocks.first().and_then(|shock| model.impulse_responses(shock, &declared.variables[..1], 3).ok());
     let figures = [likelihood.ok(), model.variance(&declared.variables[0]).ok()];
@@ -65,7 +95,8 @@ fn exercise(text: &str) -> bool {
 
 /// How many of the mutants were solved.
 fn fuzz(seed: u64, cases: usize) -> usize {
-    let (sources, oddities) = ([MIXED, MIXED, NK, RBC].map(pieces), ODDITIES.split(' ').collect::<Vec<_>>());
+    let (sources, oddities) =
+        ([MIXED, MIXED, PROJECT, PROJECT, NK, RBC].map(pieces), ODDITIES.split(' ').collect::<Vec<_>>());
     let mut stream = Stream::new(seed, "fuzz");
     let mut solved = 0;
     for _ in 0..cases {
@@ -97,6 +128,7 @@ fn fuzz(seed: u64, cases: usize) -> usize {
 #[test]
 fn mutated_files_are_read_or_refused() {
     assert!(exercise(MIXED), "{}", refusal(MIXED));
+    assert!(exercise(PROJECT));
     assert!(fuzz(1, 1_500) > 100);
 }
 

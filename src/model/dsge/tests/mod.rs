@@ -5,6 +5,7 @@ mod filtering;
 mod fuzzing;
 mod projects;
 mod reading;
+mod smoothing;
 mod solving;
 
 use std::path::Path;
