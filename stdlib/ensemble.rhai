@@ -33,8 +33,9 @@ fn ensemble(data, options) {
     }
 
     // Where other columns end before or after the target, every forecast is made with the same edge as the latest.
-    let is_timed = ["day", "ragged", "to"].some(|key| options.get(key) != ())
-        || data.names().some(|name| data[name].vintages().len() > 0 || data[name].has_release_dates());
+    let is_revised = data.names().some(|name| data[name].vintages().len() > 0);
+    let is_timed = is_revised || ["day", "ragged", "to"].some(|key| options.get(key) != ())
+        || data.names().some(|name| data[name].has_release_dates());
     let leads = others.map(|name| if is_timed || data[name].count() == 0 || data[name].periods_per_year() < year { 0 } else { lead_in_days(data[name], data[targets[0]]) });
     if targets.len() == 1 && leads.some(|days| days != 0) {
         let longest = max(leads.max(), 0);
@@ -51,7 +52,7 @@ fn ensemble(data, options) {
     let lags = min(max(year, 2), 4);
     let spare = periods_to_spare(data, targets, options, lags + min(year, 12) + 10);
     let training = if options.get("from") == () && options.get("first_origin") == () { 0 } else { spare };
-    training = if data.names().some(|name| data[name].vintages().len() > 0) { 0 } else { max(0, min(training, 10 * min(year, 12))) };
+    training = if is_revised { 0 } else { max(0, min(training, 10 * min(year, 12))) };
     for key in ["from", "first_origin"].filter(|key| training > 0 && options.get(key) != ()) {
         options[key] = data[targets[0]].add_periods(first_period(data[targets[0]], options[key]), -training);
     }
@@ -172,7 +173,7 @@ private fn earned_weights(past, members, year) {
         if !(rival in names) || losses.rows == 0 {
             return 0;
         }
-        let gains = losses.column(names.index_of(|name| name == rival)) - losses.column(own);
+        let gains = losses.column(names.index_of(rival)) - losses.column(own);
         let squares = dot(gains, gains);
         if squares > 0 { gains.sum() / sqrt(squares * past.horizon) } else { 0 }
     };

@@ -1,8 +1,9 @@
 //! A function applied to every Forecast in a record, so that yearly rates, scenarios and judgement can be scored.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::report::{Troubles, report};
 use super::{Backtest, Entry, Forecaster, Recipe, Track};
 use crate::data::{Frequency, Period};
 use crate::error::{Context, bail, ensure};
@@ -11,9 +12,6 @@ use crate::runtime::{self, Progress};
 use crate::{Error, Result};
 
 type Function = Arc<dyn Fn(Forecast) -> Result<Forecast> + Send + Sync>;
-
-/// Warnings shown before the rest are counted.
-const WARNINGS: usize = 6;
 
 /// One forecaster of a record, and the function.
 struct Mapped {
@@ -50,8 +48,7 @@ struct Log {
     /// To the meaning of the targets, which must be the same every time. None until it has once succeeded.
     changes: Option<Vec<Change>>,
     first_error: Option<Error>,
-    /// Each warning's first text and origin, and the origins at which it came, by forecaster and kind.
-    warnings: BTreeMap<(Arc<str>, String), (String, BTreeSet<Period>)>,
+    troubles: BTreeMap<String, Troubles>,
 }
 
 impl Log {
@@ -59,21 +56,8 @@ impl Log {
         self.changes.iter().flatten().any(|change| *change == Change::Annual)
     }
 
-    fn note(&mut self, name: &Arc<str>, origin: Period, warning: String) {
-        // Warnings that differ only in their numbers are of one kind.
-        let kind = warning.chars().filter(|c| c.is_alphabetic()).take(30).collect();
-        self.warnings.entry((name.clone(), kind)).or_insert((warning, BTreeSet::new())).1.insert(origin);
-    }
-
-    fn report(self) {
-        let more = self.warnings.len().saturating_sub(WARNINGS);
-        for ((name, _), (warning, origins)) in self.warnings.into_iter().take(WARNINGS) {
-            let first = origins.first().map(Period::to_string).unwrap_or_default();
-            runtime::warn(format!("`{name}` at {} of its origins, first at {first}: {warning}", origins.len()));
-        }
-        if more > 0 {
-            runtime::warn(format!("{more} more warnings about mapped forecasts are not shown"));
-        }
+    fn of(&mut self, forecaster: &Forecaster) -> &mut Troubles {
+        self.troubles.entry(forecaster.name.to_string()).or_default()
     }
 }
 
@@ -125,7 +109,7 @@ impl Mapped {
                 if let Err(error) = &steps {
                     log.first_error.get_or_insert_with(|| error.clone().context(place()));
                 }
-                warnings.iter().for_each(|warning| log.note(&forecaster.name, origin, warning.to_string()));
+                warnings.into_iter().for_each(|warning| log.of(forecaster).warn(origin, warning));
                 results.insert(origin, steps);
             }
             runtime::check_interrupt()?;
@@ -215,7 +199,7 @@ impl Backtest {
                     if let Entry::Failed(reason) = entry
                         && is_new()
                     {
-                        log.note(&new.name, origin, format!("the function failed (see `failures()`): {reason}"));
+                        log.of(&new).fail(origin, Error::new(reason.to_string()).context("the function"));
                     }
                 }
             }
@@ -230,7 +214,8 @@ impl Backtest {
             record.span().is_some(),
             "no forecast is left: yearly means need one from the end of a year that covers the next"
         );
-        log.report();
+        let origins = self.forecasters.iter().map(|it| it.origins().len()).max().unwrap_or(0);
+        report(log.troubles.iter(), origins, true)?;
         Ok(record)
     }
 }

@@ -108,7 +108,7 @@ impl Frame {
 
     /// A column's aliases that no other column has, and so those that it answers to.
     pub(crate) fn own_aliases<'a>(&self, column: &'a Column) -> Vec<&'a str> {
-        let is_own = |alias: &&String| self.column(alias).is_ok_and(|found| found.name == column.name);
+        let is_own = |alias: &&String| self.answering(alias).is_ok_and(|found| found.name == column.name);
         column.aliases.iter().filter(is_own).map(String::as_str).collect()
     }
 

@@ -117,7 +117,7 @@ pub(super) fn frame(frame: &Frame, screen: Screen) -> String {
     };
     let mut parts = Vec::new();
     if !columns.is_empty() && (values.is_none() || !columns.iter().all(is_plain)) {
-        parts.push(contents(columns, screen));
+        parts.push(contents(frame, screen));
     }
     match values {
         Some(values) => parts.push(grid(&values, 1, screen)),
@@ -127,7 +127,8 @@ pub(super) fn frame(frame: &Frame, screen: Screen) -> String {
     format!("{}\n{}", screen.wrap(&frame_heading(frame)), parts.join("\n\n")).trim_end().to_owned()
 }
 
-fn contents(columns: &[data::Column], screen: Screen) -> String {
+fn contents(frame: &Frame, screen: Screen) -> String {
+    let columns = frame.columns();
     let most = if screen.width.is_some() { ROWS / 2 } else { PIPED_ROWS };
     let rows = ends(columns.len(), most - 5, 5);
     let series = |row: usize| &columns[row].series;
@@ -162,12 +163,8 @@ fn contents(columns: &[data::Column], screen: Screen) -> String {
         let code = |row: usize| columns[row].code.map_or(Cell::Missing, |code| usize::from(code).into());
         shown.push(Column::of("transform", &rows, code));
     }
-    // A column answers only to the aliases that no other has.
-    let mut uses = std::collections::HashMap::new();
-    columns.iter().flat_map(|column| &column.aliases).for_each(|alias| *uses.entry(alias).or_insert(0) += 1);
-    if uses.values().any(|&count| count == 1) {
-        let own =
-            |row: usize| columns[row].aliases.iter().filter(|alias| uses[alias] == 1).cloned().collect::<Vec<_>>();
+    let own = |row: usize| frame.own_aliases(&columns[row]);
+    if rows.iter().flatten().any(|&row| !own(row).is_empty()) {
         shown.push(Column::of("also called", &rows, |row| own(row).join(", ")));
     }
     grid(&shown, 1, screen)
