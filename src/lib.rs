@@ -3,6 +3,7 @@
 mod chart;
 mod cli;
 mod error;
+mod kernel;
 mod limits;
 mod message;
 mod numeric;

@@ -10,7 +10,7 @@ use crate::message::Message;
 use crate::{Error, Result};
 
 type WarningHandler = Box<dyn Fn(&str) + Send + Sync>;
-type ProgressHandler = Box<dyn Fn(&str, u64) -> Box<dyn Fn(u64) + Send + Sync> + Send + Sync>;
+pub(crate) type ProgressHandler = Box<dyn Fn(&str, u64) -> Box<dyn Fn(u64) + Send + Sync> + Send + Sync>;
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 static ON_WARNING: RwLock<Option<WarningHandler>> = RwLock::new(None);

@@ -7,6 +7,7 @@ mod days;
 mod densities;
 mod draw;
 mod fan;
+mod fragment;
 mod histogram;
 mod lines;
 mod markup;
@@ -30,11 +31,12 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 pub(crate) use fan::FanOptions;
+pub(crate) use fragment::Fragment;
 pub(crate) use lines::Paths;
 pub(crate) use options::ChartOptions;
 use panel::{Horizontal, Panel};
 pub(crate) use pits::PitSample;
-pub(crate) use report::{Provenance, Report};
+pub(crate) use report::{Excerpt, Provenance, Report};
 pub(crate) use scatter::Scatter;
 
 use crate::Result;

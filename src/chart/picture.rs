@@ -58,9 +58,14 @@ impl Chart {
 
     /// The PNG records its resolution, so that a word processor gives it the size of the SVG.
     pub(crate) fn png(&self) -> Result<Vec<u8>> {
+        self.scaled_png(PRINT / SCREEN).map(|(bytes, _)| bytes)
+    }
+
+    /// A PNG with so many pixels to each of the SVG's, and the SVG's width.
+    pub(crate) fn scaled_png(&self, scale: f32) -> Result<(Vec<u8>, f32)> {
         let tree = self.tree()?;
         let size = tree.size();
-        let scale = (PRINT / SCREEN).min((MOST_PIXELS / (size.width() * size.height())).sqrt());
+        let scale = scale.min((MOST_PIXELS / (size.width() * size.height())).sqrt());
         let [width, height] = [size.width(), size.height()].map(|side| (side * scale).round() as u32);
         let mut pixels = Pixmap::new(width, height).ok_or_else(|| failed("it is too large"))?;
         pixels.fill(resvg::tiny_skia::Color::WHITE);
@@ -74,7 +79,7 @@ impl Chart {
         encoder.set_pixel_dims(Some(png::PixelDimensions { xppu: per_metre, yppu: per_metre, unit: png::Unit::Meter }));
         let mut writer = encoder.write_header().map_err(failed)?;
         writer.write_image_data(pixels.data()).and_then(|()| writer.finish()).map_err(failed)?;
-        Ok(bytes)
+        Ok((bytes, size.width()))
     }
 
     /// One page the size of the chart, whose text can be searched and copied.

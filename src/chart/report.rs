@@ -126,6 +126,11 @@ impl Report {
         ))
     }
 
+    /// The title and the parts alone, for a notebook.
+    pub(super) fn body(&self) -> String {
+        format!("<h1>{}</h1>\n{}", escape(&self.title), self.parts.concat())
+    }
+
     /// Opens the report in the browser, and gives the path of the temporary file.
     pub(crate) fn show(&self, provenance: &Provenance) -> Result<PathBuf> {
         viewer::show(&self.html(provenance)?, ".html")
@@ -139,10 +144,24 @@ impl fmt::Display for Report {
     }
 }
 
+/// How to lay out rows that were taken from something longer.
+#[derive(Default)]
+pub(crate) struct Excerpt {
+    /// The row before which some are left out.
+    pub(crate) gap: Option<usize>,
+    /// Columns to set as numbers even if they hold text.
+    pub(crate) numeric: Vec<usize>,
+}
+
 fn table_html(table: &Table) -> String {
+    excerpt_html(table, &Excerpt::default())
+}
+
+pub(super) fn excerpt_html(table: &Table, excerpt: &Excerpt) -> String {
     let rows = &table.rows[..table.rows.len().min(ROWS)];
-    let class =
-        |column: usize| if rows.iter().any(|row| row[column].text().is_some()) { " class=\"text\"" } else { "" };
+    let is_text =
+        |column: usize| !excerpt.numeric.contains(&column) && rows.iter().any(|row| row[column].text().is_some());
+    let class = |column: usize| if is_text(column) { " class=\"text\"" } else { "" };
     let classes: Vec<&str> = (0..table.columns.len()).map(class).collect();
     let among_tests = rows.iter().flatten().any(|cell| matches!(cell, Cell::Marked(_)));
     let digits = |column: usize| {
@@ -160,7 +179,11 @@ fn table_html(table: &Table) -> String {
         html += &format!("<th{class}>{}</th>", escape(name).replace('_', "_<wbr/>"));
     }
     html += "</tr></thead>\n<tbody>\n";
-    for row in rows {
+    for (position, row) in rows.iter().enumerate() {
+        if excerpt.gap == Some(position) {
+            let dots: String = classes.iter().map(|class| format!("<td{class}>⋮</td>")).collect();
+            html += &format!("<tr>{dots}</tr>\n");
+        }
         html += "<tr>";
         for ((cell, class), &digits) in row.iter().zip(&classes).zip(&digits) {
             let number = |value: f64| digits.format(value).replace('-', "−");

@@ -79,10 +79,32 @@ pub(super) enum Command {
         /// The file to write [default: its own name]
         to: Option<PathBuf>,
     },
+    /// Use fancast in Jupyter notebooks
+    #[command(subcommand)]
+    Jupyter(Jupyter),
     /// Print the reference to every script function, in Markdown
     Reference,
     /// Print a script that makes a shell complete this program's arguments
     Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Subcommand)]
+pub(super) enum Jupyter {
+    /// Add this program to Jupyter's kernels, with any --seed, --threads, --out, --cache and --quiet given here
+    Install {
+        /// Install under DIR/share/jupyter, as for a virtual environment [default: your own Jupyter folder]
+        #[arg(long, value_name = "DIR")]
+        prefix: Option<PathBuf>,
+    },
+    /// Run as a kernel; Jupyter does this itself
+    Kernel {
+        /// The file in which Jupyter gives the address and the key
+        connection_file: PathBuf,
+
+        /// Some front ends add their own arguments.
+        #[arg(hide = true, trailing_var_arg = true, allow_hyphen_values = true)]
+        ignored: Vec<String>,
+    },
 }
 
 pub(super) fn name_and_value(text: &str) -> std::result::Result<(String, String), &'static str> {
@@ -91,6 +113,17 @@ pub(super) fn name_and_value(text: &str) -> std::result::Result<(String, String)
 }
 
 impl Arguments {
+    /// The options that a kernel is to be started with.
+    pub(super) fn for_kernel(&self) -> Result<Vec<String>> {
+        ensure!(self.shard.is_none(), "--shard is for scripts; a notebook would show nothing");
+        let mut options = Vec::from_iter(self.quiet.then(|| "--quiet".to_owned()));
+        options.extend((self.seed != DEFAULT_SEED).then(|| format!("--seed={}", self.seed)));
+        options.extend(self.threads.map(|threads| format!("--threads={threads}")));
+        options.extend(self.out.as_ref().map(|folder| format!("--out={}", folder.display())));
+        options.extend(self.cache.as_ref().map(|folder| format!("--cache={}", folder.display())));
+        Ok(options)
+    }
+
     pub(super) fn setup(&self, values: &[(String, String)]) -> Result<Setup> {
         let mut arguments = BTreeMap::new();
         for (name, value) in values {

@@ -11,10 +11,10 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use self::arguments::{Arguments, Command};
+use self::arguments::{Arguments, Command, Jupyter};
 use self::failure::Failure;
 use crate::script::{Host, Script, Session, help, show};
-use crate::{Error, repl};
+use crate::{Error, kernel, repl};
 
 /// Deep recursion in a script needs room. The pages are only reserved until they are used.
 const STACK_BYTES: usize = 512 << 20;
@@ -73,6 +73,14 @@ fn dispatch(arguments: &Arguments) -> Result<(), Failure> {
         (Some(Command::List), None) => print(&|_| Ok(bundle::list())),
         (Some(Command::Copy { name, to }), None) => {
             print(&|host| bundle::copy(name, to.as_deref(), &host.setup().out).map_err(Failure::usage))
+        }
+        (Some(Command::Jupyter(Jupyter::Install { prefix })), None) => {
+            let options = arguments.for_kernel().map_err(Failure::usage)?;
+            print(&|_| Ok(kernel::install(prefix.as_deref(), &options)?))
+        }
+        (Some(Command::Jupyter(Jupyter::Kernel { connection_file, .. })), None) => {
+            let setup = arguments.for_kernel().and_then(|_| arguments.setup(&[])).map_err(Failure::usage)?;
+            Ok(kernel::run(connection_file, setup, arguments.quiet)?)
         }
         (Some(Command::Reference), None) => print(&|host| Ok(help::reference(&host.catalogue()))),
         (Some(Command::Completions { shell }), None) => print(&|_| {

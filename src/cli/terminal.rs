@@ -1,13 +1,13 @@
 //! Warnings and progress bars, on the error stream.
 
 use std::io::{IsTerminal, Write};
-use std::sync::{LazyLock, Mutex, OnceLock, PoisonError};
-use std::time::{Duration, Instant};
+use std::sync::{LazyLock, OnceLock};
+use std::time::Duration;
 
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::runtime;
-use crate::script::screen::Screen;
+use crate::script::screen::send_warnings_to;
 
 /// Work that ends sooner than this shows no bar.
 const PATIENCE: Duration = Duration::from_millis(400);
@@ -20,14 +20,7 @@ pub(super) fn say(message: &str) {
 }
 
 pub(super) fn report_to_stderr(quiet: bool) {
-    // A loop that warns on every pass is heard once.
-    let last: Mutex<Option<(String, Instant)>> = Mutex::default();
-    crate::on_warning(move |message| {
-        let before = last.lock().unwrap_or_else(PoisonError::into_inner).replace((message.to_owned(), Instant::now()));
-        if before.is_none_or(|(text, time)| text != message || time.elapsed() > Duration::from_secs(1)) {
-            say(&Screen::stderr().wrap(&format!("warning: {message}")));
-        }
-    });
+    send_warnings_to(say);
     if !quiet && std::io::stderr().is_terminal() {
         runtime::on_progress(Box::new(progress));
     }

@@ -16,19 +16,19 @@ use crate::script::lexer::Kind;
 use crate::script::{Host, Session};
 
 /// The variables and functions at the start of an entry.
-pub(super) struct Names {
+pub(crate) struct Names {
     variables: BTreeMap<String, Dynamic>,
     catalogue: Catalogue,
     host: Host,
 }
 
 impl Names {
-    pub(super) fn of(session: &Session) -> Self {
+    pub(crate) fn of(session: &Session) -> Self {
         Self { variables: session.variables(), catalogue: session.host.catalogue(), host: session.host.clone() }
     }
 
     /// How many bytes at the end of the text are to be replaced, and by what.
-    pub(super) fn complete(&self, text: &str) -> (usize, Vec<String>) {
+    pub(crate) fn complete(&self, text: &str) -> (usize, Vec<String>) {
         let code = Code::new(text);
         let last = code.len().wrapping_sub(1);
         let touches = code.0.last().is_some_and(|token| token.span.end == text.len());

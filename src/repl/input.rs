@@ -13,7 +13,7 @@ pub(super) trait Input {
 }
 
 /// Whether an entry must go on: a bracket, comment or backtick is open, or the last token needs something after it.
-pub(super) fn is_unfinished(text: &str) -> bool {
+pub(crate) fn is_unfinished(text: &str) -> bool {
     let (all, code) = (tokens(text), Code::new(text));
     let Some(last) = all.last() else { return false };
     // A quote that is not closed has swallowed the rest of its line, brackets and all.
@@ -38,6 +38,11 @@ pub(super) fn is_unfinished(text: &str) -> bool {
     !is_other_comment && (is_open || needs_more || lacks_body || code.enclosing(end).is_some())
 }
 
+/// Whether code can only be the rest of the entry before it.
+pub(crate) fn carries_on(next: &Code) -> bool {
+    matches!(next.text(0), "else" | "catch") || (next.text(0) == "." && next.is_name(1))
+}
+
 /// Entries from a pipe or a file, with no prompt.
 pub(super) struct Piped(BufReader<Stdin>);
 
@@ -49,8 +54,7 @@ impl Piped {
     /// Whether the next line carries on the last. It does not wait for one: another program may be waiting for us.
     fn continues(&self) -> bool {
         let next = String::from_utf8_lossy(&self.0.buffer()[..self.0.buffer().len().min(200)]);
-        let code = Code::new(&next);
-        matches!(code.text(0), "else" | "catch") || (code.text(0) == "." && code.is_name(1))
+        carries_on(&Code::new(&next))
     }
 }
 

@@ -13,6 +13,7 @@ use super::Host;
 use super::catalogue::{Form, Parameter, Topic};
 use super::convert::{Argument, Returned, named};
 use super::library::{Library, SUFFIX};
+use super::output::{SHOWN, Shown};
 use crate::{Error, Result};
 
 /// The arguments of one call, handed out in order.
@@ -129,11 +130,32 @@ impl<'a> Api<'a> {
     }
 
     /// Names a `script_type!` and says how it prints.
-    pub(crate) fn value_type<T: Argument + Clone + Send + Sync>(&mut self, show: fn(&T) -> Result<String>) {
+    pub(crate) fn value_type<T: Argument + Clone + Send + Sync>(
+        &mut self,
+        show: impl Fn(&T) -> Result<String> + Copy + Send + Sync + 'static,
+    ) {
         self.named_type(T::KIND, show);
     }
 
-    pub(super) fn named_type<T: Clone + Send + Sync + 'static>(&mut self, name: &str, show: fn(&T) -> Result<String>) {
+    /// Says how a notebook shows a type that has been named, also when it is given to `print`.
+    pub(crate) fn in_notebook<T: Clone + Send + Sync + 'static>(
+        &mut self,
+        show: impl Fn(&T) -> Result<Shown> + Send + Sync + 'static,
+    ) {
+        let Some(notebook) = self.host.notebook().cloned() else { return };
+        let form = move |value: &Dynamic| value.read_lock::<T>().map(|value| show(&value));
+        self.host.state().notebook_forms.push(Arc::new(form));
+        self.operator("print", &[TypeId::of::<T>()], move |host: Host, value: Dynamic| -> Result<String> {
+            host.notebook_form(&value).map_or(Ok(()), |shown| notebook.show(&shown?))?;
+            Ok(SHOWN.to_owned())
+        });
+    }
+
+    pub(super) fn named_type<T: Clone + Send + Sync + 'static>(
+        &mut self,
+        name: &str,
+        show: impl Fn(&T) -> Result<String> + Copy + Send + Sync + 'static,
+    ) {
         self.engine.register_type_with_name::<T>(name);
         let body: Body = Arc::new(move |call| {
             call.values[0].read_lock::<T>().map_or_else(|| Ok(String::new()), |value| show(&value)).into_value()
@@ -246,7 +268,7 @@ impl<'a, 'engine> Declaration<'a, 'engine> {
 }
 
 /// A bug in native code ends the call, not the session.
-pub(super) fn without_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+pub(crate) fn without_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     std::panic::catch_unwind(std::panic::AssertUnwindSafe(work))
         .unwrap_or_else(|_| Err(Error::new("this is a bug in fancast; please report it with the message above")))
 }

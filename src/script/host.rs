@@ -9,6 +9,7 @@ use rhai::{AST, Dynamic, Engine, EvalAltResult, FnPtr};
 use sha2::{Digest, Sha256};
 
 use super::catalogue::{self, Catalogue, Topic};
+use super::output::{Notebook, SHOWN, Shown};
 use super::sources::Sources;
 use super::{Script, built_in};
 use crate::backtest::Cache;
@@ -53,8 +54,12 @@ impl Default for Setup {
 #[derive(Clone)]
 pub(crate) struct Host(Arc<Shared>);
 
+/// How a notebook shows a value, if the value is of one type.
+type NotebookForm = Arc<dyn Fn(&Dynamic) -> Option<Result<Shown>> + Send + Sync>;
+
 struct Shared {
     setup: Setup,
+    notebook: Option<Arc<dyn Notebook>>,
     engine: OnceLock<Weak<Engine>>,
     built_in: OnceLock<Arc<[Topic]>>,
     stock: OnceLock<Arc<[Topic]>>,
@@ -77,6 +82,7 @@ pub(super) struct State {
     pub(super) asked: HashSet<String>,
     /// The variables that the user's scripts declare outside any block.
     pub(super) globals: BTreeSet<String>,
+    pub(super) notebook_forms: Vec<NotebookForm>,
     data: Vec<(String, Frame)>,
 }
 
@@ -112,7 +118,7 @@ impl State {
 }
 
 impl Host {
-    pub(super) fn new(setup: Setup) -> Self {
+    pub(super) fn new(setup: Setup, notebook: Option<Arc<dyn Notebook>>) -> Self {
         let (seed, stream) = (setup.seed, Stream::new(setup.seed, "script"));
         let state = State {
             seed,
@@ -124,10 +130,12 @@ impl Host {
             succeeded: Vec::new(),
             asked: HashSet::new(),
             globals: BTreeSet::new(),
+            notebook_forms: Vec::new(),
             data: Vec::new(),
         };
         Self(Arc::new(Shared {
             setup,
+            notebook,
             engine: OnceLock::new(),
             built_in: OnceLock::new(),
             stock: OnceLock::new(),
@@ -226,12 +234,27 @@ impl Host {
         })
     }
 
+    /// Where output goes, unless it is to the process's own streams.
+    pub(crate) fn notebook(&self) -> Option<&Arc<dyn Notebook>> {
+        self.0.notebook.as_ref()
+    }
+
+    /// None outside a notebook, and for a value that is only text.
+    pub(super) fn notebook_form(&self, value: &Dynamic) -> Option<Result<Shown>> {
+        let forms = self.state().notebook_forms.clone();
+        forms.iter().find_map(|form| form(value))
+    }
+
     /// Writes a line of results. If the reader has gone, as `head` does, the program ends quietly.
     pub(crate) fn print(&self, text: &str) {
         if self.0.setup.is_shard() {
             return;
         }
-        if let Err(error) = writeln!(std::io::stdout(), "{text}") {
+        if let Some(notebook) = self.notebook() {
+            if text != SHOWN {
+                notebook.print(text);
+            }
+        } else if let Err(error) = writeln!(std::io::stdout(), "{text}") {
             let gone = error.kind() == std::io::ErrorKind::BrokenPipe;
             if !gone {
                 let _ = writeln!(std::io::stderr(), "error: cannot write the results: {error}");

@@ -17,6 +17,7 @@ mod joint_density;
 pub(crate) mod lexer;
 mod library;
 pub(crate) mod options;
+pub(crate) mod output;
 mod prepare;
 pub(crate) mod screen;
 mod session;

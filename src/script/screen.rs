@@ -1,12 +1,17 @@
 //! What the output is going to: a terminal of some width, with or without colour, or a file.
 
 use std::io::IsTerminal;
+use std::sync::{Mutex, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
 
 use terminal_size::terminal_size_of;
 use unicode_width::UnicodeWidthStr;
 
 use super::code::KEYWORDS;
 use super::lexer::{Kind, tokens};
+
+/// What stands in for both streams once output goes elsewhere.
+static ELSEWHERE: OnceLock<Screen> = OnceLock::new();
 
 /// How text is set off, where there is colour.
 #[derive(Clone, Copy)]
@@ -37,7 +42,15 @@ impl Screen {
         Self::of(std::io::stderr().is_terminal(), terminal_size_of(std::io::stderr()))
     }
 
+    /// From now on text is made for this screen, whatever terminal the process was started from.
+    pub(crate) fn use_for_all_output(self) {
+        ELSEWHERE.get_or_init(|| self);
+    }
+
     fn of(is_terminal: bool, size: Option<(terminal_size::Width, terminal_size::Height)>) -> Self {
+        if let Some(screen) = ELSEWHERE.get() {
+            return *screen;
+        }
         let refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
             || std::env::var_os("TERM").is_some_and(|value| value == "dumb");
         let width = size.map_or(80, |(width, _)| usize::from(width.0).max(20));
@@ -98,6 +111,17 @@ impl Screen {
         }
         lines.join("\n")
     }
+}
+
+/// Has warnings worded for the error stream and given to `say`. A loop that warns on every pass is heard once.
+pub(crate) fn send_warnings_to(say: impl Fn(&str) + Send + Sync + 'static) {
+    let last: Mutex<Option<(String, Instant)>> = Mutex::default();
+    crate::on_warning(move |message| {
+        let before = last.lock().unwrap_or_else(PoisonError::into_inner).replace((message.to_owned(), Instant::now()));
+        if before.is_none_or(|(text, time)| text != message || time.elapsed() > Duration::from_secs(1)) {
+            say(&Screen::stderr().wrap(&format!("warning: {message}")));
+        }
+    });
 }
 
 /// "1 row", "2 rows".

@@ -9,6 +9,7 @@ use super::api::{Api, raise, without_panic};
 use super::code::Code;
 use super::convert::named;
 use super::library::{self, Library};
+use super::output::Notebook;
 use super::prepare::Insertions;
 use super::{Host, Script, Setup, arithmetic, bindings, bounded, catalogue, diagnostic, fallback, prepare, transcript};
 use crate::error::ensure;
@@ -25,7 +26,16 @@ pub(crate) struct Session {
 impl Session {
     /// Run it on a thread with a large stack: the depth limits below assume one.
     pub(crate) fn new(setup: Setup) -> Result<Self> {
-        let (host, mut engine) = (Host::new(setup), Engine::new());
+        Self::on(Host::new(setup, None))
+    }
+
+    /// The same, with its output sent to a notebook.
+    pub(crate) fn for_notebook(setup: Setup, notebook: Arc<dyn Notebook>) -> Result<Self> {
+        Self::on(Host::new(setup, Some(notebook)))
+    }
+
+    fn on(host: Host) -> Result<Self> {
+        let mut engine = Engine::new();
         // Operators must go through `arithmetic`, and a `const` must not be folded into closures.
         engine
             .set_fast_operators(false)
@@ -37,7 +47,11 @@ impl Session {
         engine.on_progress(|_| runtime::check_interrupt().err().map(|_| Dynamic::UNIT));
         let printer = host.clone();
         engine.on_print(move |text| printer.print(text));
-        engine.on_debug(|text, _, _| eprintln!("{text}"));
+        let notebook = host.notebook().cloned();
+        engine.on_debug(move |text, _, _| match &notebook {
+            Some(notebook) => notebook.remark(text),
+            None => eprintln!("{text}"),
+        });
         engine.register_fn(prepare::COPY, |value: Dynamic| value);
         engine.register_fn(prepare::WHOLE, |value: Dynamic| match value.as_float() {
             Ok(number) if number.fract() == 0.0 && number.abs() < 9e15 => Dynamic::from(number as i64),

@@ -18,12 +18,18 @@ pub(crate) struct Script {
     pub(crate) folder: Option<PathBuf>,
     /// Part of the standard library, whose lines an error shows only after the user's own.
     pub(crate) is_library: bool,
+    /// The number that messages give its first line, which is not 1 for a later entry of a notebook's cell.
+    pub(crate) first_line: usize,
 }
 
 impl Script {
     pub(crate) fn new(name: impl Into<String>, text: &str) -> Self {
         let text = text.strip_prefix('\u{feff}').unwrap_or(text).replace("\r\n", "\n");
-        Self { name: name.into(), text: text.into(), folder: None, is_library: false }
+        Self { name: name.into(), text: text.into(), folder: None, is_library: false, first_line: 1 }
+    }
+
+    fn is(&self, other: &Self) -> bool {
+        self.name == other.name && self.first_line == other.first_line && self.text == other.text
     }
 }
 
@@ -42,8 +48,7 @@ pub(super) struct Sources {
 impl Sources {
     /// Registers a script and returns the text for Rhai to parse.
     pub(super) fn add(&mut self, script: &Script, insertions: Insertions) -> String {
-        let same =
-            self.sources.iter().find(|source| source.script.name == script.name && source.script.text == script.text);
+        let same = self.sources.iter().find(|source| source.script.is(script));
         let lines_before = same.map_or(self.lines, |source| source.lines_before);
         let text = "\n".repeat(lines_before) + with_insertions(&script.text, &insertions).as_str();
         if same.is_none() {
@@ -68,8 +73,7 @@ impl Sources {
 
     /// The position that Rhai would report for a byte of a script.
     pub(super) fn position(&self, script: &Script, offset: usize) -> (usize, usize) {
-        let source =
-            self.sources.iter().rfind(|source| source.script.name == script.name && source.script.text == script.text);
+        let source = self.sources.iter().rfind(|source| source.script.is(script));
         let earlier = source.iter().flat_map(|source| &source.insertions).filter(|insertion| insertion.0 <= offset);
         let before = with_insertions(&script.text[..offset], &earlier.cloned().collect());
         let line = source.map_or(0, |source| source.lines_before) + before.matches('\n').count() + 1;

@@ -13,6 +13,7 @@ mod evaluation;
 mod exports;
 mod files;
 mod forecast_command;
+mod jupyter;
 mod known_answers;
 mod language;
 mod look_ahead;

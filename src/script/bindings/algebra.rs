@@ -13,7 +13,6 @@ use crate::script::api::Api;
 use crate::script::callback::Callback;
 use crate::script::convert::{Argument, Numbers, mismatch, named, number, script_type};
 use crate::script::options::options;
-use crate::script::screen::Screen;
 use crate::script::vector::Vector;
 use crate::{Result, limits, runtime};
 
@@ -170,7 +169,7 @@ fn moments(api: &mut Api) {
 }
 
 fn regression(api: &mut Api) {
-    api.value_type::<Ols>(|ols| Ok(crate::script::show::table(&ols.summary(), Screen::stdout())));
+    crate::script::show::tabular::<Ols>(api, |ols| Ok(ols.summary()));
     api.function("ols(y, regressors, options)")
         .about(
             "The least-squares regression of a Series on a constant and a Frame's columns, or on one Series, over \

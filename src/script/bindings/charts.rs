@@ -15,6 +15,7 @@ use crate::script::Host;
 use crate::script::api::Api;
 use crate::script::convert::{describe, named, script_type};
 use crate::script::options::options;
+use crate::script::output::{Form, Shown};
 use crate::script::vector::Vector;
 
 script_type!(Chart => "Chart");
@@ -52,6 +53,7 @@ options! {
 pub(super) fn register(api: &mut Api) {
     api.section("Charts");
     api.value_type::<Chart>(|chart| Ok(format!("{chart}\nUse .show() to see it, or .save(\"name.svg\") to keep it.")));
+    api.in_notebook(|chart: &Chart| Ok(in_notebook(chart)));
     api.function("chart(values, options)")
         .about(
             "Draws a Series or Frame against dates, a Density as a curve, or a Vector against 1, 2, ... To overlay \
@@ -132,13 +134,20 @@ pub(super) fn register(api: &mut Api) {
     api.function("show(chart)")
         .about(
             "Opens a Chart in the system's viewer, or a Report in the browser, and returns the path of the \
-             temporary file.",
+             temporary file. A notebook shows either in place.",
         )
         .example(
             "let picture = data.inflation.chart();\n\
              // picture.show()",
         )
-        .body(|chart: Chart| chart.show().map(|path| path.display().to_string()));
+        .body(|host: Host, chart: Chart| match host.notebook() {
+            Some(notebook) => notebook.show(&in_notebook(&chart)).map(Dynamic::from),
+            None => chart.show().map(|path| path.display().to_string().into()),
+        });
+}
+
+fn in_notebook(chart: &Chart) -> Shown {
+    Shown { text: chart.to_string(), form: Form::Chart(chart.clone()) }
 }
 
 fn save(host: Host, chart: Chart, path: String, options: Written) -> Result<String> {

@@ -3,12 +3,13 @@
 use rhai::Dynamic;
 
 use crate::Result;
-use crate::chart::{Chart, Provenance, Report};
+use crate::chart::{Chart, Fragment, Provenance, Report};
 use crate::data::{Frame, Series, Table};
 use crate::error::ensure;
 use crate::model::Forecast;
 use crate::script::api::Api;
 use crate::script::convert::script_type;
+use crate::script::output::{Form, Shown};
 use crate::script::{Host, transcript};
 
 script_type!(Report => "Report");
@@ -18,6 +19,7 @@ pub(super) fn register(api: &mut Api) {
     api.value_type::<Report>(|report| {
         Ok(format!("{report}\nUse .show() to see it, or .save(\"name.html\") to keep it."))
     });
+    api.in_notebook(|report: &Report| Ok(in_notebook(report)));
     api.function("report(title)")
         .about(
             "Starts a Report: one self-contained HTML file that also records the script, seed, version and a hash \
@@ -71,9 +73,16 @@ pub(super) fn register(api: &mut Api) {
             );
             host.save(&path, report.html(&provenance(&host))?.as_bytes())
         });
-    api.overload("show(report)", |host: Host, report: Report| {
-        report.show(&provenance(&host)).map(|path| path.display().to_string())
+    api.overload("show(report)", |host: Host, report: Report| match host.notebook() {
+        Some(notebook) => notebook.show(&in_notebook(&report)).map(Dynamic::from),
+        None => report.show(&provenance(&host)).map(|path| path.display().to_string().into()),
     });
+}
+
+fn in_notebook(report: &Report) -> Shown {
+    let mut fragment = Fragment::default();
+    fragment.report(report);
+    Shown { text: report.to_string(), form: Form::Html(fragment.html()) }
 }
 
 fn add(report: Report, value: Dynamic, host: &Host) -> Result<Report> {

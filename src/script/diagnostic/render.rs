@@ -17,7 +17,7 @@ pub(in crate::script) fn render(error: &Error, host: &Host) -> String {
 
     let mut places: Vec<(&Script, usize)> =
         error.trace.iter().filter_map(|&position| state.sources.locate(position)).collect();
-    let line = |(script, offset): &(&Script, usize)| script.text[..*offset].matches('\n').count();
+    let line = |(script, offset): &(&Script, usize)| script.first_line + script.text[..*offset].matches('\n').count();
     places.dedup_by(|a, b| a.0.name == b.0.name && line(a) == line(b));
     let library = places.iter().take_while(|place| place.0.is_library).last().copied();
     places.retain(|place| !place.0.is_library);
@@ -35,7 +35,7 @@ pub(in crate::script) fn render(error: &Error, host: &Host) -> String {
             .filter(|token| !script.text[token.span.clone()].contains('\n'))
             .map_or(offset, |token| token.span.end);
         let mark = AnnotationKind::Primary.span(offset..end).label((depth > 0).then_some("called from here"));
-        Snippet::source(&*script.text).path(&script.name).annotation(mark)
+        Snippet::source(&*script.text).line_start(script.first_line).path(&script.name).annotation(mark)
     });
     if !places.is_empty() {
         let renderer = if screen.colour { Renderer::styled() } else { Renderer::plain() };

@@ -1,6 +1,7 @@
 //! Series and Frames.
 
 use super::layout::{self, BLOCKS, Column, PIPED_ROWS, ROWS, ends, grid, printable};
+use super::part::Part;
 use crate::data::digits::significant;
 use crate::data::{self, Cell, Frame, Period, Series};
 use crate::script::screen::{Screen, counted};
@@ -68,18 +69,18 @@ fn by_date<'a>(
     ([dates].into_iter().chain(values).collect(), !whole)
 }
 
-pub(super) fn series(series: &Series, screen: Screen) -> String {
-    let mut lines = vec![screen.wrap(&series_heading(series))];
-    let Some(span) = series.span() else { return lines.concat() };
+pub(super) fn series(series: &Series, screen: Screen) -> Vec<Part> {
+    let mut parts = vec![Part::heading(&series_heading(series), screen)];
+    let Some(span) = series.span() else { return parts };
     let (columns, is_cut) = by_date(span, [("value", series)].into_iter(), screen);
     if is_cut {
         let (low, high) = extremes(series.values());
-        lines.push(sparkline(series.values(), screen.width.unwrap_or(80).min(72)));
+        parts.push(Part::picture(sparkline(series.values(), screen.width.unwrap_or(80).min(72))));
         let [low, mean, high] = [low, crate::numeric::mean(&series.observed()), high].map(|x| significant(x, 4));
-        lines.push(screen.wrap(&format!("lowest {low}, mean {mean}, highest {high}")));
+        parts.push(Part::note(&format!("lowest {low}, mean {mean}, highest {high}"), screen));
     }
-    lines.push(grid(&columns, 1, screen));
-    lines.join("\n")
+    parts.push(grid(&columns, 1, screen));
+    parts
 }
 
 pub(super) fn frame_heading(frame: &Frame) -> String {
@@ -97,7 +98,7 @@ pub(super) fn frame_heading(frame: &Frame) -> String {
 }
 
 /// The values if they fit, after a line on each column if the values would not tell all.
-pub(super) fn frame(frame: &Frame, screen: Screen) -> String {
+pub(super) fn frame(frame: &Frame, screen: Screen) -> Vec<Part> {
     let columns = frame.columns();
     let named = columns.iter().map(|column| (column.name.as_str(), &column.series));
     let values = frame
@@ -115,19 +116,20 @@ pub(super) fn frame(frame: &Frame, screen: Screen) -> String {
             && !series.is_dated()
             && !series.is_known_in_advance()
     };
-    let mut parts = Vec::new();
+    let mut parts = vec![Part::heading(&frame_heading(frame), screen)];
     if !columns.is_empty() && (values.is_none() || !columns.iter().all(is_plain)) {
         parts.push(contents(columns, screen));
+        parts.extend(span.map(|_| Part::blank_line()));
     }
     match values {
         Some(values) => parts.push(grid(&values, 1, screen)),
-        None if span.is_some() => parts.push(screen.wrap("For values, take a column or .select([...]) a few.")),
+        None if span.is_some() => parts.push(Part::note("For values, take a column or .select([...]) a few.", screen)),
         None => (),
     }
-    format!("{}\n{}", screen.wrap(&frame_heading(frame)), parts.join("\n\n")).trim_end().to_owned()
+    parts
 }
 
-fn contents(columns: &[data::Column], screen: Screen) -> String {
+fn contents(columns: &[data::Column], screen: Screen) -> Part {
     let most = if screen.width.is_some() { ROWS / 2 } else { PIPED_ROWS };
     let rows = ends(columns.len(), most - 5, 5);
     let series = |row: usize| &columns[row].series;

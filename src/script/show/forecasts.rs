@@ -4,6 +4,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::data::extremes;
 use super::layout::{self, BLOCKS, Column, ROWS, ends, grid, printable};
+use super::part::Part;
 use crate::data::digits::significant;
 use crate::density::Density;
 use crate::model::Forecast;
@@ -43,11 +44,11 @@ pub(super) fn density_heading(density: &Density) -> String {
     format!("Density: {}, {mean}, sd {}", density.description(), significant(density.sd(), 4))
 }
 
-pub(super) fn density(density: &Density, screen: Screen) -> Result<String> {
+pub(super) fn density(density: &Density, screen: Screen) -> Result<Vec<Part>> {
     let summary = summary(density)?;
+    let heading = Part::heading(&format!("Density: {}", density.description()), screen);
     if summary[2] == summary[6] {
-        let heading = screen.wrap(&format!("Density: {}", density.description()));
-        return Ok(format!("{heading}\n{}", grid(&summary_columns(&[summary], &[Some(0)]), 0, screen)));
+        return Ok(vec![heading, grid(&summary_columns(&[summary], &[Some(0)]), 0, screen)]);
     }
     let width = screen.width.unwrap_or(80).min(51);
     // Heavy tails would squeeze the body into one column.
@@ -60,23 +61,23 @@ pub(super) fn density(density: &Density, screen: Screen) -> Result<String> {
     let masses: Vec<f64> = below.windows(2).map(|pair| pair[1] - pair[0]).collect();
     let eighths = (8 * HEIGHT) as f64 / extremes(&masses).1;
 
-    let mut lines = vec![screen.wrap(&format!("Density: {}", density.description()))];
+    let mut lines = Vec::new();
     for line in (0..HEIGHT).rev() {
         let block = |mass: &f64| BLOCKS[((mass * eighths).round() as usize).saturating_sub(8 * line).min(8)];
         lines.push(masses.iter().map(block).collect::<String>().trim_end().to_owned());
     }
-    lines.extend([axis(low, high, width), grid(&summary_columns(&[summary], &[Some(0)]), 0, screen)]);
-    Ok(lines.join("\n"))
+    lines.push(axis(low, high, width));
+    Ok(vec![heading, Part::picture(lines.join("\n")), grid(&summary_columns(&[summary], &[Some(0)]), 0, screen)])
 }
 
-pub(super) fn joint(density: &JointDensity, screen: Screen) -> Result<String> {
+pub(super) fn joint(density: &JointDensity, screen: Screen) -> Result<Vec<Part>> {
     let count = density.variables.len();
     let summaries = (0..count).map(|row| summary(&density.joint.marginal(row)?)).collect::<Result<Vec<_>>>()?;
     let rows = ends(count, ROWS, 0);
     let mut columns = summary_columns(&summaries, &rows);
     columns.insert(0, Column::of("variable", &rows, |row| density.variables[row].as_str()));
     let heading = printable(&format!("Joint density of {}", density.variables.join(", ")));
-    Ok(format!("{}\n{}", screen.wrap(&heading), grid(&columns, 1, screen)))
+    Ok(vec![Part::heading(&heading, screen), grid(&columns, 1, screen)])
 }
 
 pub(super) fn forecast_heading(forecast: &Forecast) -> String {
@@ -95,10 +96,10 @@ fn band(quantiles: &[f64], low: f64, high: f64, width: usize) -> String {
     (0..=place(4).min(width - 1)).map(mark).collect()
 }
 
-pub(super) fn forecast(forecast: &Forecast, screen: Screen) -> Result<String> {
+pub(super) fn forecast(forecast: &Forecast, screen: Screen) -> Result<Vec<Part>> {
     let horizons = forecast.horizons();
     let rows = ends(horizons.len(), if screen.width.is_some() { 24 } else { horizons.len() }, 4);
-    let mut parts = vec![screen.wrap(&forecast_heading(forecast))];
+    let mut parts = vec![Part::heading(&forecast_heading(forecast), screen)];
     for position in 0..forecast.variables.len().max(1) {
         let mut summaries = vec![Vec::new(); horizons.len()];
         for &row in rows.iter().flatten() {
@@ -117,7 +118,7 @@ pub(super) fn forecast(forecast: &Forecast, screen: Screen) -> Result<String> {
         }
         let used = layout::width(&columns);
         let width = available.saturating_sub(used + 3).min(36);
-        let mut text = grid(&columns, 2, screen);
+        let mut table = grid(&columns, 2, screen);
         if width >= 11 {
             let quantiles: Vec<f64> = summaries.iter().flat_map(|summary| summary.iter().skip(2).copied()).collect();
             let (low, high) = extremes(&quantiles);
@@ -127,13 +128,15 @@ pub(super) fn forecast(forecast: &Forecast, screen: Screen) -> Result<String> {
             let beside = |(line, picture): (&str, String)| {
                 format!("{line}{}{picture}", " ".repeat((used + 2).saturating_sub(line.width()))).trim_end().to_owned()
             };
-            text = text.lines().zip(pictures).map(beside).collect::<Vec<_>>().join("\n");
+            table.text = table.text.lines().zip(pictures).map(beside).collect::<Vec<_>>().join("\n");
         }
-        let name = forecast.variables.get(position).map(|name| format!("\n{}\n", printable(name)));
-        parts.push(name.unwrap_or_default() + text.as_str());
+        if let Some(name) = forecast.variables.get(position) {
+            parts.extend([Part::blank_line(), Part::heading(&printable(name), screen)]);
+        }
+        parts.push(table);
     }
     if horizons.len() > 1 {
-        parts.push(screen.wrap(&format!("\nHorizons are linked by {}.", forecast.dependence())));
+        parts.push(Part::note(&format!("\nHorizons are linked by {}.", forecast.dependence()), screen));
     }
-    Ok(parts.join("\n"))
+    Ok(parts)
 }

@@ -3,6 +3,8 @@
 use comfy_table::{CellAlignment, ColumnConstraint, Width, presets};
 use unicode_width::UnicodeWidthStr;
 
+use super::part::{Part, Role};
+use crate::chart::Excerpt;
 use crate::data::digits::Digits;
 use crate::data::{Cell, Table};
 use crate::script::screen::{Screen, counted};
@@ -25,8 +27,10 @@ pub(super) fn ends(count: usize, first: usize, last: usize) -> Vec<Option<usize>
     (0..first).map(Some).chain([None]).chain((count - last..count).map(Some)).collect()
 }
 
-/// A heading and its cells, as text.
+/// A heading and its cells.
 pub(super) struct Column {
+    cells: Vec<Option<Cell>>,
+    /// The heading, and then the cells.
     texts: Vec<String>,
     is_numeric: bool,
 }
@@ -47,6 +51,7 @@ impl Column {
             None => format!("...{room}"),
         };
         Self {
+            cells: cells.to_vec(),
             texts: [printable(heading) + room].into_iter().chain(cells.iter().map(text)).collect(),
             is_numeric: all().any(|cell| cell.number().is_some()) || all().all(|cell| cell.text().is_none()),
         }
@@ -76,7 +81,19 @@ pub(super) fn width(columns: &[Column]) -> usize {
 }
 
 /// The columns side by side. Where they do not fit, each continuation repeats the first `keys` of them.
-pub(super) fn grid(columns: &[Column], keys: usize, screen: Screen) -> String {
+pub(super) fn grid(columns: &[Column], keys: usize, screen: Screen) -> Part {
+    let first = columns.first().map_or(&[][..], |column| &column.cells);
+    let row = |row: usize| columns.iter().map(|column| column.cells[row].clone()).collect();
+    let headings = columns.iter().map(|column| column.texts[0].trim_end());
+    let excerpt = Excerpt {
+        gap: first.iter().position(Option::is_none),
+        numeric: (0..columns.len()).filter(|&column| columns[column].is_numeric).collect(),
+    };
+    let table = Table::new("", headings, (0..first.len()).filter_map(row).collect());
+    Part { text: panels(columns, keys, screen), role: Role::Grid(table, excerpt) }
+}
+
+fn panels(columns: &[Column], keys: usize, screen: Screen) -> String {
     let Some(available) = screen.width.filter(|&available| width(columns) > available) else {
         return panel(&columns.iter().map(|column| (column, column.width())).collect::<Vec<_>>());
     };
@@ -116,7 +133,7 @@ fn panel(columns: &[(&Column, usize)]) -> String {
     text.trim_fmt()
 }
 
-pub(crate) fn table(table: &Table, screen: Screen) -> String {
+pub(super) fn table(table: &Table, screen: Screen) -> Vec<Part> {
     let table = table.summary.as_deref().unwrap_or(table);
     // Rows of prose, such as the reasons for failures, take several lines each.
     let has_prose = |width: usize| table.rows.iter().flatten().filter_map(Cell::text).any(|text| text.width() > width);
@@ -132,20 +149,25 @@ pub(crate) fn table(table: &Table, screen: Screen) -> String {
     let is_key = |name: &&String| matches!(name.as_str(), "h" | "date" | "origin" | "term");
     let keys = 1 + table.columns.iter().skip(1).take_while(is_key).count();
 
-    let mut parts = vec![screen.wrap(&printable(&table.title)), grid(&columns, keys, screen)];
+    let mut parts = vec![Part::heading(&printable(&table.title), screen), grid(&columns, keys, screen)];
     if count == 0 {
-        parts.push("(no rows)".to_owned());
+        parts.push(Part::note("(no rows)", screen));
     } else if count > most {
-        parts.push(screen.wrap(&format!("{count} rows in all; .save(\"table.csv\") writes them all.")));
+        parts.push(Part::note(&format!("{count} rows in all; .save(\"table.csv\") writes them all."), screen));
     }
-    parts.extend(table.notes.iter().map(|note| screen.wrap(note)));
-    parts.retain(|part| !part.is_empty());
-    parts.join("\n")
+    parts.extend(table.notes.iter().map(|note| Part::note(note, screen)));
+    parts.retain(|part| !part.text.is_empty());
+    parts
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::script::show::part;
+
+    fn table(table: &Table, screen: Screen) -> String {
+        part::text(&super::table(table, screen))
+    }
 
     #[test]
     fn stars_hang_to_the_right_of_the_digits() {

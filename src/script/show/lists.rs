@@ -4,6 +4,7 @@ use rhai::{Array, Dynamic, FnPtr, Map};
 use unicode_width::UnicodeWidthStr;
 
 use super::layout::{Column, PIPED_ROWS, ends, grid, printable};
+use super::part::Part;
 use crate::combine::Matrix;
 use crate::data::digits::significant;
 use crate::script::Host;
@@ -88,10 +89,11 @@ pub(super) fn matrix_heading(matrix: &Matrix) -> String {
     format!("Matrix: {} by {}", counted(matrix.shape().0, "row"), counted(matrix.shape().1, "column"))
 }
 
-pub(super) fn matrix(matrix: &Matrix, screen: Screen) -> String {
+pub(super) fn matrix(matrix: &Matrix, screen: Screen) -> Vec<Part> {
     let (height, width) = matrix.shape();
+    let heading = Part::heading(&matrix_heading(matrix), screen);
     if height == 0 {
-        return matrix_heading(matrix);
+        return vec![heading];
     }
     let rows = if screen.width.is_some() { ends(height, 10, 10) } else { ends(height, PIPED_ROWS, 10) };
     let label = |names: Option<&[String]>, at: usize| names.map_or(format!("[{at}]"), |names| printable(&names[at]));
@@ -99,7 +101,7 @@ pub(super) fn matrix(matrix: &Matrix, screen: Screen) -> String {
         |column: usize| Column::of(&label(matrix.names(), column), &rows, |row| matrix.values()[row * width + column]);
     let labels = Column::of("", &rows, |row| label(matrix.row_names(), row));
     let columns: Vec<Column> = [labels].into_iter().chain((0..width).map(column)).collect();
-    format!("{}\n{}", matrix_heading(matrix), grid(&columns, 1, screen))
+    vec![heading, grid(&columns, 1, screen)]
 }
 
 fn signature(function: &FnPtr, host: &Host) -> String {

@@ -4,16 +4,19 @@ mod data;
 mod forecasts;
 mod layout;
 mod lists;
+mod part;
 mod records;
 
 use std::any::TypeId;
 
 use rhai::{Array, Dynamic, FnPtr, Map};
 
-pub(crate) use self::layout::table;
+use self::part::Part;
 use super::Host;
 use super::api::Api;
+use super::convert::Argument;
 use super::joint_density::JointDensity;
+use super::output::{Form, Shown};
 use super::screen::{Screen, counted};
 use super::vector::Vector;
 use crate::Result;
@@ -24,17 +27,17 @@ use crate::density::Density;
 use crate::model::{Fit, Forecast, Model};
 
 pub(super) fn register(api: &mut Api) {
-    api.value_type::<Table>(|table| Ok(layout::table(table, Screen::stdout())));
-    api.value_type::<Series>(|series| Ok(data::series(series, Screen::stdout())));
-    api.value_type::<Frame>(|frame| Ok(data::frame(frame, Screen::stdout())));
+    tabular::<Table>(api, |table| Ok(table.clone()));
+    in_parts::<Series>(api, |series, screen| Ok(data::series(series, screen)));
+    in_parts::<Frame>(api, |frame, screen| Ok(data::frame(frame, screen)));
     api.value_type::<Model>(|model| Ok(model.name()));
-    api.value_type::<Fit>(|fit| Ok(layout::table(&fit.summary()?, Screen::stdout())));
-    api.value_type::<Forecast>(|forecast| forecasts::forecast(forecast, Screen::stdout()));
-    api.value_type::<Density>(|density| forecasts::density(density, Screen::stdout()));
-    api.value_type::<JointDensity>(|joint| forecasts::joint(joint, Screen::stdout()));
-    api.value_type::<Backtest>(|record| Ok(records::backtest(record, Screen::stdout())));
-    api.value_type::<Past>(|past| records::past(past, Screen::stdout()));
-    api.value_type::<Matrix>(|matrix| Ok(lists::matrix(matrix, Screen::stdout())));
+    tabular::<Fit>(api, Fit::summary);
+    in_parts::<Forecast>(api, forecasts::forecast);
+    in_parts::<Density>(api, forecasts::density);
+    in_parts::<JointDensity>(api, forecasts::joint);
+    in_parts::<Backtest>(api, |record, screen| Ok(records::backtest(record, screen)));
+    in_parts::<Past>(api, records::past);
+    in_parts::<Matrix>(api, |matrix, screen| Ok(lists::matrix(matrix, screen)));
     api.named_type::<Vector>("Vector", |vector| Ok(format!("{:?}", &**vector)));
 
     // Inside an array or a map, a value takes one line.
@@ -52,6 +55,22 @@ pub(super) fn register(api: &mut Api) {
     }
 }
 
+/// Names a type that prints as a table.
+pub(crate) fn tabular<T: Argument + Clone + Send + Sync>(api: &mut Api, table: fn(&T) -> Result<Table>) {
+    in_parts(api, move |value: &T, screen| Ok(layout::table(&table(value)?, screen)));
+}
+
+fn in_parts<T: Argument + Clone + Send + Sync>(
+    api: &mut Api,
+    parts: impl Fn(&T, Screen) -> Result<Vec<Part>> + Copy + Send + Sync + 'static,
+) {
+    api.value_type::<T>(move |value| Ok(part::text(&parts(value, Screen::stdout())?)));
+    api.in_notebook::<T>(move |value| {
+        let parts = parts(value, Screen::stdout())?;
+        Ok(Shown { text: part::text(&parts), form: Form::Html(part::html(&parts)) })
+    });
+}
+
 fn brief<T: Clone + Send + Sync + 'static>(api: &mut Api, heading: fn(&T) -> String) {
     api.operator("to_debug", &[TypeId::of::<T>()], move |value: Dynamic| {
         value
@@ -67,6 +86,15 @@ pub(crate) fn value(value: Dynamic, host: &Host) -> Result<String> {
         lists::list(&value, host, Screen::stdout())
     } else {
         host.display(value)
+    }
+}
+
+/// A value as a notebook shows it.
+pub(crate) fn in_notebook(value: Dynamic, host: &Host) -> Result<Shown> {
+    let value = value.flatten();
+    match host.notebook_form(&value) {
+        Some(shown) => shown,
+        None => Ok(Shown { text: self::value(value, host)?, form: Form::Text }),
     }
 }
 

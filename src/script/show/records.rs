@@ -1,6 +1,7 @@
 //! Backtests, and the `past` that a rule is given.
 
 use super::layout::{Column, ends, grid, printable};
+use super::part::Part;
 use crate::Result;
 use crate::backtest::{Backtest, Entry};
 use crate::combine::Past;
@@ -19,7 +20,7 @@ pub(super) fn backtest_heading(record: &Backtest) -> String {
     )
 }
 
-pub(super) fn backtest(record: &Backtest, screen: Screen) -> String {
+pub(super) fn backtest(record: &Backtest, screen: Screen) -> Vec<Part> {
     let forecasters = &record.forecasters;
     let count = |row: usize, test: fn(&Entry) -> bool| {
         let scored = forecasters[row].tracks.iter().filter(|track| record.horizons().contains(&track.horizon));
@@ -50,10 +51,11 @@ pub(super) fn backtest(record: &Backtest, screen: Screen) -> String {
         notes.push(format!("{} failed; .failures() says why.", counted(failures, "forecast")));
     }
     notes.push("See .scores(), .pit_tests() and .forecast(name).".to_owned());
-    [screen.wrap(&backtest_heading(record)), grid(&columns, 1, screen), screen.wrap(&notes.join(" "))].join("\n")
+    let heading = Part::heading(&backtest_heading(record), screen);
+    vec![heading, grid(&columns, 1, screen), Part::note(&notes.join(" "), screen)]
 }
 
-pub(super) fn past(past: &Past, screen: Screen) -> Result<String> {
+pub(super) fn past(past: &Past, screen: Screen) -> Result<Vec<Part>> {
     let ((known, members), names, dates) = (past.shape(), past.names(), past.dates());
     let span = dates.first().zip(dates.last()).map(|(first, last)| format!(", {first} to {last}"));
     let heading = format!(
@@ -78,5 +80,5 @@ pub(super) fn past(past: &Past, screen: Screen) -> Result<String> {
         columns.push(Column::of("sd", &rows, |row| density(row).map_or(f64::NAN, |density| density.sd())));
     }
     let advice = "See .log_scores, .crps, .pits, .errors, .densities and help(\"Past\").";
-    Ok([screen.wrap(&heading), grid(&columns, 1, screen), screen.wrap(advice)].join("\n"))
+    Ok(vec![Part::heading(&heading, screen), grid(&columns, 1, screen), Part::note(advice, screen)])
 }
