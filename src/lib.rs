@@ -10,6 +10,7 @@ mod numeric;
 mod repl;
 mod runtime;
 mod script;
+mod windows;
 
 pub mod backtest;
 pub mod combine;

@@ -7,7 +7,7 @@ use std::sync::RwLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::message::Message;
-use crate::{Error, Result};
+use crate::{Error, Result, windows};
 
 type WarningHandler = Box<dyn Fn(&str) + Send + Sync>;
 pub(crate) type ProgressHandler = Box<dyn Fn(&str, u64) -> Box<dyn Fn(u64) + Send + Sync> + Send + Sync>;
@@ -102,6 +102,9 @@ impl Progress {
 /// Writes a file whole or not at all, creating its folder: the bytes go to a temporary file that is then renamed.
 pub(crate) fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
     let write = || -> std::io::Result<()> {
+        if cfg!(windows) {
+            windows::check_name(path)?;
+        }
         // Writing through a link keeps the link.
         let path = &path.canonicalize().unwrap_or_else(|_| path.to_owned());
         let existing = std::fs::metadata(path).ok();
@@ -113,11 +116,16 @@ pub(crate) fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
         let mut file =
             tempfile::Builder::new().prefix(".fancast").make_in(folder, |name| std::fs::File::create_new(name))?;
         file.write_all(bytes)?;
-        if let Some(existing) = existing {
+        // Windows has only the read-only mark, which would leave the temporary file impossible to remove.
+        if let Some(existing) = existing.filter(|_| !cfg!(windows)) {
             file.as_file().set_permissions(existing.permissions())?;
         }
         file.as_file().sync_all()?;
-        file.persist(path).map(drop).map_err(|failure| failure.error)
+        let mut temporary = file.into_temp_path();
+        let rename = || std::fs::rename(&temporary, path);
+        if cfg!(windows) { windows::once_free(rename) } else { rename() }?;
+        temporary.disable_cleanup(true);
+        Ok(())
     };
     write().map_err(|cause| Error::new(format!("cannot write {}: {cause}", path.display())))
 }

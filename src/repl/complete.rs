@@ -181,7 +181,7 @@ fn forecasters(value: &Dynamic) -> Vec<String> {
 }
 
 fn paths(typed: &str) -> (&str, Vec<String>) {
-    let (folder, start) = typed.split_at(typed.rfind('/').map_or(0, |slash| slash + 1));
+    let (folder, start) = typed.split_at(typed.rfind(std::path::is_separator).map_or(0, |slash| slash + 1));
     let files = Path::new(".").join(folder).read_dir().into_iter().flatten().flatten();
     let spelt = |file: std::fs::DirEntry| {
         let name =

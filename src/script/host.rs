@@ -14,7 +14,7 @@ use super::sources::Sources;
 use super::{Script, built_in};
 use crate::backtest::Cache;
 use crate::data::Frame;
-use crate::error::bail;
+use crate::error::{bail, ensure};
 use crate::{Error, Result, Stream};
 
 thread_local! {
@@ -274,6 +274,7 @@ impl Host {
         if candidates.iter().any(|candidate| candidate.is_dir()) {
             bail!("`{path}` is a folder, not a file");
         }
+        ensure!(!path.contains(char::is_control), "there is no file {path:?}; {}", crate::windows::BACKSLASHES);
         let listing =
             |candidate: &PathBuf| candidate.parent().and_then(|folder| Path::new(".").join(folder).read_dir().ok());
         let neighbours: Vec<String> = candidates
@@ -298,7 +299,7 @@ impl Host {
         let file = match (self.input_path(path), built_in::script(path)) {
             (Ok(file), _) => file,
             (Err(_), Some(script)) => return Ok(script),
-            (Err(error), None) if path.contains(['.', '/']) => return Err(error),
+            (Err(error), None) if path.contains('.') || path.contains(std::path::is_separator) => return Err(error),
             (Err(_), None) => self
                 .input_path(&format!("{path}.rhai"))
                 .map_err(|_| Error::unknown("file or built-in script", path, built_in::names()))?,

@@ -1,7 +1,7 @@
 //! What the output is going to: a terminal of some width, with or without colour, or a file.
 
 use std::io::IsTerminal;
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{LazyLock, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use terminal_size::terminal_size_of;
@@ -12,6 +12,9 @@ use super::lexer::{Kind, tokens};
 
 /// What stands in for both streams once output goes elsewhere.
 static ELSEWHERE: OnceLock<Screen> = OnceLock::new();
+
+/// A Windows console prints colour codes as they are until it is asked not to, and an old one cannot be asked.
+static TAKES_COLOUR: LazyLock<bool> = LazyLock::new(|| anstyle_query::windows::enable_ansi_colors() != Some(false));
 
 /// How text is set off, where there is colour.
 #[derive(Clone, Copy)]
@@ -52,7 +55,8 @@ impl Screen {
             return *screen;
         }
         let refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
-            || std::env::var_os("TERM").is_some_and(|value| value == "dumb");
+            || std::env::var_os("TERM").is_some_and(|value| value == "dumb")
+            || (is_terminal && !*TAKES_COLOUR);
         let width = size.map_or(80, |(width, _)| usize::from(width.0).max(20));
         Self { width: is_terminal.then_some(width), colour: is_terminal && !refused }
     }

@@ -73,3 +73,18 @@ fn reduce_passes_the_total_first() {
     let code = "fn minus(a, b) { a - b } let x = [1, 2]; [x.reduce(|a, b| a - b, 10), x.reduce(minus, 10), x.reduce_rev(|a, b, i| 10 * a + b + i, 0), 5.minus(1)]";
     assert_eq!(eval(code), "[7, 7, 31, 4]");
 }
+
+#[test]
+fn a_path_with_single_backslashes_is_explained() {
+    crate::common::fails(r#"read_data("C:\temp\new.csv")"#, &["backslash", r"C:\temp\new.csv"]);
+}
+
+/// Windows gives the main thread a megabyte.
+#[cfg(unix)]
+#[test]
+fn deep_recursion_does_not_need_the_main_threads_stack() {
+    let script = "fn depth(n) { if n == 0 { 0 } else { 1 + depth(n - 1) } } depth(450)";
+    let mut shell = std::process::Command::new("sh");
+    shell.args(["-c", r#"ulimit -s 1024 && exec "$0" -e "$1""#, env!("CARGO_BIN_EXE_fancast"), script]);
+    assert_eq!(crate::common::Run::from(shell.output().unwrap()).output(), "450\n");
+}
