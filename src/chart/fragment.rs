@@ -6,6 +6,16 @@ use crate::data::Table;
 
 const STYLE: &str = include_str!("fragment.css");
 
+/// Bars side by side, with no axes.
+pub(crate) struct Sketch {
+    /// From 0 to 1, or NaN for no bar.
+    pub(crate) heights: Vec<f64>,
+    /// The lines of text that it takes on a terminal.
+    pub(crate) lines: usize,
+    /// What to write under its two ends.
+    pub(crate) ends: Option<[String; 2]>,
+}
+
 /// Lines and tables, one after another, with users' text escaped.
 #[derive(Default)]
 pub(crate) struct Fragment(String);
@@ -19,9 +29,16 @@ impl Fragment {
         self.0 += &format!("<p class=\"note\">{}</p>\n", escape(text.trim()).replace('`', ""));
     }
 
-    /// A drawing made of characters.
-    pub(crate) fn picture(&mut self, text: &str) {
-        self.0 += &format!("<pre class=\"picture\">{}</pre>\n", escape(text));
+    pub(crate) fn sketch(&mut self, Sketch { heights, lines, ends }: &Sketch) {
+        let top = |height: &f64| if height.is_finite() { 100.0 * (1.0 - height) } else { 100.0 };
+        let steps: String = heights.iter().map(|height| format!("V{:.1}h1", top(height))).collect();
+        self.0 += &format!(
+            "<div class=\"sketch\"><svg width=\"100%\" height=\"{}\" viewBox=\"0 0 {} 100\" \
+             preserveAspectRatio=\"none\"><path d=\"M0 100{steps}V100z\"/></svg>{}</div>\n",
+            16 * (lines + 1),
+            heights.len(),
+            ends.iter().flatten().map(|end| format!("<span>{}</span>", escape(end))).collect::<String>()
+        );
     }
 
     pub(crate) fn table(&mut self, table: &Table, excerpt: &Excerpt) {

@@ -31,7 +31,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 pub(crate) use fan::FanOptions;
-pub(crate) use fragment::Fragment;
+pub(crate) use fragment::{Fragment, Sketch};
 pub(crate) use lines::Paths;
 pub(crate) use options::ChartOptions;
 use panel::{Horizontal, Panel};

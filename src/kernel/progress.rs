@@ -59,7 +59,9 @@ impl Line {
 impl Drop for Line {
     fn drop(&mut self) {
         if self.is_shown {
-            self.outbox.output(UpdateDisplayData::new(Media::default(), &self.id));
+            // An output cannot be taken back, and nbconvert warns of one that has no form at all.
+            let nothing = vec![MediaType::Plain(String::new()), MediaType::Html(String::new())];
+            self.outbox.output(UpdateDisplayData::new(nothing.into(), &self.id));
         }
     }
 }

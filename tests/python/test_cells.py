@@ -106,7 +106,7 @@ def test_progress_is_shown_and_then_removed(kernel):
     slow = "|past| { sleep(0.3); equal_weights(past) }"
     answer = kernel.run(DATA + f'record.between("2018Q3", "2019Q4").combine(#{{ slow: {slow} }});')
     assert answer.shown[0]["text/plain"].endswith("%")
-    assert answer.of("update_display_data")[-1]["data"] == {}
+    assert answer.of("update_display_data")[-1]["data"] == {"text/plain": "", "text/html": ""}
 
 
 def test_an_error_has_its_place_in_the_cell_and_stops_it(kernel):
@@ -129,7 +129,9 @@ def test_the_prompts_own_words_work(kernel):
 def test_the_tutorial_runs():
     shutil.copytree(ROOT / "notebooks", "notebooks")
     notebook = nbformat.read("notebooks/tutorial.ipynb", as_version=4)
+    language = dict(notebook.metadata.language_info)
     nbclient.execute(notebook, cwd="notebooks")
+    assert language.items() <= notebook.metadata.language_info.items()
     nbformat.validate(notebook)
     kinds = [kind for cell in notebook.cells for output in cell.get("outputs", []) for kind in output.get("data", {})]
     assert kinds.count("image/svg+xml") == sum(cell.source.count(".show()") for cell in notebook.cells) > 0

@@ -87,7 +87,10 @@ fn notebook_files(page: &str) -> Vec<(String, String)> {
     };
     let notebook = json!({
         "cells": cells.iter().filter(|cell| !cell.1.is_empty()).enumerate().map(cell).collect::<Vec<_>>(),
-        "metadata": { "kernelspec": { "display_name": "fancast", "language": "rhai", "name": "fancast" } },
+        "metadata": {
+            "kernelspec": { "display_name": "fancast", "language": "rhai", "name": "fancast" },
+            "language_info": { "codemirror_mode": "rust", "name": "rhai", "pygments_lexer": "rust" },
+        },
         "nbformat": 4,
         "nbformat_minor": 5,
     });

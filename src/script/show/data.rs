@@ -2,6 +2,7 @@
 
 use super::layout::{self, BLOCKS, Column, PIPED_ROWS, ROWS, ends, grid, printable};
 use super::part::Part;
+use crate::chart::Sketch;
 use crate::data::digits::significant;
 use crate::data::{self, Cell, Frame, Period, Series};
 use crate::script::screen::{Screen, counted};
@@ -39,7 +40,7 @@ pub(super) fn series_heading(series: &Series) -> String {
 }
 
 /// The mean of each stretch of the series, as a row of blocks.
-fn sparkline(values: &[f64], width: usize) -> String {
+fn sparkline(values: &[f64], width: usize) -> Part {
     let mean = |stretch: &[f64]| {
         let finite = || stretch.iter().filter(|value| value.is_finite());
         finite().sum::<f64>() / finite().count() as f64
@@ -47,7 +48,9 @@ fn sparkline(values: &[f64], width: usize) -> String {
     let means: Vec<f64> = values.chunks(values.len().div_ceil(width)).map(mean).collect();
     let (low, high) = extremes(&means);
     let block = |value: &f64| BLOCKS[1 + ((value - low) / (high - low) * 7.0).round().clamp(0.0, 7.0) as usize];
-    means.iter().map(|value| if value.is_nan() { ' ' } else { block(value) }).collect()
+    let text = means.iter().map(|value| if value.is_nan() { ' ' } else { block(value) }).collect();
+    let height = |value: &f64| (1.0 + 7.0 * (value - low) / (high - low).max(f64::MIN_POSITIVE)) / 8.0;
+    Part::picture(text, Sketch { heights: means.iter().map(height).collect(), lines: 1, ends: None })
 }
 
 /// The least and greatest of the values that are not missing.
@@ -75,7 +78,7 @@ pub(super) fn series(series: &Series, screen: Screen) -> Vec<Part> {
     let (columns, is_cut) = by_date(span, [("value", series)].into_iter(), screen);
     if is_cut {
         let (low, high) = extremes(series.values());
-        parts.push(Part::picture(sparkline(series.values(), screen.width.unwrap_or(80).min(72))));
+        parts.push(sparkline(series.values(), screen.width.unwrap_or(80).min(72)));
         let [low, mean, high] = [low, crate::numeric::mean(&series.observed()), high].map(|x| significant(x, 4));
         parts.push(Part::note(&format!("lowest {low}, mean {mean}, highest {high}"), screen));
     }

@@ -5,6 +5,7 @@ use unicode_width::UnicodeWidthStr;
 use super::data::extremes;
 use super::layout::{self, BLOCKS, Column, ROWS, ends, grid, printable};
 use super::part::Part;
+use crate::chart::Sketch;
 use crate::data::digits::significant;
 use crate::density::Density;
 use crate::model::Forecast;
@@ -32,10 +33,15 @@ fn summary_columns(summaries: &[Vec<f64>], rows: &[Option<usize>]) -> Vec<Column
     HEADINGS.iter().enumerate().map(column).collect()
 }
 
+/// Two numbers, with enough digits to tell them apart.
+fn limits(low: f64, high: f64) -> [String; 2] {
+    let digits = 3 + (low.abs().max(high.abs()) / (high - low)).log10().clamp(0.0, 9.0) as usize;
+    [significant(low, digits), significant(high, digits)]
+}
+
 /// Two numbers at the ends of a line.
 fn axis(low: f64, high: f64, width: usize) -> String {
-    let digits = 3 + (low.abs().max(high.abs()) / (high - low)).log10().clamp(0.0, 9.0) as usize;
-    let (low, high) = (significant(low, digits), significant(high, digits));
+    let [low, high] = limits(low, high);
     format!("{low} {high:>0$}", width.saturating_sub(low.len() + 1))
 }
 
@@ -67,7 +73,9 @@ pub(super) fn density(density: &Density, screen: Screen) -> Result<Vec<Part>> {
         lines.push(masses.iter().map(block).collect::<String>().trim_end().to_owned());
     }
     lines.push(axis(low, high, width));
-    Ok(vec![heading, Part::picture(lines.join("\n")), grid(&summary_columns(&[summary], &[Some(0)]), 0, screen)])
+    let heights = masses.iter().map(|mass| mass * eighths / (8 * HEIGHT) as f64).collect();
+    let picture = Part::picture(lines.join("\n"), Sketch { heights, lines: HEIGHT, ends: Some(limits(low, high)) });
+    Ok(vec![heading, picture, grid(&summary_columns(&[summary], &[Some(0)]), 0, screen)])
 }
 
 pub(super) fn joint(density: &JointDensity, screen: Screen) -> Result<Vec<Part>> {

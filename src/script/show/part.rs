@@ -1,6 +1,6 @@
 //! The pieces of a printed value, which a terminal gets as text and a notebook as HTML.
 
-use crate::chart::{Excerpt, Fragment};
+use crate::chart::{Excerpt, Fragment, Sketch};
 use crate::data::Table;
 use crate::script::screen::Screen;
 
@@ -13,7 +13,7 @@ pub(super) struct Part {
 pub(super) enum Role {
     Heading,
     Note,
-    Picture,
+    Picture(Sketch),
     /// The cells that the text shows.
     Grid(Table, Excerpt),
 }
@@ -27,8 +27,8 @@ impl Part {
         Self { text: screen.wrap(text), role: Role::Note }
     }
 
-    pub(super) fn picture(text: String) -> Self {
-        Self { text, role: Role::Picture }
+    pub(super) fn picture(text: String, sketch: Sketch) -> Self {
+        Self { text, role: Role::Picture(sketch) }
     }
 
     pub(super) fn blank_line() -> Self {
@@ -46,7 +46,7 @@ pub(super) fn html(parts: &[Part]) -> String {
         match role {
             Role::Heading => fragment.heading(text),
             Role::Note => fragment.note(text),
-            Role::Picture => fragment.picture(text),
+            Role::Picture(sketch) => fragment.sketch(sketch),
             Role::Grid(table, excerpt) => fragment.table(table, excerpt),
         }
     }
