@@ -4,6 +4,8 @@
 
 mod cell;
 mod connection;
+#[cfg(unix)]
+mod gate;
 mod install;
 mod outbox;
 mod progress;

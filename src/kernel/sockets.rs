@@ -25,28 +25,31 @@ pub(super) fn start(address: &ConnectionInfo, requests: Sender<Request>) -> Resu
     let (outgoing, queue) = mpsc::channel(outbox::CAPACITY);
     let (shutdown, mut asked_to_stop) = mpsc::channel(1);
     let dispatcher = Dispatcher { outgoing: outgoing.clone(), shutdown, requests };
-    tasks
-        .block_on(bind(address, dispatcher, queue))
-        .map_err(|cause| Error::new(format!("cannot listen at {}: {cause}", address.ip)))?;
+    let refused = |cause: &dyn std::fmt::Display| Error::new(format!("cannot listen at {}: {cause}", address.ip));
+    #[cfg(unix)]
+    let (address, folder) = tasks.block_on(super::gate::open(address)).map_err(|cause| refused(&cause))?;
+    tasks.block_on(bind(address.clone(), dispatcher, queue)).map_err(|cause| refused(&cause))?;
     let serve = move || {
         tasks.block_on(async {
             tokio::select! { _ = asked_to_stop.recv() => (), () = orphaned() => () }
             runtime::set_interrupted(true);
             tokio::time::sleep(LINGER).await;
         });
+        #[cfg(unix)]
+        drop(folder);
         std::process::exit(0)
     };
     std::thread::Builder::new().spawn(serve).map_err(no_thread)?;
     Ok(outgoing)
 }
 
-async fn bind(address: &ConnectionInfo, dispatcher: Dispatcher, queue: mpsc::Receiver<Outgoing>) -> zmq::Result<()> {
+async fn bind(address: ConnectionInfo, dispatcher: Dispatcher, queue: mpsc::Receiver<Outgoing>) -> zmq::Result<()> {
     // A message with no parent is given a fresh identifier. Front ends tell a restart by the change in it.
     let session = JupyterMessage::from(Status::starting()).header.session;
-    let iopub = zmq::create_kernel_iopub_connection(address, &session).await?;
-    let (shell_out, shell_in) = zmq::create_kernel_shell_connection(address, &session).await?.split();
-    let (control_out, control_in) = zmq::create_kernel_control_connection(address, &session).await?.split();
-    let mut stdin = zmq::create_kernel_stdin_connection(address, &session).await?;
+    let iopub = zmq::create_kernel_iopub_connection(&address, &session).await?;
+    let (shell_out, shell_in) = zmq::create_kernel_shell_connection(&address, &session).await?.split();
+    let (control_out, control_in) = zmq::create_kernel_control_connection(&address, &session).await?.split();
+    let mut stdin = zmq::create_kernel_stdin_connection(&address, &session).await?;
     // The crate's own heartbeat says "pong", where the protocol asks for an echo.
     let mut heartbeat = RouterSocket::new();
     heartbeat.bind(&address.hb_url()).await?;

@@ -87,7 +87,7 @@ def test_charts_and_reports_are_inline_and_no_viewer_opens(tmp_path, monkeypatch
     assert "A & B" in "".join(ElementTree.fromstring(charts[0]["image/svg+xml"]).itertext())
     assert base64.b64decode(charts[0]["image/png"]).startswith(b"\x89PNG")
     assert "<svg" in report["text/html"]
-    assert not answer.of("stream") and not list(temporary.iterdir())
+    assert not answer.of("stream") and not any(path.is_file() for path in temporary.iterdir())
 
 
 def test_warnings_reach_each_cell_that_gives_them(kernel):

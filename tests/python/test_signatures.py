@@ -61,6 +61,19 @@ def test_a_client_of_another_protocol_does_no_harm(kernel):
     assert kernel.run("1").result == "1"
 
 
+@pytest.mark.skipif(os.name != "posix", reason="only Unix has the limit")
+def test_a_frame_of_an_impossible_length_ends_only_its_connection(kernel):
+    kernel.run("let x = 1")
+    greeting = (b"\xff" + bytes(8) + b"\x7f\x03\x00NULL").ljust(64, b"\0")
+    for port in kernel.manager.ports:
+        for length in [2**60, 2**64 - 1]:
+            with socket.create_connection(("127.0.0.1", port), PATIENCE) as sender:
+                sender.sendall(greeting + b"\x02" + length.to_bytes(8, "big"))
+                while sender.recv(1024):
+                    pass
+    assert kernel.run(f'x + "{"a" * 100_000}".len()').result == "100001"
+
+
 @pytest.mark.skipif(not os.path.exists("/proc/net/tcp"), reason="it reads Linux's table of sockets")
 def test_it_listens_only_at_the_address_given(kernel):
     with open("/proc/net/tcp") as table:
