@@ -33,7 +33,7 @@ impl Fragment {
         let top = |height: &f64| if height.is_finite() { 100.0 * (1.0 - height) } else { 100.0 };
         let steps: String = heights.iter().map(|height| format!("V{:.1}h1", top(height))).collect();
         self.0 += &format!(
-            "<div class=\"sketch\"><svg width=\"100%\" height=\"{}\" viewBox=\"0 0 {} 100\" \
+            "<div class=\"sketch\"><svg style=\"width: 100%; height: {}px\" viewBox=\"0 0 {} 100\" \
              preserveAspectRatio=\"none\"><path d=\"M0 100{steps}V100z\"/></svg>{}</div>\n",
             16 * (lines + 1),
             heights.len(),

@@ -8,7 +8,9 @@ use std::time::Duration;
 use jupyter_protocol::{
     CommClose, CommInfoReply, ErrorOutput, ExecuteInput, ExecuteReply, ExecuteRequest, ExecuteResult, ExecutionCount,
     HistoryReply, JupyterMessage, JupyterMessageContent as Content, Payload, ReplyError, ReplyStatus, Status,
+    UnknownMessage,
 };
+use serde_json::json;
 
 use super::connection::Request;
 use super::outbox::{Outbox, display};
@@ -54,7 +56,10 @@ impl Shell {
     fn answer(&mut self, request: &Request, is_aborted: bool) -> Option<Content> {
         let session = &self.session;
         Some(match &request.message.content {
-            Content::ExecuteRequest(_) if is_aborted => self.reply(ReplyStatus::Aborted).into(),
+            // With a count, as `ExecuteReply` always has, the cell would look as if it had run.
+            Content::ExecuteRequest(_) if is_aborted => {
+                UnknownMessage { msg_type: "execute_reply".to_owned(), content: json!({ "status": "aborted" }) }.into()
+            }
             Content::ExecuteRequest(cell) => self.execute(cell, &request.message).into(),
             Content::CompleteRequest(asked) => {
                 without_panic(|| Ok(questions::complete(asked, session))).unwrap_or_default().into()

@@ -52,7 +52,9 @@ def test_cells_queued_behind_a_failure_are_aborted(kernel, stop, status, value):
     while kernel.next_for(failing, kernel.client.get_iopub_msg)["msg_type"] != "stream":
         pass
     kernel.manager.interrupt_kernel()
-    assert [kernel.reply(request)["status"] for request in [failing, *queued]] == ["error", status, "ok", status]
+    replies = [kernel.reply(request) for request in [failing, *queued]]
+    assert [reply["status"] for reply in replies] == ["error", status, "ok", status]
+    assert ("execution_count" in replies[-1]) != stop
     assert kernel.run("x").result == value
 
 

@@ -1,6 +1,6 @@
 //! Charts: their geometry against the numbers, their words, and bad input.
 
-use crate::common::{US, assert_close, command, fails, numbers};
+use crate::common::{US, assert_close, fails, numbers};
 use crate::picture::Picture;
 
 const RECORD: &str = r#"
@@ -280,7 +280,7 @@ fn show_hands_the_file_to_the_viewer_or_says_where_it_is() {
     std::fs::write(&viewer, "#!/bin/sh\necho \"$1\" > opened\n").unwrap();
     std::fs::set_permissions(&viewer, std::fs::Permissions::from_mode(0o755)).unwrap();
     let show = |display: &str| {
-        let mut program = command(folder.path());
+        let mut program = crate::common::command(folder.path());
         program.env_clear().env("PATH", folder.path()).env("TMPDIR", folder.path()).env("DISPLAY", display);
         crate::common::Run::from(program.args(["-e", "print(chart([1, 2]).show())"]).output().unwrap())
     };
