@@ -3,12 +3,14 @@
 mod chart;
 mod cli;
 mod error;
+mod kernel;
 mod limits;
 mod message;
 mod numeric;
 mod repl;
 mod runtime;
 mod script;
+mod windows;
 
 pub mod backtest;
 pub mod combine;

@@ -1,6 +1,8 @@
 //! Series and Frames.
 
 use super::layout::{self, BLOCKS, Column, PIPED_ROWS, ROWS, ends, grid, printable};
+use super::part::Part;
+use crate::chart::Sketch;
 use crate::data::digits::significant;
 use crate::data::{self, Cell, Frame, Period, Series};
 use crate::script::screen::{Screen, counted};
@@ -38,7 +40,7 @@ pub(super) fn series_heading(series: &Series) -> String {
 }
 
 /// The mean of each stretch of the series, as a row of blocks.
-fn sparkline(values: &[f64], width: usize) -> String {
+fn sparkline(values: &[f64], width: usize) -> Part {
     let mean = |stretch: &[f64]| {
         let finite = || stretch.iter().filter(|value| value.is_finite());
         finite().sum::<f64>() / finite().count() as f64
@@ -46,7 +48,9 @@ fn sparkline(values: &[f64], width: usize) -> String {
     let means: Vec<f64> = values.chunks(values.len().div_ceil(width)).map(mean).collect();
     let (low, high) = extremes(&means);
     let block = |value: &f64| BLOCKS[1 + ((value - low) / (high - low) * 7.0).round().clamp(0.0, 7.0) as usize];
-    means.iter().map(|value| if value.is_nan() { ' ' } else { block(value) }).collect()
+    let text = means.iter().map(|value| if value.is_nan() { ' ' } else { block(value) }).collect();
+    let height = |value: &f64| (1.0 + 7.0 * (value - low) / (high - low).max(f64::MIN_POSITIVE)) / 8.0;
+    Part::picture(text, Sketch { heights: means.iter().map(height).collect(), lines: 1, ends: None })
 }
 
 /// The least and greatest of the values that are not missing.
@@ -68,18 +72,18 @@ fn by_date<'a>(
     ([dates].into_iter().chain(values).collect(), !whole)
 }
 
-pub(super) fn series(series: &Series, screen: Screen) -> String {
-    let mut lines = vec![screen.wrap(&series_heading(series))];
-    let Some(span) = series.span() else { return lines.concat() };
+pub(super) fn series(series: &Series, screen: Screen) -> Vec<Part> {
+    let mut parts = vec![Part::heading(&series_heading(series), screen)];
+    let Some(span) = series.span() else { return parts };
     let (columns, is_cut) = by_date(span, [("value", series)].into_iter(), screen);
     if is_cut {
         let (low, high) = extremes(series.values());
-        lines.push(sparkline(series.values(), screen.width.unwrap_or(80).min(72)));
+        parts.push(sparkline(series.values(), screen.width.unwrap_or(80).min(72)));
         let [low, mean, high] = [low, crate::numeric::mean(&series.observed()), high].map(|x| significant(x, 4));
-        lines.push(screen.wrap(&format!("lowest {low}, mean {mean}, highest {high}")));
+        parts.push(Part::note(&format!("lowest {low}, mean {mean}, highest {high}"), screen));
     }
-    lines.push(grid(&columns, 1, screen));
-    lines.join("\n")
+    parts.push(grid(&columns, 1, screen));
+    parts
 }
 
 pub(super) fn frame_heading(frame: &Frame) -> String {
@@ -97,7 +101,7 @@ pub(super) fn frame_heading(frame: &Frame) -> String {
 }
 
 /// The values if they fit, after a line on each column if the values would not tell all.
-pub(super) fn frame(frame: &Frame, screen: Screen) -> String {
+pub(super) fn frame(frame: &Frame, screen: Screen) -> Vec<Part> {
     let columns = frame.columns();
     let named = columns.iter().map(|column| (column.name.as_str(), &column.series));
     let values = frame
@@ -115,19 +119,20 @@ pub(super) fn frame(frame: &Frame, screen: Screen) -> String {
             && !series.is_dated()
             && !series.is_known_in_advance()
     };
-    let mut parts = Vec::new();
+    let mut parts = vec![Part::heading(&frame_heading(frame), screen)];
     if !columns.is_empty() && (values.is_none() || !columns.iter().all(is_plain)) {
         parts.push(contents(frame, screen));
+        parts.extend(span.map(|_| Part::blank_line()));
     }
     match values {
         Some(values) => parts.push(grid(&values, 1, screen)),
-        None if span.is_some() => parts.push(screen.wrap("For values, take a column or .select([...]) a few.")),
+        None if span.is_some() => parts.push(Part::note("For values, take a column or .select([...]) a few.", screen)),
         None => (),
     }
-    format!("{}\n{}", screen.wrap(&frame_heading(frame)), parts.join("\n\n")).trim_end().to_owned()
+    parts
 }
 
-fn contents(frame: &Frame, screen: Screen) -> String {
+fn contents(frame: &Frame, screen: Screen) -> Part {
     let columns = frame.columns();
     let most = if screen.width.is_some() { ROWS / 2 } else { PIPED_ROWS };
     let rows = ends(columns.len(), most - 5, 5);
