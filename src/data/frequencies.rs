@@ -77,6 +77,7 @@ pub(super) fn conversion_advice(a: Frequency, b: Frequency) -> &'static str {
     match a.min(b) {
         Frequency::Annual | Frequency::HalfYearly => "bring them to one frequency with `.annual()`",
         Frequency::Quarterly => "bring them to one frequency with `.quarterly()`",
+        Frequency::BusinessDaily => "read both with `#{ frequency: \"business-daily\" }`, which leaves weekends out",
         _ => "bring them to one frequency with `.monthly()`",
     }
 }

@@ -5,6 +5,7 @@ pub(crate) mod digits;
 mod export;
 mod frame;
 mod frequencies;
+mod gaps;
 mod inspect;
 mod period;
 mod read;

@@ -82,7 +82,7 @@ impl Series {
         Ok(self.in_each_vintage(move |series| series.shifted(k as i64)))
     }
 
-    /// The change over `k` periods.
+    /// The change over `k` periods. A change from a holiday is one from the business day before it.
     pub fn diff(&self, k: usize) -> Result<Self> {
         ensure!(k >= 1, "a difference needs at least one period");
         if !k.is_multiple_of(3) && self.is_spaced_as(super::Frequency::Quarterly) {
@@ -90,7 +90,7 @@ impl Series {
                 format!("{} has a value in only one month of each quarter, so it has no such change", self.label());
             crate::runtime::warn(crate::message::Message::new(warning).advising("apply `.quarterly()` first"));
         }
-        self.zip(&self.lag(k)?, "-", |now, before| now - before)
+        self.zip(&self.over_holidays().lag(k)?, "-", |now, before| now - before)
     }
 
     /// Annualised growth in per cent: 100 × periods a year × the change in the logarithm.
@@ -115,12 +115,17 @@ impl Series {
         }))
     }
 
-    /// The mean of the last `n` periods, missing unless all of them are there.
+    /// The mean of the last `n` periods, missing unless all of them are there or are holidays.
     pub(crate) fn moving_average(&self, n: usize) -> Result<Self> {
         ensure!((1..=10_000).contains(&n), "a moving average takes 1 to 10000 periods, not {n}");
         Ok(self.in_each_vintage(move |series| {
             let reach = n as i64 - 1;
-            let means: Vec<f64> = series.values().windows(n).map(numeric::mean).collect();
+            let bridged = series.over_holidays();
+            let mean = |(own, bridged): (&[f64], &[f64])| match numeric::mean(own) {
+                mean if !mean.is_nan() || own[n - 1].is_nan() || bridged.iter().any(|value| value.is_nan()) => mean,
+                _ => numeric::mean(&own.iter().copied().filter(|value| !value.is_nan()).collect::<Vec<_>>()),
+            };
+            let means: Vec<f64> = series.values().windows(n).zip(bridged.values().windows(n)).map(mean).collect();
             let timing = series.timing.carried(series.start() + reach, means.len(), |date| {
                 (date - reach).through(date).filter_map(|used| series.timing.release_day(used)).max()
             });

@@ -87,6 +87,11 @@ pub(crate) trait Family: Any + std::fmt::Debug + Send + Sync {
         Frequencies::One
     }
 
+    /// Whether it estimates through missing values. Other families are given holidays at the value before.
+    fn allows_gaps(&self) -> bool {
+        self.frequencies() != Frequencies::One
+    }
+
     /// Whether each horizon has a regression of its own.
     fn is_direct(&self, settings: &Settings) -> bool {
         settings.direct

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::design::distinct;
 use super::settings::DateRange;
 use super::{Family, Frequencies, Modifier, Predictive, Request, Settings};
-use crate::data::{Frame, Period};
+use crate::data::{Frame, Period, Series};
 use crate::error::{bail, ensure};
 use crate::{Error, Result, Stream, limits};
 
@@ -219,7 +219,16 @@ impl Model {
         if self.family.frequencies() == Frequencies::One {
             inputs.require_one_frequency()?;
         }
-        Ok(inputs)
+        if self.family.allows_gaps() {
+            return Ok(inputs);
+        }
+        for column in inputs.columns().iter().filter(|column| column.series.has_holidays()) {
+            crate::runtime::warn(format!(
+                "models take each holiday in `{}` at the value before it; `.carried_forward()` does so to the data",
+                column.name
+            ));
+        }
+        Ok(inputs.map(Series::over_holidays))
     }
 
     /// The positions of these names among the model's variables.

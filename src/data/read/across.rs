@@ -2,9 +2,10 @@
 
 use super::axis::{Axis, split_prefix};
 use super::body::check_ending;
+use super::footnotes::Footnotes;
 use super::grid::{Grid, RawCell};
 use super::keys::{Codes, key_rows};
-use super::number::{Tally, Values};
+use super::number::{Tally, Values, is_like_number, is_number};
 use super::raw_series::{Point, RawSeries};
 use super::words::Heading;
 use super::{ReadOptions, stamp};
@@ -83,9 +84,13 @@ pub(super) fn tracks(axis: &Axis, options: &ReadOptions) -> Result<Vec<RawSeries
 fn past_flags<'a>(axis: &Axis<'a>, options: &ReadOptions) -> Option<Axis<'a>> {
     let steps: Vec<usize> = axis.steps.iter().map(|step| step + 1).collect();
     let are_free = steps.iter().all(|&step| axis.lanes.iter().all(|&lane| axis.view.get(step, lane).is_empty()));
-    let has_numbers =
-        |steps: &[usize]| axis.other_lanes().any(|row| Tally::of(axis.view, steps, row, options).numbers > 0);
-    (are_free && !has_numbers(&axis.steps) && has_numbers(&steps)).then(|| Axis { steps, ..axis.clone() })
+    let has_values = |&row: &usize| Tally::of(axis.view, &steps, row, options).numbers > 0;
+    let last = axis.other_lanes().filter(|_| are_free).filter(has_values).last()?;
+    // A flag may be the number of a footnote.
+    let notes = Footnotes::below(axis.view.grid, last);
+    let is_flag = |cell: RawCell| !is_number(cell) || notes.lists(&cell.text());
+    let are_flags = axis.other_lanes().all(|row| axis.steps.iter().all(|&step| is_flag(axis.view.get(step, row))));
+    are_flags.then(|| Axis { steps, ..axis.clone() })
 }
 
 /// Whether a row of different words, after a blank line, has numbers below it.
@@ -96,14 +101,6 @@ fn heads_table(axis: &Axis, row: usize, tally: &Tally, options: &ReadOptions) ->
     let differ = || Codes::of(axis.steps.iter().map(|&column| grid.get(row, column).text())).count >= tally.texts;
     let has_numbers_below = || Tally::of(axis.view, &axis.steps, row + 1, options).numbers > 0;
     tally.numbers == 0 && tally.texts > 1 && follows_blank && differ() && has_numbers_below()
-}
-
-/// Such as `2 bn`, but not a unit such as `2015=100`.
-fn is_like_number(entry: RawCell) -> bool {
-    let text = entry.text();
-    entry.is_empty()
-        || (text.trim_start_matches(['-', '(', '<', '>']).starts_with(|c: char| c.is_ascii_digit())
-            && !text.contains('='))
 }
 
 /// Whether a row is another header: all dates, or years in sequence.
@@ -135,6 +132,13 @@ fn measures(axis: &Axis, dates: &[Period]) -> Vec<Option<String>> {
     spread.collect()
 }
 
+/// A number under the header `Month`, `Quarter` or `Week` as the part of a year that it is, in a table of enough rows.
+fn numbered_part(header: RawCell, label: &str, rows: usize) -> Option<String> {
+    let (heading, number) = (Heading::of(header), label.parse::<u8>().ok()?);
+    let kinds = [(heading.is_quarter(), "Q", 4), (heading.is_month(), "Month ", 4), (heading.is_week(), "W", 13)];
+    kinds.iter().find(|&&(fits, _, least)| fits && rows >= least).map(|(_, word, _)| format!("{word}{number}"))
+}
+
 /// The key values of each row, and the whole cell if they were packed into one, as in `B1GQ,CP_MEUR,NO`.
 fn keys(axis: &Axis, rows: &[usize]) -> Vec<(Vec<String>, Option<String>)> {
     let grid = axis.view.grid;
@@ -151,6 +155,8 @@ fn keys(axis: &Axis, rows: &[usize]) -> Vec<(Vec<String>, Option<String>)> {
             if is_packed {
                 keys.extend(label.split(',').map(|key| key.trim().to_owned()));
                 *whole = Some(label);
+            } else if let Some(part) = numbered_part(head(column), &label, rows.len()) {
+                keys.push(part);
             } else {
                 keys.push(label);
             }

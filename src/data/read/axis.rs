@@ -1,13 +1,16 @@
 //! Finding the column or row that holds the dates.
 
+use std::borrow::Cow;
+
 use super::calendar;
+use super::financial::Years;
 use super::grid::{Grid, RawCell, View};
 use super::keys::Codes;
 use super::number::{self, Token};
 use super::stamp::{self, Civil, Stamp, Stamper};
 use super::words::Heading;
 use super::{ReadOptions, weeks};
-use crate::data::Frequency::{self, Annual, Daily, Monthly, Quarterly, Weekly};
+use crate::data::Frequency::{Annual, Daily, Quarterly, Weekly};
 use crate::data::Period;
 use crate::{Result, runtime};
 
@@ -44,7 +47,7 @@ pub(super) fn locate<'a>(grid: &'a Grid, across: &[bool], options: &ReadOptions)
             runtime::check_interrupt()?;
             let found = Axis::scan(view, lane, &stamper, false);
             let found = found.or_else(|| view.across.then(|| Axis::scan(view, lane, &stamper, true))?);
-            let Some(axis) = found.map(|axis| axis.trimmed(&numbers).with_parts().with_weeks()) else { continue };
+            let Some(axis) = found.map(|axis| axis.trimmed(&numbers).with_parts().reread()) else { continue };
             candidates += 1;
             if candidates > PREAMBLE {
                 break;
@@ -83,7 +86,10 @@ impl<'a> Axis<'a> {
             }
             let stamp = match prefixed {
                 true => split_prefix(entry).and_then(|(_, date)| stamper.parse(RawCell::Text(date))),
-                false => stamper.parse(entry).or_else(|| axis.continued(entry)),
+                false => stamper.parse(entry).or_else(|| axis.continued(entry)).or_else(|| {
+                    let above = (0..axis.steps.first().map_or(step, |&first| first)).rev().take(3);
+                    stamp::under(entry, |test| above.clone().any(|step| test(&Heading::of(view.get(step, lane)))))
+                }),
             };
             if let Some(stamp) = stamp {
                 if axis.steps.is_empty() {
@@ -100,16 +106,27 @@ impl<'a> Axis<'a> {
                 return None;
             }
         }
+        // Above its months, `2011-12` is a year.
+        if axis.stamps.iter().any(|stamp| matches!(stamp, Stamp::Financial(_))) {
+            let whole = |year| Stamp::Financial(Civil::new(year, (Annual, 1)));
+            axis.stamps.iter_mut().for_each(|stamp| *stamp = stamp.financial_year().map_or(*stamp, whole));
+        }
         (!axis.steps.is_empty() && between <= axis.steps.len() + 20).then_some(axis)
     }
 
-    /// A bare `Q2` or `Feb` belongs to the year of the date before it, as long as it comes later in that year.
+    /// A bare `Q2` or `Feb` belongs to the year of the date before it, if that is a financial year or it comes
+    /// later in that year.
     fn continued(&self, entry: RawCell) -> Option<Stamp> {
-        let last = match *self.stamps.last()? {
-            Stamp::Plain(civil) => civil,
-            other => Civil::new(other.bare_year()?, (Annual, 1)),
+        let (last, (frequency, part)) = (*self.stamps.last()?, stamp::part_of_year(entry)?);
+        let last = match (last, last.financial_year()) {
+            (Stamp::Financial(Civil { year, .. }), _) | (_, Some(year))
+                if frequency != Annual && self.stamps[0].financial_year().is_some() =>
+            {
+                return Some(Stamp::Financial(Civil::new(year, (frequency, part))));
+            }
+            (Stamp::Plain(civil), _) => civil,
+            _ => Civil::new(last.bare_year()?, (Annual, 1)),
         };
-        let (frequency, part) = stamp::part_of_year(entry)?;
         let onward = last.frequency == Annual || (last.frequency == frequency && part > last.part);
         onward.then(|| Stamp::Plain(Civil::new(last.year, (frequency, part))))
     }
@@ -124,7 +141,7 @@ impl<'a> Axis<'a> {
         (0..self.steps[0]).rev().take(12).filter(heads).map(move |step| view.get(step, lane))
     }
 
-    fn is_headed(&self, lane: usize, test: impl Fn(&Heading) -> bool) -> bool {
+    pub(super) fn is_headed(&self, lane: usize, test: impl Fn(&Heading) -> bool) -> bool {
         self.headers(lane).any(|entry| test(&Heading::of(entry)))
     }
 
@@ -134,104 +151,38 @@ impl<'a> Axis<'a> {
         years.iter().any(|&year| year != years[0] || year % 100 >= 12).then_some(years)
     }
 
-    /// Takes `201931` or `2019-31` for a week.
-    fn with_weeks(self) -> Self {
+    /// What the file says of its years.
+    pub(super) fn years(&self) -> Years {
+        let is_marked = || self.written(self.steps[0]).to_lowercase().contains("fy");
+        if self.financial_years().is_some() || self.stamps.iter().any(|stamp| matches!(stamp, Stamp::Financial(_))) {
+            Years::Spanning
+        } else if is_marked() || self.headers(self.lanes[0]).take(2).any(|entry| Heading::of(entry).is_fiscal()) {
+            Years::Fiscal
+        } else if self.lanes.len() > 1 || self.stamps[0].bare_year().is_some() {
+            Years::Plain
+        } else {
+            Years::InDates
+        }
+    }
+
+    /// Settles spellings that only the whole lane can: `201931`, `2019-31` and `KW 1 2021` as weeks, and Korea's
+    /// `2015 1/4` as a quarter.
+    fn reread(self) -> Self {
         let is_headed = self.is_headed(self.lanes[0], Heading::is_week);
-        match weeks::numbered(&self.stamps, is_headed) {
+        let cells = || self.steps.iter().map(|&step| self.view.get(step, self.lanes[0]).text()).zip(&self.stamps);
+        let quarter = |(text, stamp): (Cow<str>, &Stamp)| match *stamp {
+            Stamp::Plain(Civil { frequency: Daily, year, part: part @ 1..=4, day: 4 })
+                if text.ends_with("/4") && text.matches('/').count() == 1 =>
+            {
+                Some(Stamp::Plain(Civil::new(year, (Quarterly, part))))
+            }
+            _ => None,
+        };
+        let stamps = weeks::numbered(&self.stamps, is_headed).or_else(|| weeks::lettered(cells(), is_headed));
+        match stamps.or_else(|| cells().map(quarter).collect()) {
             Some(stamps) => Self { stamps, ..self },
             None => self,
         }
-    }
-
-    /// Joins years to a nearby lane of quarters, months or weeks, and perhaps one of days. A blank year is the one before.
-    fn with_parts(self) -> Self {
-        let lane = self.lanes[0];
-        let bare = || self.stamps.iter().map(|stamp| stamp.bare_year()).collect::<Option<Vec<_>>>();
-        let Some(years) = self.financial_years().or_else(bare) else { return self };
-        let close = years.windows(2).filter(|pair| pair[0].abs_diff(pair[1]) <= 1).count();
-        if self.prefixed
-            || self.strays >= if self.view.across { 1 } else { years.len() }
-            || (2 * close + 1 < years.len() && !self.is_headed(lane, Heading::is_year))
-        {
-            return self;
-        }
-        let nearby = [1, -1, 2, -2, 3].into_iter().filter_map(|offset| lane.checked_add_signed(offset));
-        let days = nearby.clone().find(|&other| self.is_headed(other, Heading::is_day));
-        nearby.into_iter().find_map(|other| self.joined(&years, other, days)).unwrap_or(self)
-    }
-
-    fn joined(&self, years: &[u32], lane: usize, days: Option<usize>) -> Option<Self> {
-        let view = self.view;
-        let count =
-            |step, lane| view.get(step, lane).text().parse::<f64>().ok().filter(|n| n.fract() == 0.0).map(|n| n as u32);
-        let repeats =
-            years.windows(2).any(|pair| pair[0] == pair[1]) || self.steps.windows(2).any(|pair| pair[1] > pair[0] + 1);
-        let headed = |words: &str| repeats && self.is_headed(lane, |heading| heading.is_one_of(words));
-        let counted: Option<Frequency> = if self.is_headed(lane, Heading::is_quarter) || headed("q") {
-            Some(Quarterly)
-        } else if self.is_headed(lane, Heading::is_month) || headed("m|mm") {
-            Some(Monthly)
-        } else if self.is_headed(lane, Heading::is_week) || headed("w|ww") {
-            Some(Weekly(6))
-        } else if headed("period|per") {
-            self.steps
-                .iter()
-                .filter_map(|&step| count(step, lane))
-                .max()
-                .map(|most| if most > 4 { Monthly } else { Quarterly })
-        } else {
-            None
-        };
-        let mut joined = Self {
-            lanes: vec![self.lanes[0], lane],
-            steps: Vec::new(),
-            stamps: Vec::new(),
-            block: self.block.clone(),
-            ..*self
-        };
-        let (mut next, mut parts, mut others, is_financial) = (0, 0, 0, self.financial_years().is_some());
-        for step in self.steps[0]..view.steps() {
-            let has_year = self.steps.get(next) == Some(&step);
-            next += usize::from(has_year);
-            let entry = view.get(step, lane);
-            let part = stamp::part_of_year(entry).or_else(|| stamp::week_of_year(entry));
-            let part = part.or_else(|| counted.zip(count(step, lane)));
-            let mut civil = match part {
-                Some(part) if has_year => Civil::new(years[next - 1], part),
-                Some(part) if view.get(step, self.lanes[0]).is_empty() => {
-                    // Where the parts start again without a new year, the year is not known.
-                    let Some(&Stamp::Plain(last)) = joined.stamps.last() else { continue };
-                    let is_back = |stamp: &Stamp| *stamp == Stamp::Plain(Civil::new(years[next - 1], part));
-                    let starts_again = match is_financial {
-                        true => joined.stamps.iter().rev().take(12).any(is_back),
-                        false => last.frequency == part.0 && part.1 == 1 && last.part > 2,
-                    };
-                    if starts_again {
-                        continue;
-                    }
-                    Civil::new(years[next - 1], part)
-                }
-                None if has_year && entry.is_empty() => Civil::new(years[next - 1], (Annual, 1)),
-                _ => {
-                    others += usize::from(has_year);
-                    continue;
-                }
-            };
-            if let (Some(days), Monthly) = (days, civil.frequency) {
-                let Some(day) = count(step, days) else { continue };
-                (civil.frequency, civil.day) = (Daily, day);
-                joined.lanes.resize(3, days);
-            }
-            parts += usize::from(civil.frequency != Annual);
-            joined.steps.push(step);
-            joined.stamps.push(Stamp::Plain(civil));
-        }
-        // A lane that says `M2` or `May` throughout is a key, not a part of the date.
-        let varies = Codes::of(joined.steps.iter().map(|&step| view.get(step, lane).text())).count > 1;
-        if is_financial {
-            joined.stamps.iter_mut().for_each(|stamp| *stamp = stamp.in_financial_year());
-        }
-        (parts > others && (varies || counted.is_some())).then_some(joined)
     }
 
     fn score(&self, options: &ReadOptions) -> Option<f64> {

@@ -20,6 +20,10 @@ fn is_broken_date(label: &str) -> bool {
         || stamp::part_of_year(RawCell::Text(label)).is_some()
 }
 
+pub(super) fn warn_of_stray(place: &str) {
+    runtime::warn(format!("the number at {place} stands apart, under no header, and is left out"));
+}
+
 impl Axis<'_> {
     /// The lanes that may hold values: every other column, or the rows below the dates.
     pub(super) fn other_lanes(&self) -> impl Iterator<Item = usize> + '_ {
@@ -98,7 +102,7 @@ impl Axis<'_> {
     pub(super) fn check_undated(&self, value_lanes: &[usize], header: Option<usize>) -> Result<()> {
         let (view, first, last) = (self.view, self.steps[0], self.steps[self.steps.len() - 1]);
         let repeats_header = |step| (0..first).any(|above| view.grid.row(above).eq(view.grid.row(step)));
-        let mut left_out = Vec::new();
+        let (mut left_out, mut stray) = (Vec::new(), None);
         for step in (0..view.steps()).filter(|&step| Some(step) != header && self.steps.binary_search(&step).is_err()) {
             let tokens = value_lanes.iter().map(|&lane| number::token(view.get(step, lane), &[]));
             let has_value = tokens.clone().any(|token| matches!(token, Token::Number { .. }));
@@ -112,6 +116,12 @@ impl Axis<'_> {
                 return Err(not_a_date(&view.place(step, self.lanes[0]), &label));
             }
             if view.across {
+                if let Some(&lane) = value_lanes.iter().find(|&&lane| is_number(view.get(step, lane)))
+                    && step > last
+                    && (0..=self.lanes[0]).all(|above| view.get(step, above).is_empty())
+                {
+                    stray.get_or_insert((step, lane));
+                }
                 continue;
             }
             let cells = view.grid.row(step).filter(|entry| !entry.is_empty()).count();
@@ -126,6 +136,7 @@ impl Axis<'_> {
                 left_out.push(step);
             }
         }
+        stray.into_iter().for_each(|(step, lane)| warn_of_stray(&view.place(step, lane)));
         if let [step, rest @ ..] = &left_out[..] {
             let more = if rest.is_empty() { String::new() } else { format!(", as are {} more", rest.len()) };
             runtime::warn(format!("{} has numbers but no date, and is left out{more}", view.grid.line(*step)));

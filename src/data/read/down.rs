@@ -1,7 +1,7 @@
 //! Tables whose dates run down a column: wide, with a column for each series, or long, with key columns.
 
 use super::axis::Axis;
-use super::body::check_ending;
+use super::body::{check_ending, warn_of_stray};
 use super::grid::{Grid, RawCell};
 use super::header::Header;
 use super::keys::{Codes, key_rows};
@@ -41,7 +41,7 @@ impl<'a> Columns<'a> {
             axis.other_lanes().for_each(|column| tallies[column].add(axis.view, (row, column), options));
         }
         let numeric: Vec<usize> = axis.other_lanes().filter(|&column| tallies[column].numbers > 0).collect();
-        let header = Header::find(axis, &numeric).past_flags(&numeric);
+        let header = Header::find(axis, &numeric).past_flags(&numeric, &axis.steps);
         let width = header.width().unwrap_or(grid.rows[axis.steps[0]].filled());
         check_ending(grid, &axis.steps, width, options)?;
         let mut table =
@@ -55,8 +55,11 @@ impl<'a> Columns<'a> {
         let heading = self.header.heading(column);
         let sample =
             self.axis.steps.iter().map(|&row| self.grid.get(row, column)).filter(|entry| !entry.is_empty()).take(20);
-        let is_date = |entry| stamp::parse(entry).is_some_and(|stamp| !stamp.is_number() || heading.is_date());
         let is_part = heading.is_quarter() || heading.is_month() || heading.is_day();
+        // Beside bare years, `Month` and `Week` are more likely terms of interest rates.
+        let is_term = (is_part || heading.is_week()) && self.axis.stamps[0].bare_year().is_some();
+        let is_date =
+            |entry| stamp::parse(entry).is_some_and(|stamp| !stamp.is_number() || (heading.is_date() && !is_term));
         let is_count = |entry: RawCell| entry.text().parse::<u8>().is_ok_and(|count| count <= 31);
         let dates = sample.clone().filter(|&entry| is_date(entry) || (is_part && is_count(entry))).count();
         2 * dates > sample.count() && (self.tallies[column].numbers == 0 || heading.is_date())
@@ -69,6 +72,7 @@ impl<'a> Columns<'a> {
                 .iter()
                 .copied()
                 .find(|&column| test(&self.header.heading(column)) && self.tallies[column].numbers > 0)
+                .filter(|_| !self.grid.is_matlab)
         };
         let sdmx = headed(|heading| heading.is_sdmx_value());
         let named = sdmx.or_else(|| headed(|heading| heading.is_value()));
@@ -128,10 +132,7 @@ impl<'a> Columns<'a> {
         let (strays, beyond): (Vec<usize>, Vec<usize>) =
             (width..self.axis.block.end).filter(is_unnamed).partition(is_stray);
         if let Some((&row, &column)) = strays.first().and_then(|column| first_row(*column).zip(Some(column))) {
-            runtime::warn(format!(
-                "the number at {} stands apart, under no header, and is left out",
-                grid.place(row, column)
-            ));
+            warn_of_stray(&grid.place(row, column));
         }
         self.values.retain(|column| strays.binary_search(column).is_err());
         let rows = beyond.into_iter().filter_map(first_row);
@@ -306,9 +307,15 @@ impl<'a> Columns<'a> {
         };
         let unread =
             self.labels.iter().filter(|&&column| keys.iter().all(|key| key.column != column) && has_digits(column));
-        let names: Vec<String> = unread.map(|&column| self.header.cell(column).label()).collect();
-        if !names.is_empty() {
-            runtime::warn(format!("left out for holding text rather than plain numbers: {}", list(&names)));
+        let (texts, numbers): (Vec<usize>, Vec<usize>) = unread.partition(|&&column| self.tallies[column].texts > 0);
+        for (columns, reason) in [
+            (texts, "for holding text rather than plain numbers"),
+            (numbers, "beside the column of observed values, unless the option `columns` names them"),
+        ] {
+            let names: Vec<String> = columns.iter().map(|&column| self.header.cell(column).label()).collect();
+            if !names.is_empty() {
+                runtime::warn(format!("left out {reason}: {}", list(&names)));
+            }
         }
     }
 }

@@ -3,8 +3,17 @@
 use std::borrow::Cow;
 
 /// Each era's names, and the year before its first.
-const ERAS: [(&str, u32); 6] =
-    [("令和", 2018), ("平成", 1988), ("昭和", 1925), ("大正", 1911), ("民國", 1911), ("民国", 1911)];
+const ERAS: [(&str, u32); 9] = [
+    ("令和", 2018),
+    ("平成", 1988),
+    ("昭和", 1925),
+    ("大正", 1911),
+    ("民國", 1911),
+    ("民国", 1911),
+    ("R", 2018),
+    ("H", 1988),
+    ("S", 1925),
+];
 const NUMERALS: &str = "一二三四五六七八九";
 
 /// Numbers up to 99 that are written as `十二`, and full-width signs, in ASCII.
@@ -30,10 +39,14 @@ fn plain(text: &str) -> String {
     plain
 }
 
-fn year(text: &str) -> Option<u32> {
+/// Taiwan also leaves out the name of its era, whose years have had three digits since 2011.
+pub(super) fn year(text: &str) -> Option<u32> {
     match ERAS.iter().find_map(|&(era, before)| Some((text.strip_prefix(era)?, before))) {
         Some((count, before)) => Some(before + u32::from(count.trim().parse::<u8>().ok()?)),
-        None => text.parse().ok().filter(|year| *year >= 1000),
+        None => match text.parse().ok()? {
+            count @ 100..200 => Some(1911 + count),
+            year => Some(year).filter(|year| *year >= 1000),
+        },
     }
 }
 
@@ -43,6 +56,9 @@ fn part(text: &str) -> Option<String> {
     let before = |endings: &[&str]| endings.iter().find_map(|ending| text.strip_suffix(ending));
     if let Some(quarter) = before(&["季度", "季", "4半期", "분기"]) {
         return Some(format!("Q{}", number(quarter.trim_end_matches("/4"))?));
+    }
+    if let Some(week) = before(&["周", "週", "주"]) {
+        return Some(format!("W{}", number(week)?));
     }
     if let Some(half) = before(&["半年", "半期", "期", "반기"]).filter(|half| ["上", "下", "상", "하"].contains(half))
     {
@@ -59,12 +75,23 @@ fn part(text: &str) -> Option<String> {
     (last.is_multiple_of(3) && last.checked_sub(first) == Some(2)).then(|| format!("Q{}", last / 3))
 }
 
+/// Drops brackets that follow a whole year or month: the year in another calendar, or a note such as "provisional".
+fn without_asides(text: &str) -> String {
+    let Some((before, (aside, after))) = text.split_once('(').and_then(|(a, rest)| Some((a, rest.split_once(')')?)))
+    else {
+        return text.to_owned();
+    };
+    let is_year = year(aside.trim_end_matches('年')).is_some();
+    let is_note = !aside.contains(|c: char| c.is_ascii_digit()) && part(aside).is_none_or(|_| aside.is_ascii());
+    if is_year || is_note { format!("{before}{}", without_asides(after)) } else { text.to_owned() }
+}
+
 /// A date or a part of a year in ASCII; any other text as it is.
 pub(super) fn in_latin(text: &str) -> Cow<'_, str> {
     if text.chars().all(|c| c < '\u{3000}') {
         return text.into();
     }
-    let plain = plain(text);
+    let plain = without_asides(&plain(text));
     let dated = || {
         let (years, rest) = plain.split_once(['年', '년'])?;
         let (year, rest) = (year(years.trim())?, rest.trim());

@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::Path;
 
 use super::grid::{self, Grid};
-use super::{ReadOptions, mat_file, text, workbook};
+use super::{ReadOptions, mat_file, matlab, text, workbook};
 use crate::error::ensure;
 use crate::{Error, Result, limits};
 
@@ -29,5 +29,9 @@ pub(super) fn grids(bytes: &[u8], options: &ReadOptions) -> Result<Vec<Grid>> {
     let is_matlab = mat_file::is_mat_file(bytes);
     let kind = if is_matlab { "MATLAB" } else { "text" };
     ensure!(options.sheet.is_none(), "it is a {kind} file, which has no sheets; leave out the option `sheet`");
-    Ok(vec![if is_matlab { mat_file::grid(bytes)? } else { text::grid(bytes, options)? }])
+    Ok(vec![if is_matlab {
+        matlab::table(&mat_file::variables(bytes)?, options)?
+    } else {
+        text::grid(bytes, options)?
+    }])
 }

@@ -7,6 +7,26 @@ use crate::data::{Frequency, Period};
 use crate::error::{bail, ensure};
 use crate::{Result, runtime};
 
+/// What a file says of the years that its months or quarters stand under.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Years {
+    /// `2015-16`, which starts in 2015.
+    Spanning,
+    /// `FY2016`, or `2016` under `Fiscal Year`, which may start or end in 2016.
+    Fiscal,
+    Plain,
+    /// They are part of dates such as `2016-01`.
+    InDates,
+}
+
+/// How a file writes the parts of its years.
+pub(super) struct Labels<'a> {
+    pub(super) years: Years,
+    pub(super) example: &'a str,
+    /// They are numbers under a header such as `Period`, so 1 is the year's first month and not January.
+    pub(super) are_counted: bool,
+}
+
 fn year_and_part(period: Period) -> (Period, i64) {
     let year = period.first_at(Frequency::Annual);
     (year, period - year.first_at(period.frequency()))
@@ -21,7 +41,7 @@ fn first_part(parts: &[i64]) -> Option<i64> {
 }
 
 /// The part with which every year that has all the parts starts, in the file's order. It takes two such years, or a
-/// year of months, unless the years are known to be financial.
+/// year of months, unless the years are known to be financial. Parts in calendar order show nothing.
 fn usual_first_part(periods: &[Period], is_financial: bool) -> Option<i64> {
     let mut years: BTreeMap<Period, Vec<i64>> = BTreeMap::new();
     for (year, part) in periods.iter().map(|&period| year_and_part(period)) {
@@ -31,41 +51,68 @@ fn usual_first_part(periods: &[Period], is_financial: bool) -> Option<i64> {
         }
     }
     let all: BTreeSet<i64> = years.values().flatten().copied().collect();
-    let firsts: Vec<Option<i64>> =
-        years.values().filter(|parts| parts.len() == all.len()).map(|parts| first_part(parts)).collect();
-    let is_enough = is_financial || firsts.len() > 1 || all.len() == 12;
-    let first = (*firsts.first()?).filter(|_| is_enough && firsts.iter().all(|first| *first == firsts[0]))?;
-    // Parts in calendar order say nothing, unless January is not among them.
-    (Some(&first) != all.first() || (is_financial && first > 0)).then_some(first)
+    years.retain(|_, parts| parts.len() == all.len());
+    let firsts: Vec<Option<i64>> = years.values().map(|parts| first_part(parts)).collect();
+    // A series that starts in July, above one that runs to December, also puts January after December.
+    let last = periods.iter().map(|&period| year_and_part(period)).rfind(|(year, _)| years.contains_key(year))?.1;
+    let is_enough = is_financial || firsts.len() > 1 || (all.len() == 12 && last != 11);
+    let first = firsts[0].filter(|_| is_enough && firsts.iter().all(|first| *first == firsts[0]))?;
+    (Some(&first) != all.first()).then_some(first)
+}
+
+/// The part at which the year changes, as in `2015 Mar` and then `2016 Apr`, if that is always the same. Years not
+/// known to be financial must also go on from December to January.
+fn part_at_turn(periods: &[Period], is_financial: bool) -> Option<i64> {
+    let count = periods.first()?.frequency().per_year() as i64;
+    let (mut turns, mut goes_round) = (BTreeSet::new(), false);
+    for pair in periods.windows(2) {
+        let [(year, part), (later, next)] = [pair[0].min(pair[1]), pair[0].max(pair[1])].map(year_and_part);
+        goes_round |= year == later && next - part == count - 1;
+        turns.extend((later - year == 1 && next == (part + 1) % count).then_some(next));
+    }
+    // Two halves follow one another in any order.
+    turns.first().copied().filter(|&part| part > 0 && turns.len() == 1 && count > 2 && (is_financial || goes_round))
 }
 
 /// Dates parts of financial years by the calendar. They come in the file's order, each under the year that it is
-/// written with. `is_financial` says that those are like `2015-16`, and `label` is how one part is written.
-pub(super) fn to_calendar(
-    periods: &mut [Period],
-    is_financial: bool,
-    label: &str,
-    options: &ReadOptions,
-) -> Result<()> {
+/// written with.
+pub(super) fn to_calendar(periods: &mut [Period], labels: &Labels, options: &ReadOptions) -> Result<()> {
+    let (years, label) = (labels.years, labels.example);
     let finest = periods.iter().map(|period| period.frequency()).max().unwrap_or(Frequency::Annual);
-    ensure!(finest.is_calendar() || !is_financial, "its days or weeks belong to financial years; write them as dates");
+    ensure!(
+        finest.is_calendar() || years != Years::Spanning,
+        "its days or weeks belong to financial years; write them as dates"
+    );
     if !finest.is_calendar() || finest == Frequency::Annual {
         return Ok(());
     }
     let own: Vec<Period> = periods.iter().copied().filter(|period| period.frequency() == finest).collect();
-    let seen = usual_first_part(&own, is_financial).map(|part| part * 12 / finest.per_year() as i64);
+    let is_financial = matches!(years, Years::Spanning | Years::Fiscal);
+    let seen = usual_first_part(&own, is_financial).or_else(|| part_at_turn(&own, is_financial));
+    let seen = seen.map(|part| part * 12 / finest.per_year() as i64);
     let start = match (options.year_start, seen) {
         (Some(1), _) => return Ok(()),
+        (Some(2..=12), None) if years == Years::InDates && finest == Frequency::Monthly => {
+            runtime::warn(format!("`year_start` has no effect: `{label}` is a month of the calendar"));
+            return Ok(());
+        }
         (Some(month @ 2..=12), _) => month as i64 - 1,
         (Some(month), _) => bail!("`year_start` is a month from 1 to 12, not {month}"),
         (None, Some(month)) => month,
-        (None, None) if is_financial => bail!(
+        (None, None) if years == Years::Spanning => bail!(
             "its years are financial, and `{label}` does not show when they start; give the month, as in \
              #{{ year_start: 4 }} for April"
         ),
+        (None, None) if years == Years::Fiscal => {
+            runtime::warn(format!(
+                "its years are financial, but nothing shows when they start, so `{label}` is read as a date of the \
+                 calendar; give the month, as in #{{ year_start: 10, year_named: \"end\" }} or #{{ year_start: 1 }}"
+            ));
+            return Ok(());
+        }
         (None, None) => return Ok(()),
     };
-    let Some(by_end) = is_financial.then_some(false).or(options.year_named_by_end) else {
+    let Some(by_end) = (years == Years::Spanning).then_some(false).or(options.year_named_by_end) else {
         bail!(
             "its years run from month {}, as financial years do; say which end of them the file names, with \
              #{{ year_named: \"start\" }} or \"end\", or give #{{ year_start: 1 }} for calendar years",
@@ -82,12 +129,15 @@ pub(super) fn to_calendar(
             start + 1
         );
         let (first, (_, part)) = (start * count / 12, year_and_part(*period));
-        let is_numbered = frequency != Frequency::Monthly && !names_months && (frequency != finest || seen.is_none());
+        let has_number = !names_months && (frequency != Frequency::Monthly || labels.are_counted);
+        let is_numbered = has_number && (frequency != finest || seen.is_none());
         let steps = if is_numbered { first } else { count * i64::from(part < first) };
         *period = *period + (steps - count * i64::from(by_end));
     }
     if options.year_start.is_none() {
         runtime::warn(format!("the years are taken for financial ones that start in month {}", start + 1));
+    } else if finest == Frequency::Monthly && !names_months && !labels.are_counted && seen.is_none() {
+        runtime::warn("month 1 is taken for January; if it is the financial year's first, head its column `Period`");
     }
     Ok(())
 }

@@ -3,11 +3,12 @@
 use std::collections::{HashMap, HashSet};
 
 use super::axis::Axis;
+use super::business_days::{are_business_days, warn_of_weekends};
 use super::calendar::{alike, spacing};
 use super::down::Columns;
 use super::grid::Grid;
 use super::naming::{aliases, distinct_names, share_no_aliases, warn_of_respellings};
-use super::raw_series::{self, Point, RawSeries};
+use super::raw_series::{self, RawSeries};
 use super::sheets::{self, Sheet};
 use super::{ReadOptions, across};
 use crate::data::{Column, Frame, Frequency, Period, Series};
@@ -62,8 +63,9 @@ fn columns(mut sheets: Vec<Sheet>, options: &ReadOptions) -> Result<Vec<Column>>
         let names = distinct_names(sheet);
         let conflicts = |(track, name): (&RawSeries, &String)| {
             let Some(known) = taken.get(name).map(|&at| &columns[at].series) else { return false };
-            let differs = |point: &Point| known.get(point.date).is_some_and(|value| value != point.value);
-            track.points.iter().any(|point| point.date.frequency() != known.frequency() || differs(point))
+            let pairs = track.points.iter().filter_map(|point| Some((known.get(point.date)?, point.value)));
+            track.points.iter().any(|point| point.date.frequency() != known.frequency())
+                || !agree(&Vec::from_iter(pairs))
         };
         if sheet.tracks.iter().zip(&names).any(conflicts) {
             passed_over.push(sheet.name().to_owned());
@@ -76,8 +78,11 @@ fn columns(mut sheets: Vec<Sheet>, options: &ReadOptions) -> Result<Vec<Column>>
             let series = sheets::within(sheet.view.grid, || track.series(&name, sheet.view, options))?;
             if let Some(&at) = taken.get(&name) {
                 let whole = continued(&columns[at].series, &series)?;
-                if whole.span() != columns[at].series.span() {
-                    extended.push(name);
+                if whole.span() != columns[at].series.span() && !extended.contains(&name) {
+                    extended.push(name.clone());
+                }
+                if series.observations().any(|(date, value)| whole.get(date) != Some(value)) {
+                    runtime::warn(format!("`{name}` differs between sheets only by rounding; the first is read"));
                 }
                 columns[at].series = whole;
                 continue;
@@ -101,12 +106,27 @@ fn columns(mut sheets: Vec<Sheet>, options: &ReadOptions) -> Result<Vec<Column>>
     }
     share_no_aliases(&mut columns);
     let business = are_business_days(columns.iter().map(|column| &column.series)).then_some(Frequency::BusinessDaily);
+    if options.frequency.or(business).is_none() {
+        warn_of_weekends(&columns);
+    }
     if let Some(wanted) = options.frequency.or(business) {
         for column in &mut columns {
             column.series = converted(&column.series, wanted)?;
         }
     }
     Ok(columns)
+}
+
+/// Whether the values of each pair are the same or, in three or more, one is always the other rounded. Small whole
+/// numbers would agree so by chance.
+fn agree(pairs: &[(f64, f64)]) -> bool {
+    let is_rounded = |side: fn(&(f64, f64)) -> f64| {
+        let decimals = |value: f64| value.to_string().split_once('.').map_or(0, |(_, decimals)| decimals.len());
+        let unit = 0.1f64.powi(pairs.iter().map(side).map(decimals).max().unwrap_or(0) as i32);
+        let is_fine = unit < 1.0 || pairs.iter().any(|pair| side(pair).abs() >= 100.0);
+        is_fine && pairs.iter().all(|(a, b)| (a - b).abs() <= 0.500_001 * unit)
+    };
+    pairs.iter().all(|(a, b)| a == b) || (pairs.len() > 2 && (is_rounded(|pair| pair.0) || is_rounded(|pair| pair.1)))
 }
 
 /// One series from its parts on two sheets.
@@ -117,18 +137,6 @@ fn continued(first: &Series, second: &Series) -> Result<Series> {
     Series::new(start, start.through(end).map(|date| first.get(date).unwrap_or_else(|| second.at(date))).collect())
 }
 
-/// Whether no series has a weekend, and one runs on from Friday to Monday at least twice.
-pub(super) fn are_business_days<'a>(mut all: impl Iterator<Item = &'a Series> + Clone) -> bool {
-    let on_weekdays = |series: &Series| {
-        series.frequency() == Frequency::Daily && series.observations().all(|(date, _)| !date.is_weekend())
-    };
-    let crosses_weekends = |series: &Series| {
-        let is_before_one = |date: Period| (date + 1).is_weekend() && series.get(date + 3).is_some();
-        series.observations().filter(|(date, _)| is_before_one(*date)).nth(1).is_some()
-    };
-    all.clone().all(on_weekdays) && all.any(crosses_weekends)
-}
-
 fn tracks(axis: &Axis, options: &ReadOptions) -> Result<Vec<RawSeries>> {
     let down = |axis| Columns::new(axis, options)?.tracks(&[], options);
     let tables = axis.side_by_side(options)?;
@@ -137,7 +145,7 @@ fn tracks(axis: &Axis, options: &ReadOptions) -> Result<Vec<RawSeries>> {
         [] => down(axis)?,
         tables => tables.iter().map(down).collect::<Result<Vec<_>>>()?.concat(),
     };
-    raw_series::folded(tracks, axis.financial_years().is_some(), options)
+    raw_series::folded(tracks, axis.years(), options)
 }
 
 /// Means at a coarser frequency. A series that already has that spacing, such as a quarterly one among months, is

@@ -88,6 +88,8 @@ pub(super) struct Grid {
     pub(super) open_ended: bool,
     /// A workbook that numbers its days from 1904, as old Macs did.
     pub(super) counts_from_1904: bool,
+    /// It is made of MATLAB's arrays: the first row names them, and every other holds their values.
+    pub(super) is_matlab: bool,
 }
 
 pub(super) fn check_cells(count: usize) -> Result<()> {

@@ -21,8 +21,10 @@ pub(super) struct Header<'a> {
     rows: std::ops::Range<usize>,
     /// The row of names, if there is one.
     pub(super) row: Option<usize>,
-    /// 1 if the names start above the second column, as R writes a table with row names, or above flags.
+    /// 1 if the names start above the second column, as R writes a table with row names.
     shift: usize,
+    /// The columns whose names stand above the flags to their left, in order.
+    flagged: Vec<usize>,
 }
 
 impl<'a> Header<'a> {
@@ -56,7 +58,11 @@ impl<'a> Header<'a> {
 
         let above = first.checked_sub(1).filter(|&above| {
             let one_short = axis.steps.iter().all(|&step| grid.rows[step].fields == grid.rows[above].fields + 1);
-            let fits_later = date_column == 0 || Heading::of(grid.get(above, date_column - 1)).is_date();
+            // A decimal comma also adds a cell to each row.
+            let is_numbered = axis.start.is_some()
+                && grid.separator != Some(b',')
+                && (1..).zip(&axis.steps).all(|(number, &step)| grid.get(step, 0).text().parse() == Ok(number));
+            let fits_later = is_numbered || date_column == 0 || Heading::of(grid.get(above, date_column - 1)).is_date();
             let unnamed_last = numeric.last() == Some(&grid.rows[above].fields);
             grid.separator.is_some()
                 && above == 0
@@ -66,22 +72,34 @@ impl<'a> Header<'a> {
                 && !label(above).is_date()
                 && !grid.get(above, 0).is_empty()
         });
-        Self { grid, date_column, rows, row: above.or(row), shift: usize::from(above.is_some()) }
+        Self { grid, date_column, rows, row: above.or(row), shift: usize::from(above.is_some()), flagged: Vec::new() }
     }
 
-    /// Where each name spans a column of flags and then one of values, the names moved on to the values.
-    pub(super) fn past_flags(self, numeric: &[usize]) -> Self {
+    /// Where a name spans a column of flags and then one of values, the name moved on to the values.
+    pub(super) fn past_flags(self, numeric: &[usize], steps: &[usize]) -> Self {
         let follows_name = |&column: &usize| {
             let flags = column.saturating_sub(1);
             let is_flags = flags > self.date_column && numeric.binary_search(&flags).is_err();
             is_flags && self.cell(column).is_empty() && !self.cell(flags).is_empty()
         };
-        let moves = self.shift == 0 && numeric.len() > 1 && numeric.iter().all(follows_name);
-        Self { shift: self.shift + usize::from(moves), ..self }
+        let all_follow = numeric.len() > 1 && numeric.iter().all(follows_name);
+        // Otherwise the name may be a key's, or a separator within a cell may have pushed the values along.
+        let follows_flags = |&column: &usize| {
+            let mut flags = steps.iter().map(|&row| self.grid.get(row, column - 1));
+            let is_spanned = self.row.is_some_and(|row| self.grid.rows[row].fields > column);
+            (is_spanned || self.grid.separator.is_none())
+                && flags.clone().all(|flag| flag.text().chars().count() <= 4)
+                && flags.any(RawCell::is_empty)
+        };
+        let moves = |column: &usize| self.shift == 0 && (all_follow || (follows_name(column) && follows_flags(column)));
+        Self { flagged: numeric.iter().copied().filter(moves).collect(), ..self }
     }
 
     pub(super) fn cell(&self, column: usize) -> RawCell<'a> {
-        self.row.zip(column.checked_sub(self.shift)).map_or(RawCell::Empty, |(row, column)| self.grid.get(row, column))
+        let is_flagged = |column: usize| self.flagged.binary_search(&column).is_ok();
+        let source =
+            column.checked_sub(self.shift + usize::from(is_flagged(column))).filter(|_| !is_flagged(column + 1));
+        self.row.zip(source).map_or(RawCell::Empty, |(row, column)| self.grid.get(row, column))
     }
 
     pub(super) fn heading(&self, column: usize) -> Heading {
@@ -90,7 +108,8 @@ impl<'a> Header<'a> {
 
     /// The number of columns up to the last that has a name.
     pub(super) fn width(&self) -> Option<usize> {
-        self.row.map(|row| self.grid.rows[row].filled() + self.shift)
+        let flagged = self.flagged.last().map_or(0, |last| last + 1);
+        self.row.map(|row| flagged.max(self.grid.rows[row].filled() + self.shift))
     }
 
     /// The columns with these names or codes.
@@ -122,7 +141,12 @@ impl<'a> Header<'a> {
 
     /// The rows straight above the names that may hold their first words, nearest first.
     fn stacked_rows(&self) -> impl Iterator<Item = usize> + '_ {
-        let names = self.row.filter(|&row| row > 0 && self.grid.get(row - 1, self.date_column).is_empty()).unwrap_or(0);
+        let names = self.row.filter(|&row| row > 0 && self.grid.get(row - 1, self.date_column).is_empty());
+        self.rows_above(names.unwrap_or(0))
+    }
+
+    /// The rows of the header that run on down to this one, nearest first.
+    fn rows_above(&self, names: usize) -> impl Iterator<Item = usize> + '_ {
         let adjoins = |&row: &usize| {
             // A blank line parts a title from the header, but not one row of words from the next.
             let is_title = self.grid.row(row).filter(|cell| !cell.is_empty()).count() < 2;
@@ -181,9 +205,37 @@ impl<'a> Header<'a> {
         parts.join(" ").trim().to_owned()
     }
 
+    /// A column's header or, under `Flag` and `Value`, the name that spans the two.
+    fn own_name(&self, column: usize) -> RawCell<'a> {
+        let is_pair = column > 0 && self.heading(column).is_value() && self.heading(column - 1).is_remark();
+        let above = self.row.and_then(|row| row.checked_sub(1)).filter(|_| is_pair);
+        let spanning =
+            above.filter(|&row| self.grid.get(row, column).is_empty()).map(|row| self.grid.get(row, column - 1));
+        spanning.filter(|name| !name.is_empty() && column - 1 != self.date_column).unwrap_or(self.cell(column))
+    }
+
+    /// The unlabelled rows between the names and the values.
+    fn words_below(&self) -> impl Iterator<Item = usize> + '_ {
+        let is_unlabelled = |&row: &usize| self.grid.get(row, self.date_column).is_empty();
+        (self.row.map_or(self.rows.end, |row| row + 1)..self.rows.end).take(STACK).take_while(is_unlabelled)
+    }
+
+    /// All that is written in a column of the header, from top to bottom.
+    fn all_words(&self, column: usize) -> String {
+        let names = self.row.unwrap_or(0);
+        let top = self.rows_above(names).last().unwrap_or(names);
+        let cells = (top..=names).chain(self.words_below()).map(|row| self.grid.get(row, column));
+        cells.filter(|cell| !cell.is_empty()).map(RawCell::label).collect::<Vec<_>>().join(" ")
+    }
+
     /// The name of each column. Those that share one also take the text of the rows that tell them apart.
     pub(super) fn names(&self, columns: &[usize]) -> Vec<String> {
-        let mut names: Vec<String> = columns.iter().map(|&column| self.cell(column).label()).collect();
+        let mut names: Vec<String> = columns.iter().map(|&column| self.own_name(column).label()).collect();
+        let (codes, mut is_qualified) = (Codes::of(names.iter()), false);
+        let firsts = codes.firsts();
+        for (at, &id) in codes.ids.iter().enumerate() {
+            is_qualified |= firsts[id as usize] != at && self.heading(columns[at]).is_qualifier();
+        }
         self.complete(&mut names, columns);
         for row in self.other_rows() {
             let groups = Codes::of(names.iter());
@@ -212,6 +264,15 @@ impl<'a> Header<'a> {
                         (false, false) => format!("{name}, {}", cell.label()),
                     };
                 }
+            }
+        }
+        // Cells are not merged after all if that leaves names alike which their own words tell apart.
+        let repeats = Codes::of(names.iter()).repeats();
+        if repeats > 0 || is_qualified {
+            let whole: Vec<String> = columns.iter().map(|&column| self.all_words(column)).collect();
+            let are_phrases = is_qualified && self.words_below().next().is_some();
+            if self.row.is_some() && Codes::of(whole.iter()).repeats() < repeats + usize::from(are_phrases) {
+                names = whole;
             }
         }
         for (name, column) in names.iter_mut().zip(columns).filter(|(name, _)| name.is_empty()) {

@@ -2,13 +2,15 @@
 //!
 //! It is a header and then elements, each with its type and length. Every length is checked against the bytes that are
 //! there, and a compressed element expands no further than the limit on a file's size.
+//!
+//! No crate serves: `matfile` 0.5 reads no structures, texts or cells, which mode files need, and `matrw` 0.1 panics on
+//! a damaged compressed element. Both expand one without limit.
 
 use std::io::Read;
 
 use flate2::read::ZlibDecoder;
 
-use super::grid::{Grid, check_bytes, check_cells};
-use super::matlab::{self, NamedArray};
+use super::grid::{check_bytes, check_cells};
 use super::matlab_values::{Array, Variable};
 use crate::error::{bail, ensure};
 use crate::{Error, Result, limits, runtime};
@@ -20,8 +22,30 @@ const COMPRESSED: u32 = 15;
 const NUMERIC: std::ops::RangeInclusive<u32> = 6..=15;
 const COMPLEX: u32 = 0x800;
 
+/// Whether it is a MAT-file of any level, or what Octave's `save` writes.
 pub(super) fn is_mat_file(bytes: &[u8]) -> bool {
-    [&b"MATLAB 5.0 MAT"[..], b"MATLAB 7.3 MAT", b"# Created by Octave"].iter().any(|start| bytes.starts_with(start))
+    let starts = [&b"MATLAB 5.0 MAT"[..], b"MATLAB 7.3 MAT", b"# Created by Octave", b"Octave-1-", b"\x89HDF"];
+    // Level 4 has no signature, only five words: a type, rows, columns, a flag for complex, and the name's length.
+    let is_level_4 = matches!(
+        bytes,
+        [0..=52, 0, 0, 0, _, _, _, _, _, _, _, _, 0 | 1, 0, 0, 0, 2..=64, 0, 0, 0, b'A'..=b'z', ..]
+            | [0, 0, 3 | 4, _, _, _, _, _, _, _, _, _, 0, 0, 0, 0 | 1, 0, 0, 0, 2..=64, b'A'..=b'z', ..]
+    );
+    is_level_4 || starts.iter().any(|start| bytes.starts_with(start))
+}
+
+/// The variables so far, and how many numbers and letters they hold.
+#[derive(Default)]
+struct Found {
+    all: Vec<(String, Variable)>,
+    cells: usize,
+}
+
+impl Found {
+    fn count(&mut self, cells: usize) -> Result<()> {
+        self.cells += cells;
+        check_cells(self.cells)
+    }
 }
 
 fn damaged() -> Error {
@@ -79,57 +103,59 @@ impl<'a> Elements<'a> {
         Ok(content.rest.chunks_exact(width).map(|bytes| value(self.integer(bytes))).collect())
     }
 
-    /// The array in a matrix element, or only its name if it is no real matrix.
-    fn array(mut self) -> Result<std::result::Result<NamedArray, String>> {
+    /// The name in a matrix element, and its array if that is a real matrix.
+    fn array(mut self) -> Result<(String, Option<Array>)> {
         let (flags, shape) = (self.element()?.1.word()?, self.element()?.1);
         let name = |element: Self| String::from_utf8_lossy(&element.rest[..element.rest.len().min(200)]).into_owned();
         // An object, such as a table, has its name where others have their shape.
         if flags & 0xff > *NUMERIC.end() {
-            return Ok(Err(name(shape)));
+            return Ok((name(shape), None));
         }
         let name = name(self.element()?.1);
         if !NUMERIC.contains(&(flags & 0xff)) || flags & COMPLEX != 0 || shape.rest.len() != 8 {
-            return Ok(Err(name));
+            return Ok((name, None));
         }
         let ((rows, columns), values) = (shape.rest.split_at(4), self.numbers()?);
         let rows = self.integer(rows);
         if rows * self.integer(columns) != values.len() as u64 {
             return Err(damaged());
         }
-        Ok(Ok(NamedArray { name, rows: rows as usize, values }))
+        Ok((name, Some(Array { rows: rows as usize, values })))
     }
 
     /// Adds the variable in a matrix element, under `field` if it is part of another. A structure adds its fields.
-    fn add_to(mut self, all: &mut Vec<(String, Variable)>, field: Option<String>, depth: usize) -> Result<()> {
-        ensure!(all.len() < 100 * limits::FILE_ARRAYS, "it holds too many variables and fields");
-        let name = match if self.rest.is_empty() { Err(String::new()) } else { self.array()? } {
-            Ok(NamedArray { name, rows, values }) => {
-                all.push((field.unwrap_or(name), Variable::Numbers(Array { rows, values })));
-                return Ok(());
-            }
-            Err(name) => field.unwrap_or(name),
-        };
-        let class = if self.rest.is_empty() || depth > 8 { 0 } else { self.element()?.1.word()? & 0xff };
+    fn add_to(mut self, found: &mut Found, field: Option<String>, depth: usize) -> Result<()> {
+        ensure!(found.all.len() < 100 * limits::FILE_ARRAYS, "it holds too many variables and fields");
+        let (name, array) = if self.rest.is_empty() { (String::new(), None) } else { self.array()? };
+        let name = field.unwrap_or(name);
+        if let Some(array) = array {
+            found.count(array.values.len())?;
+            found.all.push((name, Variable::Numbers(array)));
+            return Ok(());
+        }
+        let class =
+            if self.rest.is_empty() || depth > 8 || name.len() > 200 { 0 } else { self.element()?.1.word()? & 0xff };
         let shape = if matches!(class, 1 | 2 | 4) { self.numbers()? } else { Vec::new() };
         let variable = match (class, &shape[..], self.element().is_ok()) {
             (1, _, true) => {
-                let first = all.len();
+                let first = found.all.len();
                 while !self.rest.is_empty() {
-                    self.element()?.1.add_to(all, None, depth + 1)?;
+                    self.element()?.1.add_to(found, None, depth + 1)?;
                 }
                 let text = |(_, cell)| if let Variable::Texts(texts) = cell { Some(texts.concat()) } else { None };
-                all.drain(first..).map(text).collect::<Option<_>>().map_or(Variable::Other, Variable::Texts)
+                found.all.drain(first..).map(text).collect::<Option<_>>().map_or(Variable::Other, Variable::Texts)
             }
             (2, [1.0, 1.0], true) => {
                 let width = self.numbers()?.first().map_or(1, |width| *width as usize).clamp(1, 256);
                 for field in self.element()?.1.rest.chunks(width).map(String::from_utf8_lossy) {
                     let field = format!("{name}.{}", field.trim_end_matches('\0'));
-                    self.element()?.1.add_to(all, Some(field), depth + 1)?;
+                    self.element()?.1.add_to(found, Some(field), depth + 1)?;
                 }
                 return Ok(());
             }
             (4, &[rows, _], true) if (1.0..=1e5).contains(&rows) => {
                 let (codes, rows) = (self.numbers().unwrap_or_default(), rows as usize);
+                found.count(codes.len())?;
                 let letters =
                     |row: usize| codes.iter().skip(row).step_by(rows).filter_map(|code| char::from_u32(*code as u32));
                 Variable::Texts(
@@ -138,19 +164,19 @@ impl<'a> Elements<'a> {
             }
             _ => Variable::Other,
         };
-        all.push((name, variable));
+        found.all.push((name, variable));
         Ok(())
     }
 }
 
-/// Hands `visit` each of the file's matrix elements.
-fn each_matrix(bytes: &[u8], mut visit: impl FnMut(Elements) -> Result<()>) -> Result<()> {
+/// A file's variables. A structure's field is called `name.field`.
+pub(super) fn variables(bytes: &[u8]) -> Result<Vec<(String, Variable)>> {
     if !bytes.starts_with(b"MATLAB 5") {
-        bail!("it is in the format of MATLAB 7.3 or of Octave; save it again with `save -v7`");
+        bail!("it is in the format of MATLAB 4 or 7.3 (HDF5), or of Octave; save it again with `save -v7`");
     }
     let (header, rest) = bytes.split_at_checked(HEADER).ok_or_else(damaged)?;
     let mut file = Elements { rest, is_big_endian: header.ends_with(b"MI") };
-    let mut expanded = 0;
+    let (mut found, mut expanded) = (Found::default(), 0);
     while !file.rest.is_empty() {
         runtime::check_interrupt()?;
         let ((mut kind, mut content), mut buffer) = (file.element()?, Vec::new());
@@ -163,38 +189,9 @@ fn each_matrix(bytes: &[u8], mut visit: impl FnMut(Elements) -> Result<()>) -> R
         if kind != MATRIX {
             return Err(damaged());
         }
-        visit(content)?;
+        content.add_to(&mut found, None, 0)?;
     }
-    Ok(())
-}
-
-/// A file's variables. A structure's field is called `name.field`.
-pub(super) fn variables(bytes: &[u8]) -> Result<Vec<(String, Variable)>> {
-    let (mut all, mut cells) = (Vec::new(), 0);
-    each_matrix(bytes, |content| {
-        cells += content.rest.len() / 4;
-        check_cells(cells).and_then(|()| content.add_to(&mut all, None, 0))
-    })?;
-    all.retain(|variable| !variable.0.is_empty());
-    Ok(all)
-}
-
-pub(super) fn grid(bytes: &[u8]) -> Result<Grid> {
-    let (mut arrays, mut left_out, mut cells) = (Vec::new(), Vec::new(), 0);
-    each_matrix(bytes, |content| {
-        match content.array()? {
-            // The data behind a file's objects come last, as an array with no name.
-            Ok(array) if array.name.is_empty() => {}
-            Ok(array) => {
-                cells += array.values.len();
-                arrays.push(array);
-            }
-            Err(name) => left_out.push(name),
-        }
-        check_cells(cells)?;
-        let most = limits::FILE_ARRAYS;
-        ensure!(arrays.len() + left_out.len() <= most, "it holds more than the limit of {most} variables");
-        Ok(())
-    })?;
-    matlab::table(arrays, left_out)
+    // The data behind a file's objects come last, as an array with no name.
+    found.all.retain(|variable| !variable.0.is_empty());
+    Ok(found.all)
 }

@@ -1,46 +1,99 @@
-//! MATLAB's arrays as a table, and the scripts of literal arrays that Dynare reads as data files.
+//! MATLAB's variables as a table.
+
+use std::collections::BTreeMap;
 
 use super::grid::{Grid, RawCell, check_cells};
-use crate::error::{Context, bail, ensure, list};
+use super::matlab_values::{Array, Variable};
+use super::stamp::{self, Stamp};
+use super::{ReadOptions, keys};
+use crate::data::Period;
+use crate::error::{bail, ensure, list};
 use crate::limits::FILE_ARRAYS;
 use crate::{Result, runtime};
 
-/// A matrix of numbers, column by column.
-pub(super) struct NamedArray {
-    pub(super) name: String,
-    pub(super) rows: usize,
-    pub(super) values: Vec<f64>,
+/// What Dynare writes beside the vectors of a `dseries`.
+const DSERIES: [&str; 6] = ["INIT__", "FREQ__", "NAMES__", "TEX__", "OPS__", "TAGS__"];
+
+/// A row vector is a series too.
+fn length(array: &Array) -> usize {
+    if array.rows == 1 { array.values.len() } else { array.rows }
 }
 
-impl NamedArray {
-    /// A row vector is a series too.
-    fn length(&self) -> usize {
-        if self.rows == 1 { self.values.len() } else { self.rows }
+/// The variable that holds a field such as `data.y`.
+fn stem(name: &str) -> &str {
+    name.split('.').next().unwrap_or_default()
+}
+
+/// The first date of a `dseries`.
+fn first_date(variables: &[(String, Variable)]) -> Option<Period> {
+    let (_, Variable::Texts(texts)) = variables.iter().find(|(name, _)| name == DSERIES[0])? else { return None };
+    let text = texts.first()?.replace('Y', " annual");
+    if let Stamp::Plain(civil) = stamp::parse(RawCell::Text(&text))? { civil.period() } else { None }
+}
+
+/// The arrays that make the table: those of the length that most have, among the `columns` if they are given.
+/// A structure's fields count only if they are asked for, or if there is nothing else.
+fn chosen<'a>(variables: &'a [(String, Variable)], options: &ReadOptions) -> Vec<(&'a str, &'a Array)> {
+    let series = |(name, variable): &'a (String, Variable)| match variable {
+        Variable::Numbers(array) if array.values.len() > 1 => Some((name.as_str(), array)),
+        _ => None,
+    };
+    let mut arrays: Vec<(&str, &Array)> = variables.iter().filter_map(series).collect();
+    let is_asked = |name: &str| {
+        let holds = |column: &str| column == name || column.rsplit_once('_').is_some_and(|parts| parts.0 == name);
+        options.columns.iter().any(|column| holds(column))
+    };
+    if arrays.iter().any(|(name, _)| !name.contains('.')) {
+        arrays.retain(|(name, _)| !name.contains('.') || is_asked(name));
     }
+    let mut votes: BTreeMap<usize, (usize, usize)> = BTreeMap::new();
+    for (name, array) in &arrays {
+        let (asked, all) = votes.entry(length(array)).or_default();
+        (*asked, *all) = (*asked + usize::from(is_asked(name)), *all + 1);
+    }
+    let usual = votes.into_iter().max_by_key(|&(_, votes)| votes).map(|(length, _)| length);
+    arrays.retain(|(_, array)| Some(length(array)) == usual);
+    arrays
 }
 
-/// A column for each vector, and for each column of a matrix. Scalars are no series, and `left_out` holds no numbers.
-pub(super) fn table(mut arrays: Vec<NamedArray>, mut left_out: Vec<String>) -> Result<Grid> {
-    arrays.retain(|array| array.values.len() > 1);
-    let Some(length) = arrays.iter().map(NamedArray::length).max() else {
+/// A column for each vector, and for each column of a matrix. Scalars are no series.
+pub(super) fn table(variables: &[(String, Variable)], options: &ReadOptions) -> Result<Grid> {
+    let stems = keys::Codes::of(variables.iter().map(|(name, _)| stem(name)));
+    ensure!(stems.count <= FILE_ARRAYS, "it holds more than the limit of {FILE_ARRAYS} variables");
+    let arrays = chosen(variables, options);
+    let taken: std::collections::HashSet<&str> = arrays.iter().map(|array| array.0).collect();
+    let is_scalar = |variable: &Variable| matches!(variable, Variable::Numbers(array) if array.values.len() <= 1);
+    let is_missed = |(name, variable): &&(String, Variable)| {
+        !taken.contains(name.as_str()) && !is_scalar(variable) && !DSERIES.contains(&stem(name))
+    };
+    let left_out: Vec<&String> = variables.iter().filter(is_missed).map(|(name, _)| name).collect();
+    let Some(length) = arrays.first().map(|(_, array)| length(array)) else {
         let others = if left_out.is_empty() { String::new() } else { format!(", only {}", list(&left_out)) };
         bail!("it holds no vector or matrix of real numbers{others}; save each series as a vector of its own")
     };
-    left_out.extend(arrays.extract_if(.., |array| array.length() < length).map(|array| array.name));
-    if !left_out.is_empty() {
-        runtime::warn(format!("left out for not being {length} real numbers long: {}", list(&left_out)));
+    if let Some(name) = left_out.iter().find(|name| options.columns.contains(name)) {
+        bail!("`{name}` is not {length} real numbers long, as `{}` is; read it on its own", arrays[0].0);
     }
-    let mut grid = Grid::default();
-    for NamedArray { name, values, .. } in &arrays {
-        let count = values.len() / length;
+    if !left_out.is_empty() && options.columns.is_empty() {
+        runtime::warn(format!(
+            "arrays of {length} real numbers are read, and the option `columns` takes others; left out: {}",
+            list(&left_out)
+        ));
+    }
+    let (mut grid, start) = (Grid::default(), first_date(variables));
+    grid.is_matlab = true;
+    start.iter().try_for_each(|_| grid.push(RawCell::Text("date")))?;
+    for &(name, array) in &arrays {
+        let count = array.values.len() / length;
         check_cells((grid.pending() + count).saturating_mul(length))?;
         for column in 1..=count {
-            grid.push(RawCell::Text(&if count == 1 { name.clone() } else { format!("{name}_{column}") }))?;
+            grid.push(RawCell::Text(&if count == 1 { name.to_owned() } else { format!("{name}_{column}") }))?;
         }
     }
     grid.end_row(0, true)?;
     for row in 0..length {
-        for value in arrays.iter().flat_map(|array| array.values[row..].iter().step_by(length)) {
+        start.iter().try_for_each(|&start| grid.push(RawCell::Text(&(start + row as i64).to_string())))?;
+        for value in arrays.iter().flat_map(|(_, array)| array.values[row..].iter().step_by(length)) {
             match value.is_finite() {
                 true => grid.push(RawCell::Number(*value))?,
                 false => grid.push(RawCell::Text(&value.to_string()))?,
@@ -49,94 +102,4 @@ pub(super) fn table(mut arrays: Vec<NamedArray>, mut left_out: Vec<String>) -> R
         grid.end_row(row + 1, true)?;
     }
     Ok(grid)
-}
-
-fn code(line: &str) -> &str {
-    line.split(['%', '#']).next().unwrap_or_default().trim()
-}
-
-/// The name and the value of `name = value`.
-fn assignment(statement: &str) -> Option<(&str, &str)> {
-    let (name, value) = statement.split_once('=').map(|(name, value)| (name.trim(), value.trim()))?;
-    let is_name = name.starts_with(char::is_alphabetic) && name.chars().all(|c| c.is_alphanumeric() || c == '_');
-    is_name.then_some((name, value))
-}
-
-/// Whether a line near the top starts an array.
-pub(super) fn is_script(text: &str) -> bool {
-    let mut lines = text.lines().map(code).filter(|line| !line.is_empty()).take(10);
-    lines.any(|line| assignment(line).is_some_and(|(_, value)| value.starts_with('[')))
-}
-
-/// Reads `y = [1; 2; 3];`, transposed or not, and `y = data(:, 2);`. Anything else could change the data, so is refused.
-pub(super) fn script(text: &str) -> Result<Grid> {
-    let (mut arrays, mut statement, mut first, mut cells) = (Vec::<NamedArray>::new(), String::new(), 1, 0);
-    let mut is_open = false;
-    for (number, line) in (1..).zip(text.lines().map(code)) {
-        runtime::check_interrupt()?;
-        let (line, ending) = line.split_once("...").map_or((line, ';'), |(line, _)| (line, ' '));
-        for symbol in line.chars().chain([ending]) {
-            first = if statement.is_empty() { number } else { first };
-            is_open = symbol == '[' || (is_open && symbol != ']');
-            if symbol != ';' || is_open {
-                statement.push(symbol);
-                continue;
-            }
-            if let Some(array) = evaluate(statement.trim(), &arrays).context(|| format!("line {first}"))? {
-                cells += array.values.len();
-                check_cells(cells)?;
-                ensure!(arrays.len() < FILE_ARRAYS, "it holds more than the limit of {FILE_ARRAYS} variables");
-                arrays.retain(|earlier| earlier.name != array.name);
-                arrays.push(array);
-            }
-            statement.clear();
-        }
-    }
-    ensure!(
-        statement.trim().is_empty(),
-        "line {first} opens an array that is never closed, as if the file were cut off"
-    );
-    table(arrays, Vec::new())
-}
-
-fn evaluate(statement: &str, earlier: &[NamedArray]) -> Result<Option<NamedArray>> {
-    if statement.is_empty() || (earlier.is_empty() && ["clear", "clear all", "clc"].contains(&statement)) {
-        return Ok(None);
-    }
-    let column = |value: &str| {
-        let compact: String = value.split_whitespace().collect();
-        let (source, column) = compact.strip_suffix(')')?.split_once("(:,")?;
-        let source = earlier.iter().find(|array| array.name == source && array.rows > 0)?;
-        source.values.chunks(source.rows).nth(column.parse::<usize>().ok()?.checked_sub(1)?).map(<[f64]>::to_vec)
-    };
-    if let Some((name, value)) = assignment(statement) {
-        let (body, is_turned) = value.strip_suffix('\'').map_or((value, false), |body| (body.trim_end(), true));
-        if let Some(body) = body.strip_prefix('[').and_then(|body| body.strip_suffix(']')) {
-            return literal(name, body, is_turned).map(Some);
-        }
-        if let Some(values) = column(value).or_else(|| Some(vec![value.parse().ok()?])) {
-            return Ok(Some(NamedArray { name: name.to_owned(), rows: values.len(), values }));
-        }
-    }
-    bail!(
-        "{} is neither an array of numbers nor a column of one; run the script in MATLAB or Octave, and save its \
-         variables with `save -v7`",
-        RawCell::Text(statement).quoted()
-    )
-}
-
-fn literal(name: &str, body: &str, is_turned: bool) -> Result<NamedArray> {
-    let (mut values, mut height, mut width) = (Vec::new(), 0, 0);
-    for row in body.split(';').filter(|row| !row.trim().is_empty()) {
-        for word in row.split(|c: char| c == ',' || c.is_whitespace()).filter(|word| !word.is_empty()) {
-            let Ok(value) = word.parse() else { bail!("{} in `{name}` is not a number", RawCell::Text(word).quoted()) };
-            values.push(value);
-            check_cells(values.len())?;
-        }
-        (height, width) = (height + 1, if height == 0 { values.len() } else { width });
-        ensure!(values.len() == height * width, "row {height} of `{name}` has not {width} numbers, as the first has");
-    }
-    let by_column = || (0..values.len()).map(|at| values[at % height * width + at / height]).collect();
-    let (rows, values) = if is_turned { (width, values) } else { (height, by_column()) };
-    Ok(NamedArray { name: name.to_owned(), rows, values })
 }

@@ -1,4 +1,4 @@
-//! The kinds of MATLAB value that a Dynare model file can draw on.
+//! The kinds of MATLAB value that Dynare's model and data files hold, and how a script writes them.
 
 /// A matrix of numbers, column by column.
 #[derive(Clone, Debug, PartialEq)]
@@ -49,30 +49,40 @@ impl Array {
     }
 }
 
-/// The text with comments removed and continued lines joined.
-fn code(text: &str) -> String {
-    let mut code = String::with_capacity(text.len());
-    let mut in_block = false;
-    for line in text.lines() {
-        in_block = line.trim() == "%{" || in_block && line.trim() != "%}";
-        let line = if in_block { "" } else { line.split('%').next().unwrap_or_default() };
-        match line.split_once("...") {
-            Some((start, _)) => code.extend([start, " "]),
-            None => code.extend([line, "\n"]),
+/// A line without its comment.
+pub(super) struct Line<'a> {
+    /// From 1.
+    pub(super) number: usize,
+    pub(super) text: &'a str,
+    /// A space if the next line continues it, and otherwise a line feed.
+    pub(super) ending: char,
+}
+
+/// The lines that are more than a comment. Block comments nest, and Octave also starts a comment with `#`.
+pub(super) fn code(text: &str) -> impl Iterator<Item = Line<'_>> {
+    let mut depth = 0usize;
+    (1..).zip(text.lines().flat_map(|line| line.split('\r'))).filter_map(move |(number, line)| {
+        match line.trim() {
+            "%{" | "#{" => depth += 1,
+            "%}" | "#}" => depth = depth.saturating_sub(1),
+            _ => {}
         }
-    }
-    code
+        let text = line.split(['%', '#']).next().unwrap_or_default();
+        let is_comment = depth > 0 || (text.len() < line.len() && text.trim().is_empty());
+        let (text, ending) = text.split_once("...").map_or((text, '\n'), |(start, _)| (start, ' '));
+        (!is_comment).then(|| Line { number, text: text.trim(), ending })
+    })
 }
 
 /// A matrix such as `[1 2; 3 4]`, perhaps transposed, with each entry worked out by `entry`. None for anything else.
 pub(crate) fn literal(text: &str, mut entry: impl FnMut(&str) -> Option<f64>) -> Option<Array> {
-    let code = code(text);
+    let code: String = code(text).flat_map(|line| line.text.chars().chain([line.ending])).collect();
     let whole = code.trim();
-    let bare = whole.strip_suffix('\'').unwrap_or(whole);
+    let bare = whole.strip_suffix(".'").or(whole.strip_suffix('\'')).unwrap_or(whole);
     let (mut values, mut width) = (Vec::new(), None);
     for row in bare.strip_prefix('[')?.strip_suffix(']')?.split([';', '\n']) {
         let before = values.len();
-        for word in row.split([' ', '\t', ',', '\r']).filter(|word| !word.is_empty()) {
+        for word in row.split(|c: char| c == ',' || c.is_whitespace()).filter(|word| !word.is_empty()) {
             values.push(entry(word)?);
         }
         let count = values.len() - before;

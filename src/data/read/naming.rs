@@ -46,8 +46,12 @@ fn drop_footnotes(Sheet { view, tracks }: &mut Sheet, names: &mut [String]) {
     let plain: Vec<String> = names.iter().map(stripped).collect();
     let mut counts: HashMap<&String, usize> = HashMap::new();
     plain.iter().for_each(|name| *counts.entry(name).or_default() += 1);
+    // `Plant 1` beside `Plant 2` is numbered, whichever notes there are.
+    let stem = |name: &str| name.trim_end_matches(|c: char| c.is_ascii_digit()).trim_end().to_owned();
+    let numbered: HashSet<String> =
+        plain.iter().filter(|name| name.ends_with(|c: char| c.is_ascii_digit())).map(|name| stem(name)).collect();
     for ((name, plain), track) in names.iter_mut().zip(&plain).zip(tracks) {
-        if plain != name && counts[plain] == 1 {
+        if plain != name && counts[plain] == 1 && !(numbered.contains(plain) && stem(name) == *plain) {
             track.aliases.push(std::mem::replace(name, plain.clone()));
         }
     }

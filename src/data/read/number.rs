@@ -17,7 +17,7 @@ pub(super) enum Token {
     },
 }
 
-const MISSING: [&str; 36] = [
+const MISSING: [&str; 42] = [
     "na",
     "n/a",
     "n.a.",
@@ -54,8 +54,16 @@ const MISSING: [&str; 36] = [
     "k.a.",
     "not available",
     "not applicable",
+    "n.y.a.",
+    "..c",
+    "#n/d",
+    "#n/b",
+    "#i/t",
+    "n.e.s.",
 ];
-const DASHES: [&str; 5] = ["-", "–", "—", "−", "－"];
+/// Marks that are also codes of countries or keys, so are missing values only among numbers.
+const MISSING_AMONG_NUMBERS: [&str; 5] = ["np", "NP", "ne", "NE", "F"];
+const DASHES: [&str; 8] = ["-", "–", "—", "−", "－", "―", "‐", "ー"];
 
 pub(super) fn token(entry: RawCell, missing: &[String]) -> Token {
     match entry {
@@ -90,7 +98,8 @@ fn written(text: &str) -> Token {
     let (point, comma) = (with_mark(bare, '.'), with_mark(bare, ','));
     if point.or(comma).is_some() {
         Token::Number { point, comma }
-    } else if bare.chars().all(|c| ".:-–—−－…·".contains(c)) && (!bare.is_empty() || text.is_empty())
+    } else if text.is_empty()
+        || is_punctuation(bare)
         || MISSING.iter().any(|mark| mark.eq_ignore_ascii_case(text))
         || is_not_something(text)
     {
@@ -100,6 +109,12 @@ fn written(text: &str) -> Token {
     }
 }
 
+/// Dots, dashes or colons, perhaps in brackets.
+fn is_punctuation(text: &str) -> bool {
+    let inside = text.strip_prefix(['(', '[']).and_then(|rest| rest.strip_suffix([')', ']'])).unwrap_or(text);
+    !inside.is_empty() && inside.chars().all(|c| ".:-–—−－―‐ー…·・．".contains(c))
+}
+
 /// Most languages shorten "not available" or "without data" as `n/e`, `n.p.` or `s/d` do.
 fn is_not_something(text: &str) -> bool {
     let letters = |letters: &[u8]| matches!(letters, [b'n' | b'N' | b's' | b'S', b'.' | b'/', last] if last.is_ascii_alphabetic());
@@ -107,7 +122,7 @@ fn is_not_something(text: &str) -> bool {
 }
 
 /// What a cell is as a value of a series, where a mark may stand for zero.
-fn value_token(entry: RawCell, options: &ReadOptions) -> Token {
+pub(super) fn value_token(entry: RawCell, options: &ReadOptions) -> Token {
     let is_like = |mark: &str, text: &str| mark == text || (DASHES.contains(&mark) && DASHES.contains(&text));
     match entry {
         RawCell::Text(text) if options.zero.iter().any(|mark| is_like(mark, text)) => token(RawCell::Number(0.0), &[]),
@@ -131,8 +146,10 @@ pub(super) fn without_flag(text: &str) -> &str {
 
 /// Reads a number with this decimal mark. Thousands are in groups of three, set off by the other mark or by spaces.
 fn with_mark(text: &str, mark: char) -> Option<f64> {
-    let negative = text.strip_prefix(['-', '−', '–']);
-    let body = negative.or_else(|| text.strip_prefix('+')).unwrap_or(text);
+    // Japanese and Korean tables write a minus as a triangle, and no change as `±0.0`.
+    let negative = text.strip_prefix(['-', '−', '–', '－', '▲', '△']);
+    let zero = || text.strip_prefix('±').filter(|rest| rest.chars().all(|c| " 0.,".contains(c)));
+    let body = negative.or_else(|| text.strip_prefix('+')).or_else(zero).unwrap_or(text);
     let body = body.trim_start_matches(['$', '£', '€', '¥', ' ']);
     if !body.starts_with(|c: char| c.is_ascii_digit() || c == mark) {
         return None;
@@ -169,11 +186,9 @@ pub(super) struct Tally {
     /// Like `1,234` and like `1.234`.
     doubtful_comma: Option<Spot>,
     doubtful_point: Option<Spot>,
-    /// A dash after a number, and whether some numbers have a sign, are above zero, or are zero.
+    /// The first dash, and whether some number has a sign.
     dash: Option<Spot>,
     has_sign: bool,
-    has_rise: bool,
-    has_zero: bool,
     first_number: Option<Spot>,
 }
 
@@ -191,7 +206,7 @@ impl Tally {
                 let is_dash = |text: &str| {
                     DASHES.contains(&text) && !options.missing.iter().any(|mark| DASHES.contains(&&**mark))
                 };
-                if self.numbers > 0 && is_dash(&entry.text()) {
+                if is_dash(&entry.text()) {
                     self.dash.get_or_insert((step, lane));
                 }
             }
@@ -201,7 +216,6 @@ impl Tally {
                 self.first_number.get_or_insert((step, lane));
                 let value = point.or(comma).unwrap_or_default();
                 self.has_sign |= value < 0.0 || matches!(entry, RawCell::Text(text) if text.starts_with('+'));
-                (self.has_rise, self.has_zero) = (self.has_rise || value > 0.0, self.has_zero || value == 0.0);
                 let first = match (point, comma) {
                     (_, None) => &mut self.only_point,
                     (None, _) => &mut self.only_comma,
@@ -252,9 +266,9 @@ impl<'a> Values<'a> {
             }
             (None, _, comma) => comma.is_some(),
         };
-        if let Some(spot) = first(|tally| tally.dash.filter(|_| tally.has_sign && tally.has_rise && !tally.has_zero)) {
+        if let Some(spot) = first(|tally| tally.dash.filter(|_| tally.has_sign)) {
             runtime::warn(format!(
-                "{} is read as missing, but among signed changes with no 0 it probably means zero; \
+                "{} is read as missing, but among signed changes it probably means zero; \
                  say which with #{{ zero: \"-\" }} or #{{ missing: \"-\" }}",
                 shown(spot)
             ));
@@ -269,6 +283,7 @@ impl<'a> Values<'a> {
         let entry = self.view.get(step, lane);
         let advice = match value_token(entry, self.options) {
             Token::Missing => return Ok(None),
+            Token::Text if MISSING_AMONG_NUMBERS.contains(&&*entry.text()) => return Ok(None),
             Token::Number { comma: Some(value), .. } if self.comma => return Ok(Some(value)),
             Token::Number { point: Some(value), .. } if !self.comma => return Ok(Some(value)),
             Token::Number { .. } => "it has another decimal mark than the option `decimal` gives".to_owned(),
@@ -284,6 +299,14 @@ impl<'a> Values<'a> {
         let name = if name.is_empty() { String::new() } else { format!(" in {}", RawCell::Text(name).quoted()) };
         bail!("{}: {}{name} is not a number; {advice}", self.view.place(step, lane), entry.quoted())
     }
+}
+
+/// Such as `2 bn`, but not a unit such as `2015=100`.
+pub(super) fn is_like_number(entry: RawCell) -> bool {
+    let text = entry.text();
+    entry.is_empty()
+        || (text.trim_start_matches(['-', '(', '<', '>']).starts_with(|c: char| c.is_ascii_digit())
+            && !text.contains('='))
 }
 
 pub(super) fn is_number(entry: RawCell) -> bool {

@@ -43,6 +43,10 @@ pub struct ReadOptions {
     pub year_start: Option<usize>,
     /// Whether a financial year written `2016` is the one that ends in 2016, not the one that starts then.
     pub year_named_by_end: Option<bool>,
+    /// Whether times of day are local midnights written in UTC, so that those from 10:00 on belong to the next day.
+    pub local_midnights: Option<bool>,
+    /// Whether each vintage lists only new and revised values, and so keeps the rest from the one before.
+    pub revisions_only: Option<bool>,
     /// What to do with different values for one date.
     pub duplicates: Duplicates,
     /// The first line to read, from 1.

@@ -2,10 +2,12 @@
 
 use super::axis::Axis;
 use super::calendar::{self, Doubt, Reading};
+use super::financial::{Labels, Years};
 use super::grid::RawCell;
-use super::stamp::Stamp;
-use super::{ReadOptions, financial, midnight};
-use crate::data::Period;
+use super::stamp::{self, Civil, Stamp};
+use super::words::Heading;
+use super::{ReadOptions, financial, midnight, weeks};
+use crate::data::{Frequency, Period};
 use crate::error::bail;
 use crate::{Error, Result, runtime};
 
@@ -16,30 +18,48 @@ impl Axis<'_> {
             return Ok(start.through(start + (self.steps.len() as i64 - 1)).collect());
         }
         let cell = |at: usize| (self.view.place(self.steps[at], self.lanes[0]), self.written(self.steps[at]));
-        let is_serial = || matches!(calendar::resolve(&self.stamps), Ok((_, Reading::Serial)));
-        let mut periods = match self.view.grid.counts_from_1904 && is_serial() {
-            true => resolved(&self.stamps.iter().map(|stamp| stamp.counted_from_1904()).collect::<Vec<_>>(), cell)?,
-            false => resolved(&self.stamps, cell)?,
-        };
-        midnight::localise(&mut periods, |at| self.view.get(self.steps[at], self.lanes[0]));
-        let is_financial = self.stamps.iter().any(|stamp| matches!(stamp, Stamp::Financial(_)));
-        if is_financial || self.lanes.len() > 1 || options.year_start.is_some() {
-            let label = self.written(self.steps[self.steps.len() - 1]);
-            financial::to_calendar(&mut periods, is_financial, &label, options)?;
+        let mut periods = resolved(&self.stamps, self.view.grid.counts_from_1904, cell)?;
+        midnight::localise(&mut periods, options.local_midnights, |at| self.view.get(self.steps[at], self.lanes[0]));
+        let is_headed = |test: fn(&Heading) -> bool| self.lanes.iter().any(|&lane| self.is_headed(lane, test));
+        if is_headed(Heading::is_epidemic_week) {
+            runtime::warn(
+                "the weeks are taken for ISO weeks; the CDC's end a day earlier, or in some years six days later",
+            );
+        }
+        let (years, example) = (self.years(), self.written(self.steps[self.steps.len() - 1]));
+        // `2015 Q4 (Jan-Mar)` is no date of the calendar.
+        if years != Years::InDates || options.year_start.is_some() || example.contains('(') {
+            let is_count = |&lane: &usize| stamp::count(self.view.get(self.steps[0], lane)).is_some();
+            let are_counted =
+                self.lanes.get(1).is_some_and(|lane| is_count(lane) && self.is_headed(*lane, Heading::is_period));
+            financial::to_calendar(&mut periods, &Labels { years, example: &example, are_counted }, options)?;
         }
         Ok(calendar::spaced(&periods, options.frequency))
     }
 }
 
 /// The periods as they are written. `cell` gives the place and the text of a stamp, for messages.
-pub(super) fn resolved(stamps: &[Stamp], cell: impl Fn(usize) -> (String, String)) -> Result<Vec<Period>> {
-    match calendar::resolve(stamps) {
+pub(super) fn resolved(
+    stamps: &[Stamp],
+    counts_from_1904: bool,
+    cell: impl Fn(usize) -> (String, String),
+) -> Result<Vec<Period>> {
+    let mut outcome = calendar::resolve(stamps);
+    if counts_from_1904 && matches!(outcome, Ok((_, Reading::Serial))) {
+        outcome = calendar::resolve(&stamps.iter().map(|stamp| stamp.counted_from_1904()).collect::<Vec<_>>());
+    }
+    match outcome {
         Ok((periods, reading)) => {
             if reading == Reading::Serial {
                 let (text, date) = (cell(0).1, periods[0]);
                 runtime::warn(format!("the dates are taken for a spreadsheet's day numbers: `{text}` is {date}"));
             }
             Ok(periods)
+        }
+        Err(Doubt::Invalid(at))
+            if matches!(stamps[at], Stamp::Plain(Civil { frequency: Frequency::Weekly(_), .. })) =>
+        {
+            Err(weeks::not_iso(&cell(at).0, &cell(at).1))
         }
         Err(Doubt::Invalid(at)) => Err(not_a_date(&cell(at).0, &cell(at).1)),
         Err(Doubt::Ambiguous { position, readings }) => {

@@ -1,7 +1,10 @@
 //! A series as a file holds it, and its way to a Series: one frequency, one value for each date.
 
-use super::grid::View;
-use super::{Duplicates, ReadOptions, financial, stamp};
+use super::financial::{Labels, Years};
+use super::grid::{RawCell, View};
+use super::keys::Codes;
+use super::stamp::Civil;
+use super::{Duplicates, ReadOptions, financial, stamp, weeks};
 use crate::data::{Frequency, Period, Series};
 use crate::error::{bail, ensure};
 use crate::{Result, limits, runtime};
@@ -102,34 +105,44 @@ fn warn_of_placeholder(name: &str, values: &[f64]) {
     }
 }
 
-/// Turns annual tracks called `Jan` to `Dec`, or `Q1` to `Q4`, into the one monthly or quarterly series that they are.
-pub(super) fn folded(tracks: Vec<RawSeries>, is_financial: bool, options: &ReadOptions) -> Result<Vec<RawSeries>> {
+/// Turns annual tracks called `Jan` to `Dec`, `Q1` to `Q4` or `W1` to `W53` into the one series that they are.
+pub(super) fn folded(tracks: Vec<RawSeries>, years: Years, options: &ReadOptions) -> Result<Vec<RawSeries>> {
+    let week = |track: &RawSeries| stamp::week_of_year(RawCell::Text(track.keys.last()?));
+    let in_weeks = Codes::of(tracks.iter().filter_map(week)).count > 12;
     let part = |track: &RawSeries| {
         let label = track.keys.last()?;
         // M1 to M4 are money.
         let is_money = label.len() == 2 && label.starts_with(['M', 'm']);
-        let part = stamp::part_of_year(super::grid::RawCell::Text(label)).filter(|_| !is_money)?;
+        let part =
+            if in_weeks { week(track) } else { stamp::part_of_year(RawCell::Text(label)) }.filter(|_| !is_money)?;
         let annual = track.points.iter().all(|point| point.date.frequency() == Frequency::Annual);
         (annual && part.0 >= Frequency::Quarterly).then_some(part)
     };
-    if super::keys::Codes::of(tracks.iter().filter_map(part)).count < 4 {
+    if Codes::of(tracks.iter().filter_map(part)).count < 4 {
         return Ok(tracks);
     }
     let (parts, mut others): (Vec<RawSeries>, Vec<RawSeries>) =
         tracks.into_iter().partition(|track| part(track).is_some());
-    let groups = super::keys::Codes::of(parts.iter().map(|track| &track.keys[..track.keys.len() - 1]));
+    let groups = Codes::of(parts.iter().map(|track| &track.keys[..track.keys.len() - 1]));
     let mut joined = vec![RawSeries { title: "value".to_owned(), ..RawSeries::default() }; groups.count];
     for (track, &group) in parts.iter().zip(&groups.ids) {
         let Some((frequency, part)) = part(track) else { continue };
         let whole = &mut joined[group as usize];
         whole.keys = track.keys[..track.keys.len() - 1].to_vec();
-        let redated = |point: &Point| Point { date: point.date.first_at(frequency) + i64::from(part - 1), ..*point };
-        whole.points.extend(track.points.iter().map(redated));
+        for point in &track.points {
+            let year = point.date.first_day().year() as u32;
+            let Some(date) = Civil::new(year, (frequency, part)).period() else {
+                return Err(weeks::not_iso("it has a value for a week too many", &format!("{year}-W{part}")));
+            };
+            whole.points.push(Point { date, ..*point });
+        }
     }
     let mut points: Vec<&mut Point> = joined.iter_mut().flat_map(|track| &mut track.points).collect();
     points.sort_by_key(|point| (point.step, point.lane));
     let mut dates: Vec<Period> = points.iter().map(|point| point.date).collect();
-    financial::to_calendar(&mut dates, is_financial, parts[0].keys.last().map_or("", String::as_str), options)?;
+    let example = parts[0].keys.last().map_or("", String::as_str);
+    let years = if years == Years::InDates { Years::Plain } else { years };
+    financial::to_calendar(&mut dates, &Labels { years, example, are_counted: false }, options)?;
     points.into_iter().zip(dates).for_each(|(point, date)| point.date = date);
     joined.append(&mut others);
     Ok(joined)

@@ -121,7 +121,7 @@ impl Records {
             };
             stamps.push(stamp);
         }
-        let written = periods::resolved(&stamps, cell)?;
+        let written = periods::resolved(&stamps, self.grid.counts_from_1904, cell)?;
         let is_finer = |periods: &[Period]| {
             let counts = [frequency, periods[0].frequency()]
                 .map(|frequency| super::keys::Codes::of(periods.iter().map(|period| period.last_at(frequency))).count);

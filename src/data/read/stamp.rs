@@ -3,6 +3,7 @@
 use jiff::civil::{Date, ISOWeekDate, Weekday};
 
 use super::grid::RawCell;
+use super::words::Heading;
 use super::{east_asian, words};
 use crate::Result;
 use crate::data::Frequency::{self, Annual, Daily, HalfYearly, Monthly, Quarterly, Weekly};
@@ -30,6 +31,11 @@ impl Civil {
 
     pub(super) fn of_date(date: Date) -> Self {
         Self::day(date.year() as u32, date.month() as u32, date.day() as u32)
+    }
+
+    /// A week as its last day, unless there is no such week.
+    pub(super) fn on_sunday(self) -> Self {
+        self.period().map_or(self, |week| Self::of_date(week.last_day()))
     }
 
     pub(super) fn period(self) -> Option<Period> {
@@ -112,7 +118,7 @@ enum Piece<'a> {
 }
 use Piece::{Digits, Word};
 
-const WEEK: &str = "w u wk week woche uke uge vecka semaine semana";
+const WEEK: &str = "w u wk kw week woche uke uge vecka semaine semana";
 
 fn is_any(word: &str, choices: &str) -> bool {
     choices.split(' ').any(|choice| choice.eq_ignore_ascii_case(word))
@@ -120,14 +126,21 @@ fn is_any(word: &str, choices: &str) -> bool {
 
 fn is_filler(word: &str, before: Option<&Piece>) -> bool {
     let is_ending = || is_any(word, "st nd rd th er e re ème eme º ª o do ro ste te");
-    (before.is_some() && is_any(word, "of de del du to")) || (matches!(before, Some(Digits(_, 1 | 2))) && is_ending())
+    is_any(word, "fy")
+        || (before.is_some() && is_any(word, "of de del du to"))
+        || (matches!(before, Some(Digits(_, 1 | 2))) && is_ending())
 }
 
 /// The numbers and words of a text, without its punctuation, the endings of ordinals and words such as `of`.
 fn pieces(text: &str) -> Option<Vec<Piece<'_>>> {
     let (mut pieces, mut rest) = (Vec::new(), text);
+    // Other brackets than those of `Q4 (Oct to Dec)` may hold a footnote's number.
+    let is_month = |word: &&str| words::month(word).is_some();
+    let has_months =
+        |(_, inside): (&str, &str)| inside.split(|c: char| !c.is_alphabetic()).filter(is_month).count() == 2;
+    let punctuation = if text.split_once('(').is_some_and(has_months) { "-–/.:,_'°()" } else { "-–/.:,_'°" };
     loop {
-        rest = rest.trim_start_matches(|c: char| c.is_whitespace() || "-–/.:,_'°".contains(c));
+        rest = rest.trim_start_matches(|c: char| c.is_whitespace() || punctuation.contains(c));
         let Some(first) = rest.chars().next() else { return Some(pieces) };
         let same_kind = |c: char| if first.is_ascii_digit() { c.is_ascii_digit() } else { c.is_alphabetic() };
         let (piece, after) = rest.split_at(rest.find(|c| !same_kind(c)).unwrap_or(rest.len()));
@@ -147,7 +160,43 @@ fn pieces(text: &str) -> Option<Vec<Piece<'_>>> {
 /// A part of a year, such as `Q1`, `2nd quarter`, `IV`, `M03` or `Feb`. `M13` and the like stand for the whole year.
 pub(super) fn part_of_year(entry: RawCell) -> Option<(Frequency, u32)> {
     match entry {
-        RawCell::Text(text) if text.len() <= 40 => part(&pieces(without_note(&east_asian::in_latin(text)))?),
+        RawCell::Text(text) if text.len() <= 40 => match pieces(without_note(&east_asian::in_latin(text)))?[..] {
+            // Japan's national accounts write `4- 6.`
+            [Digits(first, 1 | 2), Digits(last, 1 | 2)] if text.ends_with('.') => months_of_quarter(first, last),
+            ref pieces => part(pieces),
+        },
+        _ => None,
+    }
+}
+
+/// A number such as `2`, `2nd` or `Second`.
+pub(super) fn count(entry: RawCell) -> Option<u32> {
+    let text = entry.text();
+    match text.parse::<f64>() {
+        Ok(number) => (number.fract() == 0.0).then_some(number as u32),
+        Err(_) => match pieces(&text).filter(|_| text.starts_with(char::is_alphanumeric))?[..] {
+            [Digits(number, 1 | 2)] => Some(number),
+            [Digits(quarter, 1), Digits(4, 1)] if text.ends_with("/4") => Some(quarter),
+            _ => None,
+        },
+    }
+}
+
+/// A date that is one only under a header that says so: the financial year `15-16`, or the week `48.2020`.
+pub(super) fn under(entry: RawCell, is_headed: impl Fn(fn(&Heading) -> bool) -> bool) -> Option<Stamp> {
+    let RawCell::Text(text) = entry else { return None };
+    match pieces(text).filter(|_| text.len() <= 10 && text.starts_with(char::is_alphanumeric))?[..] {
+        [Digits(year, 2), Digits(next, 2)] if next == (year + 1) % 100 && text.contains(['-', '–', '/']) => {
+            let year = year + if year <= 45 { 2000 } else { 1900 };
+            (text.starts_with("FY") || is_headed(Heading::is_year)).then_some(Stamp::Pair {
+                year,
+                part: next,
+                iso: true,
+            })
+        }
+        [Digits(part @ 1..=53, 1 | 2), Digits(year @ 1900..=2100, 4)] => {
+            is_headed(Heading::is_week).then_some(Stamp::Pair { year, part, iso: false })
+        }
         _ => None,
     }
 }
@@ -155,14 +204,15 @@ pub(super) fn part_of_year(entry: RawCell) -> Option<(Frequency, u32)> {
 /// A week such as `W05` or `Week 5`.
 pub(super) fn week_of_year(entry: RawCell) -> Option<(Frequency, u32)> {
     let RawCell::Text(text) = entry else { return None };
-    match pieces(text).filter(|_| text.len() <= 12)?[..] {
+    match pieces(&east_asian::in_latin(Some(text).filter(|text| text.len() <= 12)?))?[..] {
         [Word(word), Digits(week @ 1..=53, _)] if is_any(word, WEEK) => Some((Weekly(6), week)),
         _ => None,
     }
 }
 
 fn part(pieces: &[Piece]) -> Option<(Frequency, u32)> {
-    const QUARTER: &str = "q k t qtr quarter quartal kv kvartal kw kwartaal trim trimestre vj vierteljahr";
+    const QUARTER: &str =
+        "q k t qtr quarter quartal kv kvartal kvartalet kw kwartaal kwartał trim trimestre vj vierteljahr";
     let roman = |word| (1..).zip(["I", "II", "III", "IV"]).find(|numeral| numeral.1 == word).map(|numeral| numeral.0);
     match *pieces {
         [Word(word)] if is_any(word, "annual year jj") => Some((Annual, 1)),
@@ -179,13 +229,19 @@ fn part(pieces: &[Piece]) -> Option<(Frequency, u32)> {
         [Word(first), Word(second)] if is_any(second, QUARTER) => {
             Some((Quarterly, roman(first).or_else(|| Some(words::month(first)?.div_ceil(3)))?))
         }
-        [Word(first), Word(second)] if is_any(first, QUARTER) => Some((Quarterly, roman(second)?)),
-        [Word(first), Word(last)] => {
-            let (first, last) = (words::month(first)?, words::month(last)?);
-            (first + 2 == last && last % 3 == 0).then_some((Quarterly, last / 3))
+        [Word(first), Word(second)] if is_any(first, QUARTER) => {
+            let spelt = || (1..).zip(["one", "two", "three", "four"]).find(|name| is_any(second, name.1));
+            Some((Quarterly, roman(second).or_else(|| Some(spelt()?.0))?))
         }
+        // The months say more than the number in `Q1 (Apr-Jun)`.
+        [_, _, Word(_), Word(_)] => part(&pieces[..2]).and(part(&pieces[2..])).filter(|part| part.0 == Quarterly),
+        [Word(first), Word(last)] => months_of_quarter(words::month(first)?, words::month(last)?),
         _ => None,
     }
+}
+
+fn months_of_quarter(first: u32, last: u32) -> Option<(Frequency, u32)> {
+    (first + 2 == last && last % 3 == 0).then_some((Quarterly, last / 3))
 }
 
 /// Removes what follows a date: `[YR1960]`, `(p)`, a star, or ` p` for provisional.
@@ -247,7 +303,7 @@ pub(super) fn parse(entry: RawCell) -> Option<Stamp> {
     let mark = text.chars().find(|c| !c.is_ascii_digit())?;
     let pieces = pieces(text).filter(|_| text.starts_with(char::is_alphanumeric))?;
     const LEADING: &str =
-        "x y yr cy fy mon tue wed thu fri sat sun monday tuesday wednesday thursday friday saturday sunday";
+        "x y yr cy mon tue wed thu fri sat sun monday tuesday wednesday thursday friday saturday sunday";
     let pieces = match &pieces[..] {
         [Word(word), rest @ ..] if is_any(word, LEADING) => rest,
         all => all,
@@ -263,6 +319,14 @@ pub(super) fn parse(entry: RawCell) -> Option<Stamp> {
         return Some(Stamp::Financial(Civil::new(year, part)));
     }
     match *pieces {
+        [Digits(year, 4), Digits(first, 1 | 2), Digits(last, 1 | 2)]
+            if is_year(year) && mark == '/' && text.contains('-') && text.ends_with('.') =>
+        {
+            plain(Civil::new(year, months_of_quarter(first, last)?))
+        }
+        [Word(era @ ("S" | "H" | "R")), Digits(year, 1 | 2), Digits(month @ 1..=12, 1 | 2)] if text.contains('.') => {
+            plain(Civil::new(east_asian::year(&format!("{era}{year}"))?, (Monthly, month)))
+        }
         [Digits(year, 4)] => numeric(&year.to_string()),
         [Digits(year, 4), Digits(month, 1 | 2), Digits(day, 1 | 2)] if is_year(year) && mark != ',' => {
             plain(Civil::day(year, month, day))
@@ -295,7 +359,7 @@ fn in_year(year: u32, pieces: &[Piece]) -> Option<Civil> {
     }
     match *pieces {
         [Word(word), Digits(week, 1 | 2)] if is_any(word, WEEK) && year >= 100 => {
-            Some(Civil::of_date(ISOWeekDate::new(year as i16, week as i8, Weekday::Sunday).ok()?.date()))
+            Some(Civil::new(year, (Weekly(6), week)).on_sunday())
         }
         [Word(month), Digits(day, 1 | 2)] | [Digits(day, 1 | 2), Word(month)] => {
             Some(Civil::day(year, words::month(month)?, day))

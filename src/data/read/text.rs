@@ -8,14 +8,14 @@ use std::borrow::Cow;
 use super::encoding::decode;
 use super::grid::{Grid, RawCell, check_cells};
 use super::number::{self, Token};
-use super::{ReadOptions, matlab, stamp};
+use super::{ReadOptions, matlab, matlab_script, stamp};
 use crate::Result;
 use crate::error::{bail, ensure};
 
 pub(super) fn grid(bytes: &[u8], options: &ReadOptions) -> Result<Grid> {
     let text = decode(bytes, options)?;
-    if matlab::is_script(&text) {
-        return matlab::script(&text);
+    if matlab_script::is_script(&text) {
+        return matlab::table(&matlab_script::variables(&text)?, options);
     }
     refuse_other_formats(&text)?;
     let declared = text.trim_start_matches('"').strip_prefix("sep=").and_then(|rest| rest.bytes().next());

@@ -1,10 +1,11 @@
 //! Files of vintages: wide, with a column for each, or long, with the vintage or the days of validity in each row.
 
 use std::cell::Cell;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use super::axis::Axis;
 use super::down::Columns;
+use super::editions::{Edition, accumulated, lists_only_changes, withdrawals};
 use super::grid::{Grid, RawCell};
 use super::number::{self, Token};
 use super::raw_series::{self, RawSeries};
@@ -16,9 +17,6 @@ use crate::data::{Frequency, Period, Series};
 use crate::error::{bail, ensure, list};
 use crate::{Error, Result, runtime};
 
-/// The most periods that an ordinary release revises.
-const SHORT: usize = 24;
-
 #[derive(Clone, Copy, PartialEq)]
 enum Layout {
     /// The last key is a header such as `GDPC1_19911204`.
@@ -27,15 +25,6 @@ enum Layout {
     Long,
     /// The first key is the day from which a value holds, and the second, if there is one, the last such day.
     Spells { ends: bool },
-}
-
-/// Values that came out at one time, and the last day on which they held.
-struct Edition {
-    date: Period,
-    end: Option<Period>,
-    series: Series,
-    /// The periods that it lists without a value.
-    blanks: Vec<Period>,
 }
 
 pub(super) fn read(grids: &[Grid], options: &ReadOptions) -> Result<Series> {
@@ -90,13 +79,15 @@ fn oriented(grids: &[Grid], across: bool, options: &ReadOptions) -> Result<Serie
     let stamper = Stamper::new(options.date_format.as_deref())?;
     let places: Vec<String> =
         sheets.iter().flat_map(|sheet| sheet.tracks.iter().map(|track| place(sheet, track))).collect();
-    let dates = dated(&labels.iter().map(String::as_str).zip(&places).collect::<Vec<_>>(), &stamper)?;
+    let counts_from_1904 = grids.iter().any(|grid| grid.counts_from_1904);
+    let dated = |labels: Vec<(&str, &String)>| dated(&labels, &stamper, counts_from_1904);
+    let dates = dated(labels.iter().map(String::as_str).zip(&places).collect())?;
     let mut ends = vec![None; dates.len()];
     if layout == (Layout::Spells { ends: true }) {
         let labels: Vec<&str> = sheets.iter().flat_map(|sheet| &sheet.tracks).map(|track| key(track, 1)).collect();
         let closed: Vec<usize> =
             (0..labels.len()).filter(|&at| number::token(RawCell::Text(labels[at]), &[]) != Token::Missing).collect();
-        let days = dated(&closed.iter().map(|&at| (labels[at], &places[at])).collect::<Vec<_>>(), &stamper)?;
+        let days = dated(closed.iter().map(|&at| (labels[at], &places[at])).collect())?;
         closed.into_iter().zip(days).for_each(|(at, day)| ends[at] = Some(day));
     }
     let mut editions = Vec::new();
@@ -114,21 +105,17 @@ fn oriented(grids: &[Grid], across: bool, options: &ReadOptions) -> Result<Serie
     }
     editions.extend(withdrawals(&editions));
     editions.sort_by_key(|edition| edition.date.last_day());
-    let only_changes = !matches!(layout, Layout::Spells { .. }) && lists_only_changes(&editions);
-    if only_changes {
-        runtime::warn(
-            "its vintages list only new and revised values, so each keeps the other values of the one before",
-        );
-    }
-    let vintages = match layout {
-        Layout::Wide | Layout::Long if !only_changes => {
-            editions.into_iter().map(|edition| (edition.date, edition.series)).collect()
+    let vintages = match (layout, options.revisions_only) {
+        (Layout::Spells { .. }, Some(false)) => {
+            bail!("each of its values says from when it holds; leave out the option `revisions_only`")
         }
-        _ => accumulated(&editions)?,
+        (Layout::Spells { .. }, _) | (_, Some(true)) => accumulated(&editions)?,
+        (_, None) if lists_only_changes(&editions) => accumulated(&editions)?,
+        _ => editions.into_iter().map(|edition| (edition.date, edition.series)).collect(),
     };
     let series = Series::from_vintages(vintages)?.named(&name);
     let all = series.vintages().iter().map(|vintage| &vintage.series);
-    let business = super::frame::are_business_days(all).then_some(Frequency::BusinessDaily);
+    let business = super::business_days::are_business_days(all).then_some(Frequency::BusinessDaily);
     match options.frequency.or(business).filter(|wanted| wanted.is_calendar() || *wanted == Frequency::BusinessDaily) {
         Some(wanted) => series.at_frequency(wanted),
         None => Ok(series),
@@ -216,7 +203,7 @@ fn one_series(sheets: &mut [Sheet], layout: Layout, options: &ReadOptions) -> Re
 }
 
 /// Labels, each with its place, as dates. A day stays a day: what was known depends on it.
-fn dated(labels: &[(&str, &String)], stamper: &Stamper) -> Result<Vec<Period>> {
+fn dated(labels: &[(&str, &String)], stamper: &Stamper, counts_from_1904: bool) -> Result<Vec<Period>> {
     let stamp = |&(label, place): &(&str, &String)| {
         stamper
             .parse(RawCell::Text(label))
@@ -224,78 +211,5 @@ fn dated(labels: &[(&str, &String)], stamper: &Stamper) -> Result<Vec<Period>> {
             .ok_or_else(|| periods::not_a_date(place, label))
     };
     let stamps = labels.iter().map(stamp).collect::<Result<Vec<_>>>()?;
-    periods::resolved(&stamps, |at| (labels[at].1.clone(), labels[at].0.to_owned()))
-}
-
-/// Whether no vintage repeats a value, while most lack the greater part of what came before or, in a file of a few
-/// short vintages, one lacks any of it.
-fn lists_only_changes(editions: &[Edition]) -> bool {
-    let mut known = BTreeMap::new();
-    let (mut partial, mut drops) = (0, false);
-    for edition in editions {
-        let (before, mut revised) = (known.len(), 0);
-        edition.blanks.iter().for_each(|date| _ = known.remove(date));
-        for (date, value) in edition.series.observations() {
-            match known.insert(date, value) {
-                Some(old) if old == value => return false,
-                old => revised += usize::from(old.is_some()),
-            }
-        }
-        partial += usize::from(2 * revised <= before && before > 0);
-        drops |= revised < before;
-    }
-    let are_short = editions.len() > 2 && editions[1..].iter().all(|edition| edition.series.values().len() <= SHORT);
-    (2 * partial >= editions.len() && partial > 0) || (drops && are_short)
-}
-
-/// An empty edition for each date on which a value stops holding for good, while others go on.
-///
-/// The end that all the latest values share is only that of the download.
-fn withdrawals(editions: &[Edition]) -> Vec<Edition> {
-    let mut latest: BTreeMap<Period, &Edition> = BTreeMap::new();
-    if editions.iter().all(|edition| edition.end.is_none()) {
-        return Vec::new();
-    }
-    for edition in editions {
-        for (period, _) in edition.series.observations() {
-            let known = latest.entry(period).or_insert(edition);
-            *known = if edition.date.end() > known.date.end() { edition } else { known };
-        }
-    }
-    let ends: BTreeSet<Option<Period>> = latest.values().map(|edition| edition.end.map(Period::end)).collect();
-    let passed = ends.iter().flatten().rev().skip(usize::from(!ends.contains(&None)));
-    let dates: BTreeSet<Period> = editions.iter().map(|edition| edition.date).collect();
-    let after = |end: &Period| Some((end.last_at(dates.first()?.frequency())) + 1);
-    let fresh =
-        passed.filter(|end| end.last_day().year() < 9999).filter_map(after).filter(|date| !dates.contains(date));
-    fresh.map(|date| Edition { date, end: None, series: editions[0].series.emptied(), blanks: Vec::new() }).collect()
-}
-
-/// The whole series at each date on which some of it changed. The editions are in order of date.
-fn accumulated(editions: &[Edition]) -> Result<Vec<(Period, Series)>> {
-    let spans = editions.iter().filter_map(|edition| edition.series.span());
-    let Some((first, last)) = spans.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))) else { return Ok(Vec::new()) };
-    let by_date = editions.chunk_by(|a, b| a.date == b.date);
-    raw_series::check_periods(by_date.clone().map(|_| (first, last)))?;
-    let mut current: Vec<Option<(f64, &Edition)>> = vec![None; (last - first + 1) as usize];
-    let mut vintages = Vec::new();
-    for same in by_date {
-        runtime::check_interrupt()?;
-        let date = same[0].date;
-        let withdrawn = same.iter().flat_map(|edition| &edition.blanks).filter(|blank| (first..=last).contains(blank));
-        withdrawn.for_each(|&period| current[(period - first) as usize] = None);
-        for edition in same {
-            for (period, value) in edition.series.observations() {
-                let old = current[(period - first) as usize].replace((value, edition));
-                let clashes = old.is_some_and(|(old, from)| from.date == date && old != value);
-                ensure!(!clashes, "vintage {date} has two values for {period}");
-            }
-        }
-        let today = date.last_at(Frequency::Daily);
-        let holds = |edition: &Edition| edition.end.is_none_or(|end| end.last_at(today.frequency()) >= today);
-        let values =
-            current.iter().map(|entry| entry.filter(|(_, edition)| holds(edition)).map_or(f64::NAN, |entry| entry.0));
-        vintages.push((date, Series::new(first, values.collect())?));
-    }
-    Ok(vintages)
+    periods::resolved(&stamps, counts_from_1904, |at| (labels[at].1.clone(), labels[at].0.to_owned()))
 }

@@ -9,11 +9,12 @@ const DATE: &str = "date|dates|time|period|periods|time period|timeperiod|obs|ob
     reference period|reference date|period start date|period end|sasdate|datetime|timestamp|day|week|quarter|month|\
     year|yr|qtr|yearmonth|year month|year quarter|yyyymm|yyyyq|yyyymmdd|ds|datum|zeit|zeitraum|periode|période|\
     période de référence|periodo|período|fecha|data|dato|tid|aika|jahr|år|année|año|anno|quartal|kvartal|trimestre|\
-    monat|måned|månad|mois|mes|时间|時間|日期|期间|期間|年月|年月日|日付|時点|날짜|일자|시점|기간|yearweek|year week";
+    monat|måned|månad|mois|mes|时间|時間|日期|期间|期間|年月|年月日|日付|時点|날짜|일자|시점|기간|\
+    week ending|week ended|week end|week beginning|week starting|week commencing|week start";
+const FISCAL: &str = "fy|financial year|fiscal year|fiscal quarter|fiscal period|年度";
 const YEAR: &str = "year|yr|yyyy|jahr|år|année|annee|año|ano|anno|jaar|fy|financial year|fiscal year|年|年份|年度|연도";
-const WEEK: &str = "week|wk|week no|week number|iso week|yearweek|year week|yyyyww|woche|kw|kalenderwoche|uke|uge|\
-    vecka|semaine|semana|settimana|周|週";
-const QUARTER: &str = "quarter|qtr|quartal|kvartal|kwartaal|trimestre|季度|四半期|분기";
+const WEEK: &str = "week|wk|yyyyww|woche|kw|kalenderwoche|uke|uge|vecka|semaine|semana|settimana|周|週";
+const QUARTER: &str = "quarter|fiscal quarter|qtr|quartal|kvartal|kwartaal|trimestre|季度|四半期|분기";
 const MONTH: &str = "month|mth|mon|monat|måned|månad|maand|mois|mes|mese|月|月份|월";
 const VALUE: &str = "value|values|observation value|observation|wert|verdi|värde|valeur|valor|valore|indhold";
 const REMARK: &str = "status|note|notes|remark|remarks|decimals|conf status|confidentiality|last update|\
@@ -41,7 +42,40 @@ impl Heading {
     }
 
     pub(super) fn is_year(&self) -> bool {
-        self.is_one_of(YEAR)
+        self.is_one_of(YEAR) || self.has_core("year")
+    }
+
+    /// Whether it is one of these words with no more than usual additions, as `ISO_WEEK` and `WeekOfYear` are.
+    fn has_core(&self, words: &str) -> bool {
+        let joined = self.0.replace(' ', "");
+        let kinds = ["", "iso", "calendar", "epi", "mmwr", "cdc", "year", "yr"];
+        let endings = ["", "id", "no", "nr", "num", "number", "ofyear"];
+        let mut cores = kinds.iter().filter_map(|kind| joined.strip_prefix(kind));
+        cores.any(|rest| {
+            endings
+                .iter()
+                .filter_map(|ending| rest.strip_suffix(ending))
+                .any(|core| words.split('|').any(|word| word == core))
+        })
+    }
+
+    pub(super) fn is_fiscal(&self) -> bool {
+        self.is_one_of(FISCAL)
+    }
+
+    /// Heads parts that are counted from the start of the year, whenever that is.
+    pub(super) fn is_period(&self) -> bool {
+        self.is_one_of("period|per|fiscal period|fiscal month|accounting period")
+    }
+
+    /// Heads epidemiologists' weeks, which in the United States end on Saturday.
+    pub(super) fn is_epidemic_week(&self) -> bool {
+        self.is_week() && ["epi", "mmwr", "cdc"].iter().any(|kind| self.0.starts_with(kind))
+    }
+
+    /// A word that needs another to name anything.
+    pub(super) fn is_qualifier(&self) -> bool {
+        self.is_one_of("real|nominal|net|gross")
     }
 
     pub(super) fn is_quarter(&self) -> bool {
@@ -53,7 +87,7 @@ impl Heading {
     }
 
     pub(super) fn is_week(&self) -> bool {
-        self.is_one_of(WEEK)
+        self.has_core(WEEK)
     }
 
     pub(super) fn is_day(&self) -> bool {

@@ -11,12 +11,14 @@ use calamine::{Data, DataRef, Ods, Reader, SheetType, SheetVisible, Xls, XlsOpti
 use super::ReadOptions;
 use super::grid::{Grid, RawCell, check_bytes, check_cells};
 use crate::error::{bail, ensure, list};
-use crate::{Error, Result, limits};
+use crate::{Error, Result, limits, runtime};
 
 type Source<'a> = Cursor<&'a [u8]>;
 
 const ZIP: &[u8] = b"PK\x03\x04";
 const COMPOUND: &[u8] = b"\xd0\xcf\x11\xe0";
+/// So many empty columns part a stray cell from the table.
+const FAR: usize = 1000;
 
 /// Goes by content, since publishers give text files the ending `.xls`.
 pub(super) fn is_workbook(bytes: &[u8]) -> bool {
@@ -152,7 +154,7 @@ fn whole_sheets<'a, R>(mut book: R, counts_from_1904: bool, options: &ReadOption
 where
     R: Reader<Source<'a>, Error: Display>,
 {
-    let mut sheets = Sheets { done: Vec::new(), grid: Grid::default(), row: 0, cells: 0, counts_from_1904, options };
+    let mut sheets = Sheets::new(counts_from_1904, options);
     for name in chosen(&book, options)? {
         let range = book.worksheet_range(&name).map_err(damaged)?;
         let (top, left) = range.start().unwrap_or_default();
@@ -167,7 +169,7 @@ where
 /// Cell by cell, so that one stray cell far from the rest allocates nothing for the space between.
 fn streamed_sheets(mut book: Xlsx<Source>, options: &ReadOptions) -> Result<Vec<Grid>> {
     let counts_from_1904 = book.has_1904_epoch();
-    let mut sheets = Sheets { done: Vec::new(), grid: Grid::default(), row: 0, cells: 0, counts_from_1904, options };
+    let mut sheets = Sheets::new(counts_from_1904, options);
     for name in chosen(&book, options)? {
         let mut reader = book.worksheet_cells_reader(&name).map_err(damaged)?;
         while let Some(cell) = reader.next_cell().map_err(damaged)? {
@@ -188,11 +190,17 @@ struct Sheets<'a> {
     row: usize,
     /// In the sheets that are done.
     cells: usize,
+    /// The row and column of this sheet's first stray cell.
+    stray: Option<(usize, usize)>,
     counts_from_1904: bool,
     options: &'a ReadOptions,
 }
 
-impl Sheets<'_> {
+impl<'a> Sheets<'a> {
+    fn new(counts_from_1904: bool, options: &'a ReadOptions) -> Self {
+        Self { done: Vec::new(), grid: Grid::default(), row: 0, cells: 0, stray: None, counts_from_1904, options }
+    }
+
     fn end_row(&mut self) -> Result<()> {
         self.grid.end_row(self.row + 1, self.options.wants_line(self.row + 1))?;
         check_cells(self.cells + self.grid.rows.len() * self.grid.width)
@@ -201,6 +209,11 @@ impl Sheets<'_> {
     fn put(&mut self, row: usize, column: usize, value: &Data) -> Result<()> {
         ensure!((row, column) >= (self.row, self.grid.pending()), "{}", damaged("its cells are out of order"));
         check_cells(column)?;
+        let width = self.grid.width.max(self.grid.pending());
+        if width > 0 && column > width + FAR {
+            self.stray.get_or_insert((row, column));
+            return Ok(());
+        }
         if row > self.row {
             self.end_row()?;
             if row > self.row + 1 {
@@ -228,6 +241,10 @@ impl Sheets<'_> {
 
     fn end_sheet(&mut self, name: String) -> Result<()> {
         self.end_row()?;
+        if let Some((row, column)) = self.stray.take() {
+            let place = format!("row {}, column {}", row + 1, column + 1);
+            runtime::warn(format!("sheet `{name}`: the cell at {place} stands far apart, and is left out"));
+        }
         self.cells += self.grid.rows.len() * self.grid.width;
         (self.grid.sheet, self.grid.counts_from_1904) = (Some(name), self.counts_from_1904);
         self.done.push(std::mem::take(&mut self.grid));

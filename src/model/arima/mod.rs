@@ -51,6 +51,10 @@ impl Family for Arima {
         &self.variable
     }
 
+    fn allows_gaps(&self) -> bool {
+        true
+    }
+
     fn accepts(&self, modifier: Modifier) -> bool {
         use Modifier::{Draws, Excluding, Predictive, Rolling, Since};
         matches!(modifier, Rolling | Since | Excluding | Predictive | Draws)

@@ -142,7 +142,8 @@ impl<'a> Sample<'a> {
             }
             Some(_) => bail!(
                 kind: MissingValue,
-                advice: "start later with `.since(...)`, or leave the date out with `.excluding(...)`",
+                advice: "start later with `.since(...)`, leave the date out with `.excluding(...)`, or fill the \
+                         data's gaps with `.carried_forward()`",
                 "{} is missing at {date}, inside the sample",
                 series.label()
             ),

@@ -80,6 +80,10 @@ impl Family for Discounted {
         true
     }
 
+    fn allows_gaps(&self) -> bool {
+        true
+    }
+
     fn accepts(&self, modifier: Modifier) -> bool {
         !matches!(modifier, Modifier::LagsByBic | Modifier::Predictive | Modifier::Draws)
     }

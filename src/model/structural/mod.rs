@@ -130,6 +130,10 @@ impl Family for Structural {
         &self.variable
     }
 
+    fn allows_gaps(&self) -> bool {
+        true
+    }
+
     fn accepts(&self, modifier: Modifier) -> bool {
         matches!(modifier, Modifier::Since | Modifier::Excluding | Modifier::Draws)
     }

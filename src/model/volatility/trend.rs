@@ -68,6 +68,10 @@ impl Family for Trend {
         &self.variable
     }
 
+    fn allows_gaps(&self) -> bool {
+        true
+    }
+
     fn accepts(&self, modifier: Modifier) -> bool {
         matches!(modifier, Modifier::Rolling | Modifier::Since | Modifier::Excluding | Modifier::Draws)
     }

@@ -199,7 +199,7 @@ fn series(api: &mut Api) {
 
 fn transformations(api: &mut Api) {
     api.function("diff(series, periods)")
-        .about("The change over one period, or over several.")
+        .about("The change over one period, or over several. Among business days it reaches back over holidays.")
         .example("(100 * us.cpi.ln()).diff(4)")
         .body(|series: Series, k: Option<usize>| series.diff(k.unwrap_or(1)));
     api.overload("diff(frame, periods)", |frame: Frame, k: Option<usize>| {
@@ -223,9 +223,14 @@ fn transformations(api: &mut Api) {
         .body(|series: Series, weight: f64| series.smooth(weight));
     api.overload("smooth(frame, weight)", |frame: Frame, weight: f64| frame.try_map(|series| series.smooth(weight)));
     api.function("moving_average(series, periods)")
-        .about("The mean of the last so many periods.")
+        .about("The mean of the last so many periods, of which holidays among business days are left out.")
         .example("data.inflation.moving_average(4)")
         .body(|series: Series, n: usize| series.moving_average(n));
+    api.function("carried_forward(series)")
+        .about("Each gap, such as a holiday, filled with the last value before it. The series ends where it did.")
+        .example(r#"data.rate.excluding("2009Q1", "2009Q2").carried_forward()"#)
+        .body(|series: Series| series.carried_forward());
+    api.overload("carried_forward(frame)", |frame: Frame| frame.map(Series::carried_forward));
     api.overload("cumulative_sum(series)", |series: Series| series.cumulative_sum());
     api.function("monthly(series)")
         .about(

@@ -51,11 +51,15 @@ options! {
         /// for financial years: the month they start in, from 1, and whether `2016` names their "start" or "end"
         year_start: Option<usize>,
         year_named: Option<String>,
+        /// whether times such as 23:00 are local midnights written in UTC, which belong to the next day
+        local_midnights: Option<bool>,
     } + file: FileOptions
 
     struct VintageOptions {
         /// the one to read, where the file has several
         series: Option<String>,
+        /// whether each vintage lists only new and revised values, and keeps the rest from the one before
+        revisions_only: Option<bool>,
     } + data: DataOptions
 
     struct ForecastFileOptions {
@@ -92,7 +96,8 @@ fn reading(api: &mut Api) {
         )
         .example(r#"read_vintages(dataset("uk_vintages").gdp.save("gdp.csv", #{ vintages: true })).release(1)"#)
         .body(|host: Host, path: String, options: VintageOptions| {
-            let options = ReadOptions { series: options.series, ..data_options(options.data)? };
+            let VintageOptions { series, revisions_only, data } = options;
+            let options = ReadOptions { series, revisions_only, ..data_options(data)? };
             let series = read_vintages(host.input_path(&path)?, &options)?;
             host.note_data(&path, &Frame::new([("vintages", series.clone())])?);
             Ok(series)
@@ -141,6 +146,7 @@ fn data_options(options: DataOptions) -> Result<ReadOptions> {
         zero: options.zero.iter().map(ToString::to_string).collect(),
         start: options.start,
         year_start: options.year_start,
+        local_midnights: options.local_midnights,
         year_named_by_end: choice("year_named", options.year_named, &[("start", false), ("end", true)])?,
         duplicates: choice("duplicates", options.duplicates, &duplicates)?.unwrap_or_default(),
         ..file_options(options.file)?

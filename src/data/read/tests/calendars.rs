@@ -1,34 +1,8 @@
-//! Financial years, weeks, time zones, business days, and dates in other languages.
+//! Weeks, time zones, and dates in other languages.
 
 use encoding_rs::{BIG5, EUC_JP, EUC_KR, GBK, SHIFT_JIS};
 
 use super::*;
-use crate::data::Frequency;
-
-#[test]
-fn parts_of_financial_years_get_calendar_dates() {
-    check(&[
-        ("Year,Jul,Oct,Jan,Apr\n2015-16,1,2,3,4\n2016-17,5,,,\n", "value: 2015-07 1 _ _ 2 _ _ 3 _ _ 4 _ _ 5"),
-        ("Year,Apr-Jun,Jul-Sep,Oct-Dec,Jan-Mar\n2015/16,1,2,3,4\n2016/17,5,,,\n", "value: 2015Q2 1 2 3 4 5"),
-        (",2015-16,2016-17\nApr-Jun,1,5\nJul-Sep,2,\nOct-Dec,3,\nJan-Mar,4,\n", "value: 2015Q2 1 2 3 4 5"),
-        ("year,month,x\n2015-16,Nov,1\n,Dec,2\n,Jan,3\n,Feb,4\n", "x: 2015-11 1 2 3 4"),
-        ("year,month,x\n2015-16,2,4\n2015-16,1,3\n2015-16,12,2\n2015-16,11,1\n", "x: 2015-11 1 2 3 4"),
-        ("date,x\n2015-16 Nov,1\n2015-16 Dec,2\n2015-16 Jan,3\n", "x: 2015-11 1 2 3"),
-        ("year,month,x\n2015,Nov,1\n2015,Dec,2\n2016,Jan,3\n", "x: 2015-11 1 2 3"),
-    ]);
-    let with = |text: &str, change: fn(&mut ReadOptions)| summary(read_with(text, &options(change)));
-    for numbered in
-        ["Year,Q1,Q2,Q3,Q4\n2015-16,1,2,3,4\n", "date,value\nQ1 2015-16,1\nQ2 2015-16,2\nQ3 2015-16,3\nQ4 2015-16,4\n"]
-    {
-        assert!(with(numbered, |_| ()).contains("year_start"));
-        assert_eq!(with(numbered, |given| given.year_start = Some(7)), "value: 2015Q3 1 2 3 4");
-        assert!(with(numbered, |given| given.year_start = Some(2)).contains("no quarterly periods"));
-    }
-    let plain = "Year,Oct-Dec,Jan-Mar,Apr-Jun,Jul-Sep\n2016,1,2,3,4\n2017,5,6,7,8\n";
-    assert!(with(plain, |_| ()).contains("year_named"));
-    assert_eq!(with(plain, |given| given.year_named_by_end = Some(true)), "value: 2015Q4 1 2 3 4 5 6 7 8");
-    assert_eq!(with(plain, |given| given.year_named_by_end = Some(false)), "value: 2016Q4 1 2 3 4 5 6 7 8");
-}
 
 #[test]
 fn a_year_and_a_week_are_a_date() {
@@ -41,9 +15,35 @@ fn a_year_and_a_week_are_a_date() {
         ("week,x\n202101,1\n202102,2\n", "x: 2021-01-10 1 2"),
         ("date,x\n202101,1\n202102,2\n", "x: 2021-01 1 2"),
     ]);
-    for text in ["year,week,x\n2021,52,1\n2021,53,2\n", "date,x\n202011,1\n202012,2\n202013,3\n202101,4\n"] {
-        assert!(summary(read(text)).contains("is not a date"), "{text}");
+    assert!(summary(read("date,x\n202011,1\n202012,2\n202013,3\n202101,4\n")).contains("is not a date"));
+    for text in ["year,week,x\n2021,52,1\n2021,53,2\n", "year,week,x\n2022,0,1\n2022,1,2\n"] {
+        assert!(summary(read(text)).contains("no ISO week"), "{text}");
     }
+}
+
+#[test]
+fn weeks_are_told_from_quarters_months_and_rates() {
+    let (early, late) = ("x: 2021-01-10 1 2", "x: 2020-12-27 1 2");
+    check(&[
+        ("Woche,x\nKW 1 2021,1\nKW 2 2021,2\n", early),
+        ("Datum,x\nKW 4/2021,1\nKW 5/2021,2\n", "x: 2021-01-31 1 2"),
+        ("Perioden,x\n2021KW01,1\n2021KW02,2\n", "x: 2021Q1 1 2"),
+        ("Jahr,Woche,x\n2021,KW 1,1\n2021,KW 2,2\n", early),
+        ("YearWk,x\n202101,1\n202102,2\n", early),
+        ("Year,WeekOfYear,x\n2020,52,1\n2020,53,2\n", late),
+        ("Year,Month,Week,x\n2020,12,52,1\n2020,12,53,2\n", late),
+        ("Woche,x\n52.2020,1\n53.2020,2\n", late),
+        ("日期,x\n2020年第52周,1\n2020年第53周,2\n", late),
+        ("Year,Week,Week ending\n2020,48,2020-11-27\n2020,49,2020-12-04\n", "Week: 2020-11-27 48 49"),
+        (
+            "Year,Week,Month\n2010,1,2010.5\n2011,2,2011.5\n2012,3,2012.5\n",
+            "Week: 2010 1 2 3 | Month: 2010 2010.5 2011.5 2012.5",
+        ),
+    ]);
+    let each = |cell: fn(u32) -> String| (1..=13).map(cell).collect::<String>();
+    let wanted = format!("value: 2021-01-10{}", each(|week| format!(" {week}")));
+    let wide = format!("Year{}\n2021{}\n", each(|week| format!(",W{week}")), each(|week| format!(",{week}")));
+    check(&[(&wide, &wanted), (&format!("Week,2021,2022\n{}", each(|week| format!("{week},{week},\n"))), &wanted)]);
 }
 
 #[test]
@@ -56,7 +56,26 @@ fn local_midnights_in_utc_are_the_next_day_and_a_close_is_not() {
         ("time,x\n2023-01-06T21:00:00Z,1\n2023-01-09T21:00:00Z,2\n", "x: 2023-01-06 1 _ _ 2"),
         ("time,x\n2015-01-31T23:59:59Z,1\n2015-02-28T23:59:59Z,2\n", "x: 2015-01 1 2"),
         ("time,x\n2015-01-31T23:00:00+01:00,1\n2015-02-28T23:00:00+01:00,2\n", "x: 2015-01 1 2"),
+        ("time,x\n2015-01-31 16:00:00,1\n2015-02-28 16:00:00,2\n", "x: 2015-01 1 2"),
+        ("time,x\n2015-03-31T21:00:00Z,1\n2015-06-30T21:00:00Z,2\n", "x: 2015Q1 1 2"),
+        ("time,x\n2015-01-04T12:00Z,1\n2015-01-11T12:00Z,2\n", "x: 2015-01-04 1 2"),
+        ("time,x\n2015-01-04 17:30,1\n2015-01-05 17:30,2\n", "x: 2015-01-04 1 2"),
     ]);
+}
+
+#[test]
+fn an_option_says_whether_times_are_midnights() {
+    let text = "time,x\n12/31/2014 11:00:00 PM,1\n01/31/2015 11:00:00 PM,2\n";
+    assert!(with_warnings(text, |_| ()).1.contains("local_midnights"));
+    assert_eq!(
+        with_warnings(text, |given| given.local_midnights = Some(true)),
+        ("x: 2015-01 1 2".into(), String::new())
+    );
+    let text = "time,x\n2014-12-31T23:00Z,1\n2015-01-31T23:00Z,2\n";
+    assert_eq!(
+        with_warnings(text, |given| given.local_midnights = Some(false)),
+        ("x: 2014-12 1 2".into(), String::new())
+    );
 }
 
 #[test]
@@ -67,20 +86,10 @@ fn day_numbers_count_from_the_workbooks_own_epoch() {
         summary(frame::read(&grids, &ReadOptions::default()))
     };
     assert_eq!([read(false), read(true)], ["x: 2014-12 1 2 3", "x: 2019-01 1 2 3"]);
-}
-
-#[test]
-fn monday_follows_friday() {
-    let days = [5, 6, 9, 10, 11, 12, 13, 16].map(|day| format!("2023-01-{day:02},{day}\n")).concat();
-    let (text, monday) = (format!("date,x\n{days}"), "2023-01-09".parse().unwrap());
-    let business = read(&text).unwrap().get("x").unwrap().clone();
-    assert_eq!(shown(&business.diff(1).unwrap()), "2023-01-06 1 3 1 1 1 1 3");
-    assert_eq!((business.get(monday), business.get(monday - 1)), (Some(9.0), None));
-    let daily = read_with(&text, &options(|given| given.frequency = Some(Frequency::Daily))).unwrap();
-    assert_eq!(shown(daily.get("x").unwrap()), "2023-01-05 5 6 _ _ 9 10 11 12 13 _ _ 16");
-    let doubled = business.zip(daily.get("x").unwrap(), "+", |a, b| a + b).unwrap();
-    assert_eq!(shown(&doubled), "2023-01-05 10 12 18 20 22 24 26 32");
-    assert_eq!(read(text + "2023-01-07,1\n").unwrap().get("x").unwrap().frequency(), Frequency::Daily);
+    let mut grids = grids(b"date,vintage,x\n2013,40794,1\n2014,40794,2\n", &ReadOptions::default()).unwrap();
+    grids[0].counts_from_1904 = true;
+    let series = crate::data::read::vintages::read(&grids, &ReadOptions::default()).unwrap();
+    assert_eq!(series.vintage_dates()[0].to_string(), "2015-09-09");
 }
 
 #[test]
@@ -104,11 +113,23 @@ fn dates_in_words_and_in_other_scripts() {
         ("令和元年5月", "2019-05"),
         ("民國99年3月", "2010-03"),
         ("2010년 4분기", "2010Q4"),
+        ("2010 3/4", "2010Q3"),
+        ("2015年12月(速報)", "2015-12"),
+        ("2015年（平成27年）12月", "2015-12"),
+        ("平成27年(2015)12月", "2015-12"),
+        ("H27.12", "2015-12"),
+        ("104年12月", "2015-12"),
+        ("2015/ 4- 6.", "2015Q2"),
+        ("Quarter 4 (Oct to Dec) 2015", "2015Q4"),
+        ("fjärde kvartalet 2015", "2015Q4"),
     ] {
         assert_eq!(summary(read(format!("date;x\n{written};1\n"))), format!("x: {date} 1"), "{written}");
     }
     check(&[
         ("年,月,x\n2010年,1月,1\n,2月,2\n", "x: 2010-01 1 2"),
+        ("date,x\n2015 1/4,1\n2015 1/5,2\n", "x: 2015-01-04 1 2"),
+        ("date,x\n2015/ 1- 3.,1\n4- 6.,2\n", "x: 2015Q1 1 2"),
+        ("Year,Quarter,x\n2015,First,1\n2015,2nd,2\n", "x: 2015Q1 1 2"),
         ("年度,x\n2010年度,1\n2011年度,2\n", "x: 2010 1 2"),
     ]);
 }

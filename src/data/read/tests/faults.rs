@@ -100,6 +100,8 @@ fn whatever_is_left_out_or_assumed_is_reported() {
         ("date,x\n2019-12-31T23:00:00Z,1\n2020-03-31T22:00:00Z,2\n", "local midnights"),
         ("date,x\n2020-01-02T21:00:00Z,1\n2020-01-03T21:00:00Z,2\n", "a day early"),
         ("date,x\n1985,+0.3\n1986,-\n1987,0.1\n", "probably means zero"),
+        ("date,x\n1985,-\n1986,-0.3\n1987,0\n", "probably means zero"),
+        ("geo,2015,2016,,\nNO,1,2,,9\nSE,3,4,,\n", "line 2, column 5 stands apart"),
         ("date,x,,,\n1985,1,,,\n1986,2,,,7\n", "line 3, column 5 stands apart"),
         ("date,x\n31382,1\n31413,2\n", "day numbers"),
         ("date,x\n1985-86,1\n1986-87,2\n", "financial years"),
@@ -146,6 +148,15 @@ fn ods(rows: &str) -> Vec<u8> {
         archive.write_all(text.as_bytes()).unwrap();
     }
     archive.finish().unwrap().into_inner()
+}
+
+#[test]
+fn a_cell_far_to_the_right_does_not_count_towards_the_limit() {
+    let cell = |value: u32| format!("<table:table-cell office:value-type=\"float\" office:value=\"{value}\"/>");
+    let far = format!("<table:table-cell table:number-columns-repeated=\"16000\"/>{}", cell(9));
+    let row = |year, rest: &str| format!("<table:table-row>{}{}{rest}</table:table-row>", cell(year), cell(1));
+    let (shown, warnings) = with_warnings(ods(&(row(2001, "") + &row(2002, &far))), |_| ());
+    assert!(shown == "value: 2001 1 1" && warnings.contains("row 2, column 16003"), "{shown} {warnings}");
 }
 
 #[test]

@@ -8,7 +8,7 @@ use super::*;
 use crate::Stream;
 use crate::data::dataset;
 
-const FILES: [&str; 18] = [
+const FILES: [&str; 23] = [
     "Title,Prices,Wages\nSeries ID,GP,GW\ntransform,5,2\n30/06/1985,1.5,\"1,234.5\"\n30/09/1985,2.5 p,.\n31/12/1985,3,4\n\nSource: x\n",
     "FREQ;AREA;TIME_PERIOD;OBS_VALUE;OBS_STATUS\r\nQ;NO;1985-Q1;1,5;A\r\nQ;NO;1985-Q2;2,5;P\r\nQ;SE;1985-Q1;3;A\r\nA;SE;1985;4;A\r\n",
     "unit,geo\\time\t1986M02 \t1986M01 \t1985M12 \nEUR,NO\t2 p\t1 \t: \nEUR,SE\t4 \t3 be\t5\n",
@@ -26,6 +26,11 @@ const FILES: [&str; 18] = [
     ",Share,,Price,,\n,Avg.,Payout,Real,Real,\nDate,S 1,Q,Price,Payout,,,\n2001,1,2,3,4,,,5\n2002,1,2,3,4\n\n1 A note\n",
     ",2020Q1,,2020Q2,\nNO¹,,1,(P),2\nSE,,..,,4\n\n1) A note\n",
     "data = [1 2\n 3, ...\n 4];\ny = data(:, 2); r = [5 NaN]';\n",
+    "INIT__ = '1990Q1';\nN = {'y'};\nx = [1 2; 3 4; 5 6].';\n%{\n%}\ny = x(1, 1:end)', clear x\n",
+    "Year,Month,x\n15-16,,\n15-16,Mar,1\n16-17,Apr,2\n16-17,Q4 (Jan-Mar),3\n",
+    "Woche,x\nKW 4/2021,1\nKW 5 2021,▲2\n48.2020,±0\n",
+    "date,x\n2015年（平成27年）12月,1\nH27.11,2\n2015/ 1- 3.,3\n2015 1/4,4\n",
+    "Date,Real,,Real,\n,Flag,Value,Flag,Value\n1/31/2015 11:00 PM,,1,p,2\n2/28/2015 11:00 PM,1,3,,4\n",
     "y,r\n,\n0.5,1\n0.7,2\n",
 ];
 
@@ -125,13 +130,33 @@ fn mutated_text_never_panics() {
     }
 }
 
+/// A little-endian MAT-file with none of its elements compressed.
+fn expanded(file: &[u8]) -> Vec<u8> {
+    let (mut plain, mut rest) = (file[..128].to_vec(), &file[128..]);
+    while let Some(&[kind, _, _, _, a, b, c, d]) = rest.first_chunk() {
+        let element = rest.split_off(..8 + u32::from_le_bytes([a, b, c, d]) as usize).unwrap();
+        match kind {
+            15 => _ = flate2::read::ZlibDecoder::new(&element[8..]).read_to_end(&mut plain).unwrap(),
+            _ => plain.extend(element),
+        }
+    }
+    plain
+}
+
 #[test]
 fn mutated_mat_files_never_panic() {
     let (mut stream, options) = (Stream::new(1, "mat"), options(|given| given.start = "2000Q1".parse().ok()));
     let plain = undated::mat_file(&[("y", 2, &[1.0, 2.0]), ("m", 2, &[1.0, 2.0, 3.0, 4.0])], false, false);
-    let files = [&plain[..], include_bytes!("../../../../tests/files/mixed.mat")];
+    // Any change to a compressed element fails its checksum, so the files are expanded too.
+    let packed = [
+        &include_bytes!("../../../../tests/files/mixed.mat")[..],
+        include_bytes!("../../../../tests/models/kinds.mat"),
+        include_bytes!("../../../../tests/models/ar_mode.mat"),
+    ];
+    let files: Vec<Vec<u8>> = packed.iter().flat_map(|file| [file.to_vec(), expanded(file)]).chain([plain]).collect();
+    assert!(files.iter().all(|file| mat_file::variables(file).is_ok()));
     for round in 0..rounds(3000) {
-        let mut bytes = files[round % 2].to_vec();
+        let mut bytes = files[round % files.len()].clone();
         for _ in 0..=stream.index(3) {
             let at = 126 + stream.index(bytes.len() - 126);
             bytes[at] = [0, 1, 255, stream.index(20) as u8, stream.index(256) as u8][stream.index(5)];

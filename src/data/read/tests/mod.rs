@@ -1,7 +1,9 @@
 //! The readers on files written out in the tests. The layouts follow publishers'; the numbers are made up.
 
+mod business_days;
 mod calendars;
 mod faults;
+mod financial;
 mod fuzz;
 mod layouts;
 mod names;
@@ -44,6 +46,12 @@ fn summary(result: Result<Frame>) -> String {
         Ok(frame) => frame.columns().iter().map(column).collect::<Vec<_>>().join(" | "),
         Err(error) => format!("error: {error}"),
     }
+}
+
+/// The summary of a file read with these options, and then its warnings.
+fn with_warnings(bytes: impl AsRef<[u8]>, change: impl FnOnce(&mut ReadOptions)) -> (String, String) {
+    let (result, warnings) = runtime::capture_warnings(|| read_with(bytes, &options(change)));
+    (summary(result), warnings.iter().map(|warning| warning.as_str()).collect::<Vec<_>>().join("\n"))
 }
 
 /// Checks every case before failing, so that one run shows all that is wrong.

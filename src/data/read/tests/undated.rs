@@ -60,7 +60,7 @@ fn a_mat_file_gives_its_vectors_and_columns() {
     let (mixed, warnings) =
         runtime::capture_warnings(|| from_2000(include_bytes!("../../../../tests/files/mixed.mat")));
     assert_eq!(mixed, "count: 2000Q1 -1 2 300 | rate: 2000Q1 0.5 1.25 2");
-    assert!(warnings[0].ends_with("`label`, `options`, `roots`, `short`"), "{warnings:?}");
+    assert!(warnings[0].ends_with("`roots`, `short`"), "{warnings:?}");
     assert!(from_2000(b"MATLAB 7.3 MAT-file").contains("save -v7"));
 }
 
@@ -72,9 +72,58 @@ fn a_script_of_literal_arrays_is_read_and_any_other_refused() {
     for (script, words) in [
         ("y = [1; 2];\ny = log(y);", "line 2: `y = log(y)` is neither"),
         ("y = [1 - 2; 3 - 4];", "`-` in `y` is not a number"),
-        ("y = [1 2; 3];", "row 2 of `y`"),
+        ("y = [1 2; 3];", "rows of `y` differ"),
         ("y = [1; 2", "never closed"),
     ] {
         assert!(from_2000(script).contains(words), "{}", from_2000(script));
+    }
+}
+
+#[test]
+fn comments_and_harmless_statements_change_nothing() {
+    for script in [
+        "y = [1; 2];\n%{\n%{\n%}\ny = [7; 8];\n%}\n",
+        "y = [\n1\n%{\n99\n%}\n2];",
+        "y = [1 ...\n% more\n 2].';",
+        "y = ...\n [1; 2d0];",
+        "close all; clear all; clc\nx = [0 1 2; 3 4 5], z = x(1, 2:end)'; y = z;\nclear x z\nsave mine y",
+    ] {
+        assert_eq!(from_2000(script), "y: 2000Q1 1 2", "{script}");
+    }
+    let dseries = "FREQ__ = 4;\nINIT__ = '2000Q1';\nNAMES__ = {'y'; 'r'};\ny = [\n1\n2];\n";
+    assert_eq!([summary(read(dseries)), from_2000(dseries)], ["y: 2000Q1 1 2"; 2]);
+    assert!(from_2000(dseries.replace("2000", "1990")).contains("dates of its own"));
+}
+
+#[test]
+fn no_first_row_is_lost_or_gained() {
+    for text in ["y r\n--- ---\n1 2\n3 4\n", "\"y\" \"r\"\n\"1\" 1 2\n\"2\" 3 4\n", "y,r\n%,%\n1,2\n3,4\n"] {
+        assert_eq!(from_2000(text), "y: 2000Q1 1 3 | r: 2000Q1 2 4", "{text}");
+    }
+    assert_eq!(from_2000("ND\n1\n2\n"), "ND: 2000Q1 1 2");
+    assert_eq!(from_2000(mat_file(&[("nan", 2, &[1.0, 2.0])], false, false)), "nan: 2000Q1 1 2");
+    for (text, words) in [
+        ("y\n#DIV/0!\n2\n3\n", "not a number"),
+        ("y\n1.5p?\n2\n3\n", "not a number"),
+        ("y = [-Inf; 2; 3];", "not a number"),
+        ("y,r\n-,-\n1,2\n3,4\n", "may or may not be a period"),
+        ("country,y\nA,1\nA,2\nB,3\nB,4\n", "several series"),
+        ("label,y\n,1\n,3\nMean,2\n", "`Mean`"),
+        ("y,1,2,3,4\nr,5,6,7,8\n", "each were a series"),
+        ("1,5,10\n1.5,2.5,3.5\n", "names or values"),
+        ("year,y\n1990,1\n1991,2\n", "dates of its own"),
+    ] {
+        assert!(from_2000(text).contains(words), "{text}: {}", from_2000(text));
+    }
+}
+
+#[test]
+fn the_usual_length_or_that_asked_for_chooses_among_arrays() {
+    let file = mat_file(&[("obs_value", 2, &[1.0, 2.0]), ("r", 2, &[3.0, 4.0]), ("grid", 3, &[0.0; 3])], false, false);
+    assert_eq!(from_2000(&file), "obs_value: 2000Q1 1 2 | r: 2000Q1 3 4");
+    let asked = options(|given| (given.start, given.columns) = ("2000".parse().ok(), vec!["grid".into()]));
+    assert_eq!(summary(read_with(&file, &asked)), "grid: 2000 0 0 0");
+    for start in [&b"Octave-1-L\0"[..], b"\x89HDF\r\n", b"\0\0\0\0\x06\0\0\0\x01\0\0\0\0\0\0\0\x02\0\0\0y\0"] {
+        assert!(from_2000(start).contains("save -v7"));
     }
 }

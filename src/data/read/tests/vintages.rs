@@ -94,3 +94,20 @@ fn a_value_whose_period_has_ended_is_gone_but_a_download_ends_nothing() {
         assert_eq!(shown(&series.vintage("2000-04-26".parse().unwrap()).unwrap()), "1998 1 2");
     }
 }
+
+#[test]
+fn an_option_says_whether_vintages_list_only_revisions() {
+    let latest = |text: &str, revisions_only| {
+        let (series, warnings) =
+            runtime::capture_warnings(|| revised(text, &options(|given| given.revisions_only = revisions_only)));
+        assert_eq!(warnings.iter().any(|warning| warning.contains("revisions_only")), revisions_only.is_none());
+        shown(&series.unwrap())
+    };
+    let two = "date,X_20040101,X_20050101\n2001,1,\n2002,2,2.1\n2003,3,3.1\n2004,,4\n";
+    assert_eq!([latest(two, None), latest(two, Some(true))], ["2002 2.1 3.1 4", "2001 1 2.1 3.1 4"]);
+    let rebased =
+        "date,X_20040101,X_20050101,X_20060101\n2000,1,,\n2001,2,2.1,\n2002,3,3.1,300\n2003,4,4.1,400\n2004,,5,500\n";
+    assert_eq!(latest(rebased, None), "2002 300 400 500");
+    let benchmark = "date,X_20040101,X_20050101,X_20060101\n1960,7,,7.1\n2002,1,1.1,\n2003,,2,2.1\n";
+    assert!(latest(benchmark, None).ends_with("_ 1.1 2.1") && latest(benchmark, Some(false)).ends_with("_ 2.1"));
+}
