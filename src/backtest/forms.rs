@@ -10,6 +10,8 @@ use crate::error::{bail, ensure, list};
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Form {
     Quantiles,
+    /// A column for each quantile, headed such as `5%`.
+    Percentiles,
     Histogram,
     /// `draw` counts the draws and `value` holds them.
     NumberedDraws,
@@ -35,7 +37,7 @@ const FORMS: [(Form, &[&str]); 8] = [
 
 impl Form {
     pub(super) fn takes_one_row(self) -> bool {
-        matches!(self, Self::SplitNormal | Self::Skewed | Self::Student | Self::Normal)
+        matches!(self, Self::Percentiles | Self::SplitNormal | Self::Skewed | Self::Student | Self::Normal)
     }
 
     fn names(self) -> &'static [&'static str] {
@@ -43,10 +45,18 @@ impl Form {
     }
 }
 
+/// The level and the position of each column that is headed by a percentage.
+pub(super) fn percentiles(records: &Records) -> Vec<(f64, usize)> {
+    let level = |name: &String| Some(name.strip_suffix('%')?.trim().parse::<f64>().ok()? / 100.0);
+    records.names().iter().enumerate().filter_map(|(position, name)| Some((level(name)?, position))).collect()
+}
+
 /// The numbers of each form whose columns a table has.
 pub(super) struct Columns {
     forms: Vec<Form>,
     numbers: HashMap<&'static str, Vec<f64>>,
+    /// Each level, with its column.
+    percentiles: Vec<(f64, Vec<f64>)>,
 }
 
 impl Columns {
@@ -63,17 +73,24 @@ impl Columns {
                 found.extend(names.iter().copied().zip(positions));
             }
         }
+        // Beside origins and another form, such columns are only for the eye.
+        let (levels, positions): (Vec<f64>, Vec<usize>) = percentiles(records).into_iter().unzip();
+        if levels.len() > 1 && (forms.is_empty() || records.column(&["origin"])?.is_none()) {
+            let percentiles = levels.into_iter().zip(records.numbers(&positions)?).collect();
+            return Ok(Self { forms: vec![Form::Percentiles], numbers: HashMap::new(), percentiles });
+        }
         ensure!(
             optional || !forms.is_empty(),
             "the columns {} give no density; it takes one of `mean, sd`; `location, scale, df`; \
              `mode, sd_below, sd_above`; `mode, uncertainty, skew`; `level, value`; \
-             `lower, upper, probability`; `draw`",
+             `lower, upper, probability`; `draw`; `5%, 50%, 95%`",
             list(&records.names())
         );
         found.sort_unstable();
         found.dedup();
         let (names, positions): (Vec<&str>, Vec<usize>) = found.into_iter().unzip();
-        Ok(Self { forms, numbers: names.into_iter().zip(records.numbers(&positions)?).collect() })
+        let numbers = names.into_iter().zip(records.numbers(&positions)?).collect();
+        Ok(Self { forms, numbers, percentiles: Vec::new() })
     }
 
     /// The first form that a row fills in whole or, failing that, in part.
@@ -111,6 +128,11 @@ impl Columns {
                 let levels = column("level");
                 let in_percent = levels.iter().any(|&level| level >= 50.0);
                 Density::from_quantiles(&if in_percent { shares(levels) } else { levels }, &column("value"))
+            }
+            Form::Percentiles => {
+                let given = self.percentiles.iter().map(|(level, values)| (*level, values[rows[0]]));
+                let (levels, values): (Vec<f64>, Vec<f64>) = given.filter(|pair| !pair.1.is_nan()).unzip();
+                Density::from_quantiles(&levels, &values)
             }
             Form::Histogram => histogram(&column("lower"), &column("upper"), column("probability")),
         }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 use std::sync::Arc;
 
-use super::forms::{Columns, Form};
+use super::forms::{Columns, Form, percentiles};
 use super::{Backtest, Entry, Forecaster, Outcomes, Release, Track};
 use crate::data::{Frame, Period, ReadOptions, Records, Series, in_context};
 use crate::density::Density;
@@ -32,11 +32,11 @@ impl Default for OutsideOptions {
 /// Reads a long table of forecasts, to be scored against `outcomes`.
 ///
 /// Its columns are `model`, `origin`, `date` and one of `mean, sd`; `location, scale, df`; `mode, sd_below, sd_above`;
-/// `level, value`; `lower, upper, probability`; `draw`.
+/// `level, value`; `lower, upper, probability`; `draw`; `5%, 50%, ...`. Any two of `origin`, `date` and `h` will do.
 pub fn read_forecasts(path: impl AsRef<Path>, outcomes: &Series, options: &OutsideOptions) -> Result<Backtest> {
     let path = path.as_ref();
     in_context(path.display(), || {
-        let records = Records::read(path, "origin", &options.file)?;
+        let records = Records::read(path, &["origin", "h|horizon"], &options.file)?;
         Backtest::of_records(&records, &[], outcomes, options)
     })
 }
@@ -127,8 +127,8 @@ fn density(records: &Records, columns: &Columns, given: &[Option<Density>], rows
 
 fn grouped(records: &Records, outcomes: &Series, options: &OutsideOptions) -> Result<Grouped> {
     let lacking = |name: &str| Error::unknown("column", name, records.names());
-    let origin = records.column(&["origin"])?.ok_or_else(|| lacking("origin"))?;
-    let origins = records.dates(origin, outcomes.frequency(), false)?;
+    let origins =
+        records.column(&["origin"])?.map(|column| records.dates(column, outcomes.frequency(), false)).transpose()?;
     let dates = records
         .column(&["date", "target_date"])?
         .map(|column| records.dates(column, outcomes.frequency(), true))
@@ -139,11 +139,13 @@ fn grouped(records: &Records, outcomes: &Series, options: &OutsideOptions) -> Re
 
     let (mut grouped, mut positions): (Grouped, HashMap<String, usize>) = Default::default();
     for row in (0..records.len()).filter(|&row| is_wanted(row)) {
-        let (origin, stated) = (origins[row], stated.as_ref().map(|column| column[0][row]));
-        let horizon = match (&dates, stated) {
-            (Some(dates), _) => (dates[row] - origin) as f64,
-            (None, Some(horizon)) => horizon,
-            (None, None) => return Err(lacking("date")),
+        let stated = stated.as_ref().map(|column| column[0][row]);
+        let (origin, horizon) = match (&origins, &dates, stated) {
+            (Some(origins), Some(dates), _) => (origins[row], (dates[row] - origins[row]) as f64),
+            (Some(origins), None, Some(horizon)) => (origins[row], horizon),
+            (None, Some(dates), Some(horizon)) => (dates[row] - horizon.clamp(-1e4, 1e4) as i64, horizon),
+            (Some(_), None, None) => return Err(lacking("date")),
+            (None, ..) => return Err(lacking("origin")),
         };
         ensure!(
             horizon.fract() == 0.0 && (1.0..=limits::HORIZON as f64).contains(&horizon),
@@ -173,7 +175,9 @@ fn variable_filter<'a>(
     outcomes: &Series,
     options: &OutsideOptions,
 ) -> Result<impl Fn(usize) -> bool + 'a> {
-    let column = records.column(&["variable"])?;
+    // A Forecast's table of quantiles has no origins, and its names are those of the variables.
+    let is_quantiles = records.column(&["origin"])?.is_none() && !percentiles(records).is_empty();
+    let column = records.column(if is_quantiles { &["variable", "name"] } else { &["variable"] })?;
     let mut known: Vec<String> = Vec::new();
     if let Some(column) = column {
         let distinct: std::collections::BTreeSet<_> = (0..records.len()).map(|row| records.text(row, column)).collect();

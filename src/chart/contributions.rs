@@ -2,7 +2,7 @@
 
 use super::panel::{Mark, Panel, Shape};
 use super::style::{GREY, INK, PALETTE, Pen, tint};
-use super::weights::{heaviest, steps};
+use super::weights::{heaviest, in_order, steps};
 use super::{Chart, ChartOptions};
 use crate::Result;
 use crate::data::Frame;
@@ -32,11 +32,14 @@ impl Chart {
                     .zip(sum(&members))
                     .for_each(|(height, value)| *height += side * f64::max(side * value, 0.0));
                 let (lower, upper) = if side > 0.0 { (inner, steps(stack)) } else { (steps(stack), inner) };
-                panel.marks.push(Mark::new("layer", Shape::Band { lower, upper }, color).labelled(label));
+                let numbers = (side > 0.0).then(|| (label.clone(), in_order(&sum(&members))));
+                let layer = Mark::new("layer", Shape::Band { lower, upper }, color);
+                panel.marks.push(layer.labelled(label).standing_for(numbers));
             }
         }
-        let total = stacks[0].iter().zip(&stacks[1]).enumerate().map(|(t, (up, down))| (t as f64 + 0.5, up + down));
-        panel.marks.push(Mark::new("total", Shape::Line(total.collect(), Pen::DATA), INK).labelled("Total"));
+        let total = in_order(&sum(&(0..columns.len()).collect::<Vec<_>>()));
+        let line = Shape::Line(total.iter().map(|&(t, total)| (t + 0.5, total)).collect(), Pen::DATA);
+        panel.marks.push(Mark::new("total", line, INK).labelled("Total").standing_for([("Total".to_owned(), total)]));
         Self::single(panel, options)
     }
 }

@@ -30,13 +30,14 @@ fn is_beside_a_pole(density: &Density, x: f64, range: f64) -> bool {
 }
 
 /// A line and a labelled dot for each point mass in the range. `unit` is the height of a probability of one.
-fn spikes(density: &Density, (low, high): (f64, f64), unit: f64, color: Color) -> Vec<Mark> {
-    let (mut lines, mut dots, mut names) = (Vec::new(), Vec::new(), Vec::new());
+fn spikes(name: &str, density: &Density, (low, high): (f64, f64), unit: f64, color: Color) -> Vec<Mark> {
+    let (mut lines, mut dots, mut names, mut masses) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     for mass in density.masses().iter().filter(|mass| (low..=high).contains(&mass.at)) {
         let probability = mass.log_probability.exp();
         if probability >= 0.005 {
             lines.extend([(mass.at, 0.0), (mass.at, unit * probability), (mass.at, f64::NAN)]);
             dots.push((mass.at, unit * probability));
+            masses.push((mass.at, probability));
             names.push(format!("{:.0}%", 100.0 * probability));
         }
     }
@@ -44,8 +45,9 @@ fn spikes(density: &Density, (low, high): (f64, f64), unit: f64, color: Color) -
         return Vec::new();
     }
     vec![
-        Mark::new("spikes", Shape::Line(lines, Pen::DATA), color),
-        Mark::new("masses", Shape::Dots(dots, names), color),
+        Mark::new("spikes", Shape::Line(lines, Pen::DATA), color).standing_for([]),
+        Mark::new("masses", Shape::Dots(dots, names), color)
+            .standing_for([(format!("{name} point mass").trim().to_owned(), masses)]),
     ]
 }
 
@@ -102,7 +104,7 @@ impl Chart {
                 .push("A spike is a point mass. Its label gives its probability, which the axis does not.".to_owned());
         }
         for (i, ((name, density), points)) in densities.iter().zip(curves).enumerate() {
-            panel.marks.extend(spikes(density, range, unit, options.color(i)));
+            panel.marks.extend(spikes(name, density, range, unit, options.color(i)));
             if densities.len() == 1 {
                 let floor = points.iter().map(|&(x, _)| (x, 0.0)).collect();
                 let area = Shape::Band { lower: floor, upper: points.clone() };

@@ -153,7 +153,8 @@ impl Forecast {
         }
         if free.len() < forecasts.len() {
             let (mut values, color) = (curve(0.5)?, options.color(2));
-            panel.marks.push(Mark::new("assumed-path", Shape::Line(steps_to(&values, is_assumed), Pen::THIN), color));
+            let path = Shape::Line(steps_to(&values, is_assumed), Pen::THIN);
+            panel.marks.push(Mark::new("assumed-path", path, color).standing_for([]));
             values.retain(|point| is_assumed(point.0));
             panel.marks.push(Mark::new("assumed", Shape::Dots(values, Vec::new()), color).labelled("Assumed"));
         }

@@ -19,17 +19,19 @@ impl Chart {
 
         let (mut above, mut below) = (panel("Mean"), panel("Impact of releases"));
         let points: Vec<Point> = places.iter().copied().zip(means.iter().copied()).collect();
-        above.marks.push(Mark::new("line", Shape::Line(points.clone(), ChartOptions::pen(0)), INK));
-        above.marks.push(Mark::new("dots", Shape::Dots(points, Vec::new()), INK));
+        above.marks.push(Mark::new("line", Shape::Line(points.clone(), ChartOptions::pen(0)), INK).standing_for([]));
+        let dots = Mark::new("dots", Shape::Dots(points.clone(), Vec::new()), INK);
+        above.marks.push(dots.standing_for([("Mean".to_owned(), points)]));
 
         let size =
             |members: &[usize]| members.iter().flat_map(|&i| &impacts[i].1).map(|impact| impact.abs()).sum::<f64>();
         let moved = (0..impacts.len()).filter(|&i| size(&[i]) > 0.0).map(|i| (impacts[i].0.clone(), vec![i]));
         let mut reached = vec![[0.0; 2]; days.len()];
         for (place, (name, members)) in heaviest(moved.collect(), size).into_iter().enumerate() {
-            let (mut lower, mut upper) = (Vec::new(), Vec::new());
+            let (mut lower, mut upper, mut signed) = (Vec::new(), Vec::new(), Vec::new());
             for (step, &x) in places.iter().enumerate() {
                 let impact: f64 = members.iter().map(|&i| impacts[i].1[step]).sum();
+                signed.push((x, impact));
                 if impact != 0.0 {
                     let end = &mut reached[step][usize::from(impact < 0.0)];
                     for (edge, y) in [(&mut lower, *end + impact.min(0.0)), (&mut upper, *end + impact.max(0.0))] {
@@ -39,7 +41,8 @@ impl Chart {
                 }
             }
             let color = if place < PALETTE.len().max(options.colors.len()) { options.color(place) } else { GREY };
-            below.marks.push(Mark::new("layer", Shape::Band { lower, upper }, tint(color, 0.9)).labelled(name));
+            let layer = Mark::new("layer", Shape::Band { lower, upper }, tint(color, 0.9)).labelled(&name);
+            below.marks.push(layer.standing_for([(name, signed)]));
         }
         below.marks.push(Mark::new("zero", Shape::Level(0.0, Pen::GUIDE), INK));
 

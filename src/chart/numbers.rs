@@ -1,6 +1,6 @@
 //! The numbers behind a chart, as a Table with a column for each line and each edge of a band.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::Chart;
 use super::panel::{Horizontal, Mark, Panel, Point, Shape};
@@ -15,14 +15,12 @@ fn column(name: String, points: impl IntoIterator<Item = Point>) -> Column {
 }
 
 /// `places` are those of the panel's other marks, at each of which a level line has its value.
-fn columns(mark: &Mark, places: &[f64]) -> Vec<Column> {
-    let name = mark.name.clone().unwrap_or_else(|| mark.role.to_owned());
+fn columns(mark: &Mark, y_label: &str, places: &[f64]) -> Vec<Column> {
+    if let Some(numbers) = &mark.numbers {
+        return numbers.iter().map(|(name, points)| column(name.clone(), points.clone())).collect();
+    }
+    let name = mark.name.clone().unwrap_or_else(|| if y_label.is_empty() { mark.role } else { y_label }.to_owned());
     match &mark.shape {
-        // A layer of a stack is a step across each date, and its number is its thickness.
-        Shape::Band { lower, upper } if mark.role == "layer" => {
-            let steps = lower.chunks_exact(2).zip(upper.chunks_exact(2));
-            vec![column(name, steps.map(|(low, high)| (low[0].0, high[0].1 - low[0].1)))]
-        }
         Shape::Band { lower, upper } if mark.name.is_some() => {
             vec![column(format!("{name} lower"), lower.clone()), column(format!("{name} upper"), upper.clone())]
         }
@@ -32,34 +30,30 @@ fn columns(mark: &Mark, places: &[f64]) -> Vec<Column> {
         }
         Shape::Level(y, _) if mark.role != "zero" => vec![column(name, places.iter().map(|&x| (x, *y)))],
         Shape::Upright(x, _) => vec![column(name, [(*x, *x)])],
-        Shape::Line(points, _) if !["spikes", "assumed-path"].contains(&mark.role) => {
-            vec![column(name, points.clone())]
-        }
-        Shape::Hairs(lines) => {
-            lines.iter().zip(1..).map(|(line, number)| column(format!("{name} {number}"), line.clone())).collect()
-        }
+        Shape::Line(points, _) => vec![column(name, points.clone())],
         Shape::Dots(points, labels) => {
             let shown = points.iter().zip(labels).filter(|(point, _)| !point.1.is_nan());
             let labels: Vec<_> = shown.map(|(point, label)| (point.0, label.as_str().into())).collect();
             let labels = (!labels.is_empty()).then(|| (format!("{name} label"), labels));
-            // The height of a point mass is only for show.
-            let heights = (mark.role != "masses").then(|| column(name, points.clone()));
-            heights.into_iter().chain(labels).collect()
+            [column(name, points.clone())].into_iter().chain(labels).collect()
         }
         _ => Vec::new(),
     }
 }
 
 impl Panel {
-    fn columns(&self) -> Vec<Column> {
-        let all = |places: &[f64]| self.marks.iter().flat_map(|mark| columns(mark, places)).collect::<Vec<_>>();
+    /// Each under a name of its own, which is none of `taken`.
+    fn columns(&self, taken: &[String]) -> Vec<Column> {
+        let all = |places: &[f64]| -> Vec<Column> {
+            self.marks.iter().flat_map(|mark| columns(mark, &self.y_label, places)).collect()
+        };
         let mut places: Vec<f64> = all(&[]).iter().flat_map(|column| &column.1).map(|cell| cell.0).collect();
         places.sort_by(f64::total_cmp);
         places.dedup();
-        let mut seen: HashMap<String, usize> = ["panel", "date", "x"].map(|name| (name.to_owned(), 1)).into();
-        let numbered = |(name, cells): Column| match *seen.entry(name.clone()).and_modify(|n| *n += 1).or_insert(1) {
-            1 => (name, cells),
-            number => (format!("{name} ({number})"), cells),
+        let mut taken: HashSet<String> = taken.iter().cloned().collect();
+        let numbered = |(name, cells): Column| {
+            let mut choices = [name.clone()].into_iter().chain((2..).map(|number| format!("{name} ({number})")));
+            (choices.find(|choice| taken.insert(choice.clone())).unwrap_or_default(), cells)
         };
         all(&places).into_iter().map(numbered).collect()
     }
@@ -81,7 +75,7 @@ impl Chart {
         // Each cell's panel, place, the times that its column has had that place before, column and value.
         let mut cells = Vec::new();
         for (number, panel) in self.panels.iter().enumerate() {
-            for (name, values) in panel.columns() {
+            for (name, values) in panel.columns(&names[..2]) {
                 let position = names.iter().position(|known| *known == name).unwrap_or(names.len());
                 names.extend((position == names.len()).then_some(name));
                 let mut seen = HashMap::new();

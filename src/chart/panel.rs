@@ -56,11 +56,13 @@ pub(super) struct Mark {
     /// Its entry in the legend.
     pub(super) label: Option<String>,
     pub(super) extent: Extent,
+    /// The numbers that it stands for, by name, where they cannot be read off its shape.
+    pub(super) numbers: Option<Vec<(String, Vec<Point>)>>,
 }
 
 impl Mark {
     pub(super) fn new(role: &'static str, shape: Shape, color: Color) -> Self {
-        Self { role, shape, color, name: None, label: None, extent: Extent::Whole }
+        Self { role, shape, color, name: None, label: None, extent: Extent::Whole, numbers: None }
     }
 
     /// Names it, in the legend too. An empty name is none.
@@ -71,6 +73,10 @@ impl Mark {
 
     pub(super) fn showing(self, extent: Extent) -> Self {
         Self { extent, ..self }
+    }
+
+    pub(super) fn standing_for(self, numbers: impl IntoIterator<Item = (String, Vec<Point>)>) -> Self {
+        Self { numbers: Some(numbers.into_iter().collect()), ..self }
     }
 
     /// The sequences of points that the axes must make room for. A NaN coordinate asks for none.

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use resvg::tiny_skia::{Pixmap, Transform};
-use resvg::usvg::{self, Group, Node, Tree};
+use resvg::usvg::{self, Group, Node, Tree, fontdb};
 
 use super::Chart;
 use crate::{Error, Result, runtime};
@@ -36,6 +36,19 @@ fn missing_characters(group: &Group) -> String {
     group.children().iter().map(within).collect()
 }
 
+/// The system's fonts, those most like ours first, since the first that has a character is taken.
+fn system_faces() -> Vec<fontdb::FaceInfo> {
+    let mut fonts = fontdb::Database::new();
+    fonts.load_system_fonts();
+    let mut faces: Vec<fontdb::FaceInfo> = fonts.faces().cloned().collect();
+    faces.sort_by_cached_key(|face| {
+        let is_sans = ["Sans", "Arial", "Gothic", "Hei"].iter().any(|word| face.post_script_name.contains(word));
+        let is_odd = face.monospaced || face.style != fontdb::Style::Normal || face.stretch != fontdb::Stretch::Normal;
+        (is_odd, face.weight.0.abs_diff(400), !is_sans, face.post_script_name.clone())
+    });
+    faces
+}
+
 impl Chart {
     /// The system's fonts are searched only if the compiled one lacks a character.
     fn tree(&self) -> Result<Tree> {
@@ -47,7 +60,9 @@ impl Chart {
         if missing_characters(tree.root()).is_empty() {
             return Ok(tree);
         }
-        options.fontdb_mut().load_system_fonts();
+        for face in system_faces() {
+            options.fontdb_mut().push_face_info(face);
+        }
         let tree = Tree::from_str(&svg, &options).map_err(failed)?;
         let missing: String = missing_characters(tree.root()).chars().take(12).collect();
         if !missing.is_empty() {

@@ -59,18 +59,20 @@ impl Chart {
         let scale = bins as f64 / n as f64;
         let heights = counts(&pits.values, &edges).into_iter().map(|count| count * scale).collect();
         let count = Binomial::new(1.0 / bins as f64, n as u64).map_err(|cause| Error::new(cause.to_string()))?;
-        let limit = |p: f64| {
+        let limit = |name: &str, p: f64| {
             // Both quantiles lie above the mean less five standard deviations.
             let floor = (1.0 / scale - 5.0 / scale.sqrt()) as u64;
             let quantile = (floor..n as u64).find(|&k| count.cdf(k) >= p).unwrap_or(n as u64);
-            Mark::new("limit", Shape::Level(quantile as f64 * scale, Pen::GUIDE), INK)
+            let (height, starts) = (quantile as f64 * scale, (0..bins).map(|edge| edge as f64 / bins as f64));
+            Mark::new("limit", Shape::Level(height, Pen::GUIDE), INK)
+                .standing_for([(format!("{BAND} {name}"), starts.map(|x| (x, height)).collect())])
         };
         let mut panel = pits.panel("Density");
         panel.marks = vec![
             Mark::new("bars", Shape::Bars { edges, heights }, tint(options.color(0), 0.6)),
             Mark::new("uniform", Shape::Level(1.0, Pen::THIN), INK).labelled("Uniform"),
-            limit(0.025).labelled(format!("{BAND}, for each bar")),
-            limit(0.975),
+            limit("lower", 0.025).labelled(format!("{BAND}, for each bar")),
+            limit("upper", 0.975),
         ];
         Self::single(panel, options)
     }

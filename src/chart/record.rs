@@ -85,11 +85,13 @@ impl Backtest {
             let root = outcomes.get(zero + path[0].0).map(|value| (path[0].0 as f64, value));
             root.into_iter().chain(path.iter().map(|(_, point)| *point)).collect()
         };
-        let hairs = Shape::Hairs(medians.chunk_by(|a, b| a.0 == b.0).map(hair).collect());
+        let paths = || medians.chunk_by(|a, b| a.0 == b.0);
+        let hairs = Mark::new("hairs", Shape::Hairs(paths().map(hair).collect()), options.color(0))
+            .standing_for(paths().map(|path| (format!("From {}", zero + path[0].0), hair(path))));
         let mut panel = Panel { title: target.name.clone(), subtitle: name.to_owned(), ..Panel::dated(zero) };
         let line = Shape::Line(dated_points(&outcomes, zero), Pen::DATA);
         panel.marks = vec![
-            Mark::new("hairs", hairs, options.color(0)).labelled("Medians from each origin").showing(Extent::Usual),
+            hairs.labelled("Medians from each origin").showing(Extent::Usual),
             Mark::new("outcomes", line, INK).labelled("Outcomes").showing(Extent::Bulk),
         ];
         Chart::single(panel, options)

@@ -55,16 +55,18 @@ impl Chart {
             first.through(last).map(|date| if is_pooled(date) { 0.0 } else { f64::NAN }).collect();
         let mut panel = Panel { title, y_label: "Weight".to_owned(), ..Panel::dated(first) };
         for (place, (name, members)) in layers.into_iter().enumerate() {
-            let lower = steps(&stack);
+            let (lower, mut own) = (steps(&stack), stack.iter().map(|height| 0.0 * height).collect::<Vec<_>>());
             for (date, weight) in members.iter().flat_map(|&member| columns[member].series.observations()) {
                 stack[(date - first) as usize] += weight;
+                own[(date - first) as usize] += weight;
             }
             let color = if place < PALETTE.len().max(options.colors.len()) {
                 tint(options.color(place), 0.9)
             } else {
                 tint(GREY, 0.7)
             };
-            panel.marks.push(Mark::new("layer", Shape::Band { lower, upper: steps(&stack) }, color).labelled(name));
+            let layer = Mark::new("layer", Shape::Band { lower, upper: steps(&stack) }, color).labelled(&name);
+            panel.marks.push(layer.standing_for([(name, in_order(&own))]));
         }
         Self::single(panel, options)
     }
@@ -113,6 +115,11 @@ fn classes(names: &[&str]) -> Vec<Layer> {
         _ => (format!("{class} ({} members)", members.len()), members),
     };
     chosen.into_iter().map(counted).collect()
+}
+
+/// Each value at its period.
+pub(super) fn in_order(values: &[f64]) -> Vec<Point> {
+    values.iter().enumerate().map(|(i, &value)| (i as f64, value)).collect()
 }
 
 /// Each height held for its whole period: weights jump at a date, and do not slide between dates.

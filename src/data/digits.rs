@@ -28,13 +28,17 @@ impl Digits {
         Self { decimals, are_shares }
     }
 
-    pub(crate) fn format(self, value: f64) -> String {
+    /// None for a number that needs an exponent.
+    pub(crate) fn decimals(self, value: f64) -> Option<usize> {
         let vanishes = value != 0.0 && value.abs() < 0.5 * 0.1f64.powi(self.decimals as i32) && !self.are_shares;
-        if vanishes || (value.is_finite() && value.abs() >= 1e13) {
-            format!("{value:.2e}")
-        } else {
+        Some(self.decimals).filter(|_| !(vanishes || (value.is_finite() && value.abs() >= 1e13)))
+    }
+
+    pub(crate) fn format(self, value: f64) -> String {
+        match self.decimals(value) {
             // Adding zero turns -0 into 0.
-            format!("{:.*}", self.decimals, value + 0.0)
+            Some(decimals) => format!("{:.decimals$}", value + 0.0),
+            None => format!("{value:.2e}"),
         }
     }
 }

@@ -93,7 +93,10 @@ impl Table {
             Format::Delimited(usual) => {
                 let has_commas = notation.decimal_mark == Some(',');
                 let usual = if has_commas && usual == b',' { b';' } else { usual };
-                self.delimited(notation.separator.map_or(usual, |mark| mark as u8), if has_commas { "," } else { "." })?
+                let separator = notation.separator.map_or(usual, |mark| mark as u8);
+                let text = self.delimited(separator, if has_commas { "," } else { "." })?;
+                // Such a file is meant for Excel, which needs a byte order mark to take it for UTF-8.
+                if has_commas && !text.is_ascii() { ["\u{feff}".as_bytes(), &text].concat() } else { text }
             }
             Format::Excel => spreadsheet(std::slice::from_ref(self))?,
             Format::Json => self.json().into_bytes(),
@@ -256,6 +259,9 @@ impl Frame {
 
     pub(crate) fn dated_table(&self) -> Result<Table> {
         let Some((first, last)) = self.span() else { bail!("there is no value to save") };
+        // A week does not say which month ends in it.
+        let mixes_weeks = matches!(first.frequency(), Frequency::Weekly(_)) && self.frequencies().len() > 1;
+        let (first, last) = if mixes_weeks { (first.first_at(Frequency::Daily), last.end()) } else { (first, last) };
         let names = self.names();
         check_size(first.through(last).len(), names.len() + 1)?;
         let values = |date| self.columns().iter().map(move |column| column.series.ending_in(date));

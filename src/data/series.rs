@@ -154,9 +154,10 @@ impl Series {
         self.get(date).unwrap_or(f64::NAN)
     }
 
-    /// The value of the period that ends within `date`, which may be of a higher frequency; or NaN.
+    /// The value of the period that ends within `date`, which may be of a higher frequency; or NaN. A weekend
+    /// goes with its Friday.
     pub(crate) fn ending_in(&self, date: Period) -> f64 {
-        let period = date.last_ended(self.frequency());
+        let period = ((date + 1).first_at(Frequency::Daily) - 1).last_ended(self.frequency());
         if period.last_at(date.frequency()) == date { self.at(period) } else { f64::NAN }
     }
 

@@ -23,6 +23,7 @@ fn workbooks_and_csv_with_decimal_commas_read_back_exactly() {
         let months = frame(#{{ cpi: dataset("us_monthly").cpi }});
         for values in [data, days, months, frame(#{{ y: series("1990", [1.5, 2, 3]) }})] {{
             all.push(same.call(read_data(values.save("a.xlsx")), values)
+                && same.call(read_data(values.save("a.tsv", #{{ decimal: "," }})), values)
                 && same.call(read_data(values.save("a.csv", #{{ decimal: "," }})), values));
         }}
         let forecast = AR("rate", 1).direct().named("m").fit(data.between("1960Q1", "2010Q4")).forecast(2);
@@ -84,4 +85,47 @@ fn the_numbers_behind_charts_are_those_drawn() {
             (points.column("x") * points.column("points")).sum()]);"#
     ));
     assert_close(&got, &[4.0 + 2.0 * 1.644_854, 2.0, 0.0, 2.0, 0.8, 0.3, 1.0, 11.0], 1e-5);
+}
+
+#[test]
+fn stacked_charts_give_signed_numbers_at_their_dates() {
+    let gaps = numbers(
+        r#"let us = dataset("us_quarterly");
+        let data = frame(#{ growth: us.gdp.growth(), inflation: us.deflator.growth(), rate: us.tbill });
+        let fit = DSGE("models/new_keynesian.mod", #{ estimate: "none" }).fit(data.between("2000Q1", "2004Q4"));
+        let parts = fit.shock_decomposition("growth");
+        let drawn = read_data(fit.decomposition_chart("growth").save("parts.csv"));
+        let total = parts.names().reduce(|sum, name| parts[name] + sum, 0);
+        print(parts.names().map(|name| (drawn[name] - parts[name]).abs().max()));
+        print([(drawn.Total - total).abs().max(), drawn.Total.count() - 20, max(parts.e_policy.min(), 0)]);"#,
+    );
+    assert!(gaps.len() > 5 && gaps.iter().all(|gap| gap.abs() < 1e-9), "{gaps:?}");
+    let names = eval(r#"chart(#{ x: [1, 2], "x (2)": [3, 4] }).numbers().names()"#);
+    assert_eq!(names, r#"["x", "x (2)", "x (2) (2)"]"#);
+}
+
+#[test]
+fn months_keep_their_dates_beside_business_days_and_weeks() {
+    // January and February 2021 end on a Sunday.
+    let counts = numbers(
+        r#"let months = series("2021-01", [1.5, 2.5, 3.5, 4.5]);
+        for weekdays in [5, 1] {
+            let other = series("2021-01-04", (0..120).to_array().map(|day| if day % 7 < weekdays { day }));
+            let other = read_data(other.save("other.csv")).value;
+            let back = read_data(frame(#{ months: months, other: other }).save("mixed.xlsx"), #{ frequency: "all" });
+            print([back.months.monthly().count(), (back.months.monthly() - months).abs().max()]);
+        }"#,
+    );
+    assert_eq!(counts, [4.0, 0.0, 4.0, 0.0]);
+}
+
+#[test]
+fn a_table_of_quantiles_reads_back_as_forecasts() {
+    let got = numbers(&format!(
+        r#"{US}
+        let forecast = VAR(["rate", "inflation"], 1).fit(data.between("1960Q1", "2010Q4")).forecast(2);
+        let back = read_forecasts(forecast.quantiles().save("q.xlsx"), data.rate);
+        print([back.density("rate", 2, "2011Q2").quantile(0.95), forecast.density("rate", 2).quantile(0.95)]);"#
+    ));
+    assert_close(&got[..1], &got[1..], 1e-9);
 }

@@ -19,10 +19,21 @@ if made.len() == 0 {
 
 let quantiles = made.map(|one| one.quantiles).reduce(|all, more| if all == () { more } else { join(all, more) });
 let page = if settings.is_alone { present_one(made[0], results[0].warnings) } else { present_several(made, failures) };
-print(`Report:    ${page.save(stem + ".html")}`);
-print(`Quantiles: ${quantiles.save(stem + ".csv")}`);
-print(`Workbook:  ${workbook(page, quantiles, settings.is_alone).save(stem + ".xlsx")}`);
-print(`Chart:     ${picture(made).save(stem + ".png")}`);
+if !settings.is_alone {
+    quantiles = made.reduce(|all, one| all.noted(described_forecast(one)), quantiles);
+}
+let files = [
+    ["Report:   ", page, ".html"],
+    ["Quantiles:", quantiles, ".csv"],
+    ["Workbook: ", if settings.is_alone { page } else { page.add(quantiles.titled("Quantiles")) }, ".xlsx"],
+    ["Chart:    ", picture(made), ".png"],
+];
+// One file that cannot be written, such as a workbook that is open, does not cost the others.
+let unsaved = [];
+for file in files {
+    try { print(`${file[0]} ${file[1].save(stem + file[2])}`); } catch (error) { unsaved.push(error); }
+}
+if unsaved.len() > 0 { throw if unsaved.len() == 1 { unsaved[0] } else { bullets(unsaved) }; }
 
 // One column's forecast, its track record, and what was chosen in words.
 fn forecast_column(raw, column, settings) {

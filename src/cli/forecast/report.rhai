@@ -17,7 +17,7 @@ fn present_one(one, warnings) {
     let page = report(title)
         .add(one.fan)
         .text(findings)
-        .add(one.quantiles.select(one.quantiles.names().extract(1)).titled("Quantiles"))
+        .add(one.quantiles.select(one.quantiles.names().extract(1)).titled("Quantiles").noted(described_forecast(one)))
         .heading("What was chosen")
         .text(bullets(one.choices))
         .heading("Track record")
@@ -61,9 +61,8 @@ fn present_several(made, failures) {
     page
 }
 
-// One series has a sheet for each table and chart of its report. Several share one table.
-fn workbook(page, quantiles, is_alone) {
-    if is_alone { page } else { quantiles.titled("Quantiles") }
+fn described_forecast(one) {
+    `Forecast of ${one.about.title}${if one.about.units == "" { "" } else { ` (${one.about.units})` }}, from ${one.y.end()}.`
 }
 
 // The fans of the first twelve series.

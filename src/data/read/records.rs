@@ -21,12 +21,16 @@ pub(crate) struct Records {
 }
 
 impl Records {
-    /// The table in a file whose header has a column called `anchor`. In a workbook it is on the first such sheet.
-    pub(crate) fn read(path: &Path, anchor: &str, options: &ReadOptions) -> Result<Self> {
-        let has_anchor = |grid: &Grid, row| grid.row(row).any(|entry| Heading::of(entry).is_one_of(anchor));
-        let header = |grid: Grid| Some(((0..grid.rows.len().min(100)).find(|&row| has_anchor(&grid, row))?, grid));
-        let mut tables = file::grids(&file::bytes(path)?, options)?.into_iter().filter_map(header);
-        let Some((header, grid)) = tables.next() else { bail!("no header has a column `{anchor}`") };
+    /// The table in a file whose header has a column called as the first of `anchors` or, failing that, the next. In a
+    /// workbook it is on the first such sheet.
+    pub(crate) fn read(path: &Path, anchors: &[&str], options: &ReadOptions) -> Result<Self> {
+        let header = |grid: &Grid, anchor: &str| {
+            (0..grid.rows.len().min(100)).find(|&row| grid.row(row).any(|entry| Heading::of(entry).is_one_of(anchor)))
+        };
+        let grids = file::grids(&file::bytes(path)?, options)?;
+        let anchor = anchors.iter().find(|anchor| grids.iter().any(|grid| header(grid, anchor).is_some()));
+        let mut tables = grids.into_iter().filter_map(|grid| Some((header(&grid, anchor?)?, grid)));
+        let Some((header, grid)) = tables.next() else { bail!("no header has a column `{}`", anchors[0]) };
         if let (Some(sheet), Some(_)) = (&grid.sheet, tables.next()) {
             runtime::warn(format!("only sheet `{sheet}` is read; the option `sheet` gives others"));
         }

@@ -74,7 +74,7 @@ fn likeliest_separator(text: &str, options: &ReadOptions) -> u8 {
         while let (true, Ok((cell, ending))) = (rows < 300 && total < 2000 && !cells.rest.is_empty(), cells.next_cell())
         {
             let wanted = options.wants_line(cells.line);
-            if wanted && (column > 0 || ending == Ending::Separator) {
+            if wanted && (column > 0 || ending == Ending::Separator) && !cell.trim().contains('\t') {
                 let entry = RawCell::Text(cell.trim());
                 let is_number = matches!(number::token(entry, &[]), Token::Number { .. });
                 total += usize::from(is_number || stamp::parse(entry).is_some());

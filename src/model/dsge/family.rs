@@ -53,10 +53,6 @@ impl Dsge {
         let declared = &self.equations.declared;
         declared.fault.clone().map_or(Ok(()), Err)?;
         ensure!(!self.observed.is_empty(), "{} has no `varobs`, so nothing ties the model to data", declared.path);
-        ensure!(
-            declared.in_logs || !declared.estimates_in_logs,
-            "`estimation` has the option `loglinear`, but the `stoch_simul` before it does not; give it to both"
-        );
         Ok(())
     }
 }

@@ -6,38 +6,57 @@ use crate::Result;
 /// Terms of a sum that are searched for the other log.
 const REACH: usize = 20;
 
+/// The log of something, perhaps times a number.
+#[derive(Clone, Copy)]
+struct Log {
+    factor: Option<Id>,
+    argument: Id,
+}
+
 impl Graph {
     /// A sum or a difference. A log that it sets against a log of the same thing at another date is made absolute.
     pub(super) fn sum(&mut self, operator: Binary, left: Id, right: Id) -> Result<Id> {
-        if let Node::Unary(Unary::Ln, argument) = self.node(right)
-            && let Some(left) = self.with_opposite(left, operator == Binary::Add, argument, REACH)?
+        if let Some(log) = self.as_log(right)
+            && let Some(left) = self.with_opposite(left, operator == Binary::Add, log, REACH)?
         {
-            let right = self.absolute_log(argument);
+            let right = self.absolute(log);
             return Ok(self.binary(operator, left, right));
         }
         Ok(self.binary(operator, left, right))
     }
 
-    fn absolute_log(&mut self, argument: Id) -> Id {
-        let size = self.unary(Unary::Abs, argument);
-        self.unary(Unary::Ln, size)
+    fn as_log(&self, term: Id) -> Option<Log> {
+        let (factor, rest) = match self.node(term) {
+            Node::Binary(Binary::Multiply, factor, rest) if self.constant(factor).is_some() => (Some(factor), rest),
+            Node::Binary(Binary::Multiply, rest, factor) if self.constant(factor).is_some() => (Some(factor), rest),
+            _ => (None, term),
+        };
+        if let Node::Unary(Unary::Ln, argument) = self.node(rest) { Some(Log { factor, argument }) } else { None }
     }
 
-    /// The sum with its term ± ln(`argument` at another date) made absolute, if it has one of that sign.
-    fn with_opposite(&mut self, sum: Id, is_negative: bool, argument: Id, reach: usize) -> Result<Option<Id>> {
+    fn absolute(&mut self, Log { factor, argument }: Log) -> Id {
+        let size = self.unary(Unary::Abs, argument);
+        let log = self.unary(Unary::Ln, size);
+        factor.map_or(log, |factor| self.binary(Binary::Multiply, factor, log))
+    }
+
+    /// The sum with its term ± `log` at another date made absolute, if it has one of that sign.
+    fn with_opposite(&mut self, sum: Id, is_negative: bool, log: Log, reach: usize) -> Result<Option<Id>> {
+        if let Some(other) = self.as_log(sum) {
+            let cancels =
+                !is_negative && other.factor == log.factor && self.is_redated(other.argument, log.argument)?;
+            return Ok(cancels.then(|| self.absolute(other)));
+        }
         Ok(match self.node(sum) {
             _ if reach == 0 => None,
-            Node::Unary(Unary::Ln, other) if !is_negative && self.is_redated(other, argument)? => {
-                Some(self.absolute_log(other))
-            }
             Node::Unary(Unary::Negate, inner) => {
-                self.with_opposite(inner, !is_negative, argument, 1)?.map(|inner| self.unary(Unary::Negate, inner))
+                self.with_opposite(inner, !is_negative, log, 1)?.map(|inner| self.unary(Unary::Negate, inner))
             }
             Node::Binary(operator @ (Binary::Add | Binary::Subtract), left, right) => {
-                match self.with_opposite(right, is_negative != (operator == Binary::Subtract), argument, 1)? {
+                match self.with_opposite(right, is_negative != (operator == Binary::Subtract), log, 1)? {
                     Some(right) => Some(self.binary(operator, left, right)),
                     None => self
-                        .with_opposite(left, is_negative, argument, reach - 1)?
+                        .with_opposite(left, is_negative, log, reach - 1)?
                         .map(|left| self.binary(operator, left, right)),
                 }
             }
@@ -45,8 +64,11 @@ impl Graph {
         })
     }
 
-    /// Whether one expression is the other, moved by up to a year of months.
+    /// Whether one expression is the other, moved by up to a year of months or at its steady state.
     fn is_redated(&mut self, one: Id, other: Id) -> Result<bool> {
+        if self.node(other) == Node::Unary(Unary::Steady, one) || self.node(one) == Node::Unary(Unary::Steady, other) {
+            return Ok(true);
+        }
         let earliest = |id: Id| {
             let leads = self.reachable(&[id]).into_iter().map(|id| self.node(id));
             leads.filter_map(|node| if let Node::Variable(_, lead) = node { Some(lead) } else { None }).min()

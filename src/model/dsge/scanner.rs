@@ -106,7 +106,7 @@ fn skip_blanks(mut text: &str) -> &str {
     loop {
         // A no-break space in Latin-1 arrives as the replacement character; old DOS files end with Ctrl-Z.
         text = text.trim_start_matches(|c: char| c.is_whitespace() || matches!(c, '\u{fffd}' | '\u{feff}' | '\x1a'));
-        if text.starts_with("//") || text.starts_with('%') {
+        if text.starts_with("//") || text.starts_with('%') || text.starts_with("...") {
             text = text.split_once('\n').map_or("", |(_, rest)| rest);
         } else if let Some((_, rest)) = text.strip_prefix("/*").and_then(|comment| comment.split_once("*/")) {
             text = rest;

@@ -155,7 +155,7 @@ fn a_cell_far_to_the_right_does_not_count_towards_the_limit() {
     let cell = |value: u32| format!("<table:table-cell office:value-type=\"float\" office:value=\"{value}\"/>");
     let far = format!("<table:table-cell table:number-columns-repeated=\"16000\"/>{}", cell(9));
     let row = |year, rest: &str| format!("<table:table-row>{}{}{rest}</table:table-row>", cell(year), cell(1));
-    let (shown, warnings) = with_warnings(ods(&(row(2001, "") + &row(2002, &far))), |_| ());
+    let (shown, warnings) = with_warnings(ods(&(row(2001, "") + row(2002, &far).as_str())), |_| ());
     assert!(shown == "value: 2001 1 1" && warnings.contains("row 2, column 16003"), "{shown} {warnings}");
 }
 

@@ -58,7 +58,16 @@ impl<'a> Reader<'a> {
         let (word, runs) = (name.to_lowercase(), !self.matlab.is_skipping());
         let counts = runs && self.follows();
         if self.scanner.at("=") && name != "Sigma_e" {
+            let has_value = |i: usize| !self.file.declared.calibration.parameters[i].is_nan();
             return match self.file.declared.symbols.get(name) {
+                Some(&Symbol::Parameter(i)) if counts && self.is_behind_matlab(before.offset()) && has_value(i) => {
+                    let line = self.source.place(before.offset()).line;
+                    self.note(format!(
+                        "`{name}` is assigned behind MATLAB code on line {line}, so as in Dynare the parameter keeps \
+                         its value; start a new line to change it"
+                    ));
+                    self.matlab_statement(before)
+                }
                 Some(&Symbol::Parameter(i)) if counts => self.attempt(|it| it.assignment(name, i), Self::skip_command),
                 Some(Symbol::Parameter(_)) => self.skip_line(before.offset()),
                 _ => self.matlab_statement(before),
@@ -87,6 +96,9 @@ impl<'a> Reader<'a> {
             }
             "steady" | "check" | "resid" if runs => self.steady(&word),
             "stoch_simul" | "estimation" if runs => self.solution(&word),
+            "calib_smoother" if is_to_estimate && !self.comes_later("estimation estimated_params") => {
+                self.solution(&word)
+            }
             "verbatim" => {
                 self.matlab.verbatim = true;
                 self.scanner.expect(";")

@@ -1,5 +1,6 @@
 //! Expressions in a model file.
 
+use super::settings::among;
 use super::{Equation, Reader, SIZE, Symbol};
 use crate::error::{bail, ensure};
 use crate::model::dsge::graph::{Binary, Id, Node, Unary};
@@ -169,6 +170,10 @@ impl Reader<'_> {
         if self.scanner.take("(") {
             return self.call(name, setting, depth);
         }
+        // These are common names for an elasticity and for inflation.
+        if is_value && matches!(name, "pi" | "eps") {
+            self.matlab.ensure_unset(name)?;
+        }
         let constant = match &*lower {
             "inf" => f64::INFINITY,
             "nan" => f64::NAN,
@@ -207,6 +212,12 @@ impl Reader<'_> {
         let mut indices = Vec::new();
         if self.matlab.get(&name)?.is_some() && self.scanner.take("(") {
             while indices.is_empty() || self.scanner.take(",") {
+                if let Some(array) = self.matlab.get(&name)?.filter(|_| self.scanner.take("end")) {
+                    let last = if self.scanner.at(",") { array.rows } else { array.columns() };
+                    let is_only = indices.is_empty() && !self.scanner.at(",");
+                    indices.push(if is_only { array.values.len() } else { last } as f64);
+                    continue;
+                }
                 let index = self.operations(setting, 0, depth)?;
                 indices.push(self.file.graph.constant(index).unwrap_or(f64::NAN));
             }
@@ -227,7 +238,8 @@ impl Reader<'_> {
     fn call(&mut self, name: &str, setting: Setting, depth: usize) -> Result<Id> {
         let lower = name.to_lowercase();
         let function = Unary::named(&lower).filter(|function| *function != Unary::Steady || setting == Setting::Model);
-        if function.is_none() && !matches!(&*lower, "min" | "max" | "diff") {
+        let rounds = matches!(setting, Setting::Value | Setting::Matlab) && among("ceil fix floor mod round", name);
+        if function.is_none() && !rounds && !matches!(&*lower, "min" | "max" | "diff") {
             ensure!(setting == Setting::Model, "`{name}` is not a function that can be computed without MATLAB");
             return Err(self.unknown(name, "variable or supported function"));
         }
@@ -237,7 +249,13 @@ impl Reader<'_> {
         }
         self.scanner.expect(")")?;
         let graph = &mut self.file.graph;
+        let known = |id: Id| graph.constant(id).unwrap_or(f64::NAN);
         Ok(match (&*lower, function, &arguments[..]) {
+            ("ceil", _, &[x]) => graph.number(known(x).ceil()),
+            ("fix", _, &[x]) => graph.number(known(x).trunc()),
+            ("floor", _, &[x]) => graph.number(known(x).floor()),
+            ("round", _, &[x]) => graph.number(known(x).round()),
+            ("mod", _, &[x, y]) => graph.number(known(x) - (known(x) / known(y)).floor() * known(y)),
             (_, Some(function), &[x]) => graph.unary(function, x),
             ("min", _, &[a, b]) => graph.binary(Binary::Min, a, b),
             ("max", _, &[a, b]) => graph.binary(Binary::Max, a, b),

@@ -1,26 +1,21 @@
-//! Other files that a model file draws on: `.mat` files, scripts, saved values and a mode file.
+//! Other files that a model file takes values from: `.mat` and text files, saved values and a mode file.
 
-use std::collections::HashSet;
 use std::path::PathBuf;
 
-use super::statement::{Statement, names};
+use super::statement::Statement;
 use super::{Reader, Symbol};
 use crate::Result;
-use crate::data::{Variable, read_mat};
+use crate::data::{Variable, literal, read_mat};
 use crate::error::{Context, bail, ensure};
 use crate::model::dsge::calibration::{Noise, Quantity};
 use crate::model::dsge::macros;
 use crate::model::dsge::scanner::Token;
 
-/// Words that stand alone and set no variable.
-const HARMLESS: &str = "axis beep box cla clc clear clearvars clf close collect_latex_files dbstop diary drawnow echo \
-    figure format grid hold keyboard legend more pause return shg tic toc warning who whos catch otherwise ans";
-
-/// Scripts looked through for one statement.
-const SCRIPTS: usize = 200;
+/// Folders that `addpath` may add.
+const FOLDERS: usize = 100;
 
 /// The words after a command's name, as in `load file x` or `load('file', 'x')`. None if one is computed.
-fn arguments(text: &str) -> Option<Vec<&str>> {
+pub(super) fn arguments(text: &str) -> Option<Vec<&str>> {
     let rest = text.trim_start_matches(char::is_alphabetic).trim();
     let Some(inside) = rest.strip_prefix('(') else {
         return Some(rest.split_whitespace().map(|word| word.trim_matches(['\'', '"'])).collect());
@@ -29,83 +24,45 @@ fn arguments(text: &str) -> Option<Vec<&str>> {
     inside.strip_suffix(')')?.split(',').map(unquoted).collect()
 }
 
-impl<'a> Reader<'a> {
-    /// A file beside the model, with this ending if the name has none.
-    fn beside(&self, name: &str, ending: &str) -> PathBuf {
-        let path = self.path.parent().unwrap_or(self.path).join(name);
-        if path.extension().is_some() { path } else { path.with_extension(ending) }
+/// The variables in a `.mat` file; or the numbers in a text file, under its name.
+fn variables(path: &std::path::Path) -> Option<Vec<(String, Variable)>> {
+    read_mat(path).ok().or_else(|| {
+        let numbers = literal(&format!("[{}\n]", macros::read(path).ok()?), |word| word.parse().ok())?;
+        Some(vec![(path.file_stem()?.to_str()?.to_owned(), Variable::Numbers(numbers))])
+    })
+}
+
+impl Reader<'_> {
+    /// A file where MATLAB would find it, with this ending if the name has none. Outside a known folder there is none.
+    pub(super) fn find(&self, name: &str, ending: &str) -> Option<PathBuf> {
+        let paths = [self.folder.as_ref()?].into_iter().chain(&self.added_folders).map(|folder| folder.join(name));
+        let with_ending = |path: PathBuf| if path.extension().is_some() { path } else { path.with_extension(ending) };
+        paths.map(with_ending).find(|path| path.is_file())
     }
 
-    /// Deals with a statement that loads values or runs other code. Returns whether it is followed; none if it does
-    /// neither.
-    pub(super) fn external(&mut self, statement: &Statement<'a>) -> Result<Option<bool>> {
-        let (call, line) = (statement.right(), statement.line);
-        let called = names(call).next().filter(|name| call.starts_with(name)).unwrap_or_default();
-        let is_known = !matches!(self.matlab.get(called), Ok(None)) || self.file.declared.symbols.contains_key(called);
-        match called {
-            _ if is_known || called.is_empty() => return Ok(None),
-            "load" => return Ok(Some(self.load(statement))),
-            "run" | "source" => match arguments(call).as_deref() {
-                Some([name]) if self.script(name, line, &mut HashSet::new())? => {}
-                _ => bail!("the script that this runs is not found, and may change the model"),
-            },
-            "eval" | "evalc" | "evalin" | "assignin"
-                if call.contains('=') || called == "assignin" || call.contains("load") =>
-            {
-                self.matlab.forget_all(line)
-            }
-            _ if self.script(called, line, &mut HashSet::new())? => {}
-            // A lone word may be a script from another folder.
-            _ if statement.text.trim() == called && !HARMLESS.split(' ').any(|word| word == called) => {
-                self.matlab.forget_all(line)
-            }
-            _ => return Ok(None),
+    /// `cd` or `addpath`.
+    pub(super) fn move_search(&mut self, statement: &Statement) {
+        let (call, here) = (statement.right(), self.folder.clone());
+        if call.starts_with("addpath") {
+            let words = arguments(call).unwrap_or_else(|| call.split('\'').skip(1).step_by(2).collect());
+            self.added_folders.extend(words.iter().filter_map(|word| Some(here.as_ref()?.join(word))));
+            self.added_folders.truncate(FOLDERS);
+        } else {
+            self.folder = match arguments(call).as_deref() {
+                Some([name]) if !self.matlab.is_doubtful() => here.map(|here| here.join(name)),
+                _ => None,
+            };
         }
-        Ok(Some(false))
-    }
-
-    /// Refuses a script or function that changes the model, and forgets what a script may set. False if there is none.
-    fn script(&mut self, name: &str, line: usize, seen: &mut HashSet<String>) -> Result<bool> {
-        let Ok(text) = macros::read(&self.beside(name, "m")) else { return Ok(false) };
-        let code: Vec<&str> =
-            text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('%')).collect();
-        let statements =
-            || code.iter().flat_map(|line| line.split(';')).map(|text| Statement::at(text.trim(), 0, line));
-        let is_change = |statement: Statement| match statement.first {
-            "options_" => names(statement.left()).nth(1).is_some_and(|name| !super::settings::is_harmless(name)),
-            _ => statement.left().starts_with("M_.") || statement.text.contains("set_param_value"),
-        };
-        ensure!(
-            !statements().any(is_change),
-            "{}.m changes the model and cannot be run; write its values as plain assignments",
-            name.trim_end_matches(".m")
-        );
-        if code.first().is_none_or(|first| !first.starts_with("function")) {
-            for part in code.iter().flat_map(|line| line.split(';')) {
-                let left = part.rsplit_once('=').map_or("", |sides| sides.0);
-                names(left).for_each(|name| self.matlab.set(name, None, line));
-                if names(part).any(|word| matches!(word, "load" | "eval" | "run")) {
-                    self.matlab.forget_all(line);
-                }
-            }
-        }
-        for word in code.iter().flat_map(|line| names(line)) {
-            if !seen.contains(word) && self.beside(word, "m").is_file() {
-                ensure!(seen.len() < SCRIPTS, "this runs more than {SCRIPTS} MATLAB files");
-                seen.insert(word.to_owned());
-                self.script(word, line, seen)?;
-            }
-        }
-        Ok(true)
     }
 
     /// `load file`, perhaps with the names wanted, or `name = load(file)`. Returns whether it is followed.
-    fn load(&mut self, statement: &Statement) -> bool {
+    pub(super) fn load(&mut self, statement: &Statement) -> bool {
         let mut words = arguments(statement.right()).unwrap_or_default();
         words.retain(|word| !word.starts_with('-'));
-        let path = words.first().map(|name| self.beside(name, "mat")).filter(|_| !words.concat().contains('*'));
+        let path = words.first().and_then(|name| self.find(name, "mat")).filter(|_| !words.concat().contains('*'));
         let holder = statement.left().trim();
-        let Some(variables) = path.and_then(|path| read_mat(&path).ok()) else {
+        let is_text = path.as_ref().is_some_and(|path| path.extension().is_some_and(|ending| ending != "mat"));
+        let Some(variables) = path.and_then(|path| variables(&path)) else {
             match (holder, &words[..]) {
                 ("", [_, wanted @ ..]) if !wanted.is_empty() && !wanted.concat().contains('*') => {
                     wanted.iter().for_each(|name| self.matlab.set(name, None, statement.line))
@@ -127,7 +84,12 @@ impl<'a> Reader<'a> {
         }
         for (name, variable) in variables {
             let value = if let Variable::Numbers(array) = variable { Some(array) } else { None };
-            self.matlab.set(&if holder.is_empty() { name } else { format!("{holder}.{name}") }, value, statement.line);
+            let name = match holder {
+                "" => name,
+                _ if is_text => holder.to_owned(),
+                _ => format!("{holder}.{name}"),
+            };
+            self.matlab.set(&name, value, statement.line);
         }
         self.reads_files = true;
         true
@@ -138,7 +100,8 @@ impl<'a> Reader<'a> {
         self.matlab.ensure_unconditional("load_params_and_steady_state")?;
         self.scanner.expect("(")?;
         let (Token::Text(name) | Token::Name(name)) = self.scanner.advance() else { bail!("expected a file's name") };
-        let text = macros::read(&self.beside(name, ""))?;
+        let Some(path) = self.find(name, "") else { bail!("cannot find the file {name}") };
+        let text = macros::read(&path)?;
         let words: Vec<&str> = text.split_whitespace().collect();
         for pair in words.chunks(2) {
             let Some(value) = pair.get(1).and_then(|word| word.parse::<f64>().ok()) else {
@@ -158,14 +121,11 @@ impl<'a> Reader<'a> {
 
     /// A value for each estimated parameter, from the file that the option `mode_file` names; none if there is no file.
     pub(super) fn mode_values(&self, name: &str) -> Result<Option<Vec<f64>>> {
-        let (path, declared) = (self.beside(name, "mat"), &self.file.declared);
-        if !path.is_file() {
-            return Ok(None);
-        }
+        let Some(path) = self.find(name, "mat") else { return Ok(None) };
         let variables = read_mat(&path).context(|| path.display())?;
         let get = |name: &str| variables.iter().find(|variable| variable.0 == name).map(|variable| &variable.1);
         let Some(Variable::Numbers(mode)) = get("xparam1") else { bail!("{} has no `xparam1`", path.display()) };
-        let entries = &declared.estimated;
+        let entries = &self.file.declared.estimated;
         if let Some(Variable::Texts(saved)) = get("parameter_names") {
             let bare = |name: &str| name.replace("stderr ", "").replace("corr ", "").replace([' ', ','], "");
             let value =

@@ -27,8 +27,7 @@ impl Reader<'_> {
             if self.stage == Stage::Building {
                 self.fix_solution()?;
             }
-            self.file.declared.fault = self.fix_likelihood().err();
-            self.file.declared.estimates_in_logs = false;
+            self.file.declared.fault = self.fix_likelihood().err().or(self.fault.take());
         }
         self.finish_trends()?;
         self.finish_values()?;

@@ -21,7 +21,7 @@ impl<'a> Reader<'a> {
                 (Block::Skipped, statement.end)
             }
             "if" if is_open => self.branch(statement),
-            "for" if is_open => (self.round_of(statement), statement.end),
+            "for" if is_open => self.round_of(statement).unwrap_or((Block::Doubtful, statement.end)),
             "if" | "for" | "parfor" | "while" | "switch" | "try" => (Block::Doubtful, statement.end),
             "elseif" | "else" => match self.matlab.blocks.pop() {
                 Some(Block::Branch { runs, has_run }) if runs || has_run || statement.first == "else" => {
@@ -39,6 +39,9 @@ impl<'a> Reader<'a> {
         };
         ensure!(self.matlab.blocks.len() < NESTING, "MATLAB statements are nested more than {NESTING} deep");
         if matches!(block, Block::Doubtful) {
+            if self.follows() {
+                statement.ensure_model_unchanged().or_else(|error| self.defer(error, statement.start))?;
+            }
             self.pass_over(statement);
         }
         self.matlab.blocks.push(block);
@@ -58,14 +61,24 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// The loop that a `for` opens, at its first round.
-    fn round_of(&mut self, statement: &Statement<'a>) -> Block {
-        let values = self.array(statement.right()).filter(|array| array.rows == 1);
-        let (Some(values), ["for", name]) = (values, &statement.targets()[..]) else { return Block::Doubtful };
+    /// The loop that a `for` opens, at its first round, and where its body starts. None if its numbers are not known.
+    fn round_of(&mut self, statement: &Statement<'a>) -> Option<(Block, usize)> {
+        let head = statement.text["for".len()..].trim();
+        let head = head.strip_prefix('(').and_then(|inside| inside.strip_suffix(')')).unwrap_or(head);
+        let (name, range) = head.split_once('=').map(|(name, range)| (name.trim(), range.trim()))?;
+        // The body may follow on the line with no comma.
+        let is_word_start = |&at: &usize| range[at + 1..].starts_with(char::is_alphabetic);
+        let breaks = range.match_indices(' ').map(|found| found.0).filter(is_word_start).take(10);
+        let mut ends = [range.len()].into_iter().chain(breaks);
+        let (values, end) = ends.find_map(|end| Some((self.array(&range[..end]).filter(|it| it.rows == 1)?, end)))?;
+        let body = match end == range.len() {
+            true => statement.end,
+            false => statement.start + statement.text.rfind(&range[end..])?,
+        };
         let mut rest: Vec<f64> = values.values.into_iter().rev().collect();
         let first = rest.pop();
         self.matlab.set(name, first.map(crate::data::Array::scalar), statement.line);
-        Block::Loop { name: (*name).to_owned(), rest, body: statement.end, runs: first.is_some(), is_doubtful: false }
+        Some((Block::Loop { name: name.to_owned(), rest, body, runs: first.is_some(), is_doubtful: false }, body))
     }
 
     /// `break` or `continue`. One that may or may not run leaves the rest of its loop in doubt.

@@ -17,6 +17,9 @@ impl<'a> Reader<'a> {
     pub(super) fn matlab_statement(&mut self, before: Scanner<'a>) -> Result<()> {
         let start = before.offset();
         let mut statement = Statement::at(&self.source.text, start, self.source.place(start).line);
+        if !self.matlab.verbatim {
+            self.matlab.lines.entry(self.source.row(statement.end)).or_insert(start);
+        }
         let outcome = match self.control(&statement) {
             Ok(None) if statement.text.is_empty() || self.matlab.is_skipping() => Ok(None),
             Ok(None) => {
@@ -42,16 +45,7 @@ impl<'a> Reader<'a> {
             "set_param_value" => self.set_parameter(statement).map(|()| true)?,
             "options_" if statement.equals.is_some() => self.set_option(statement)?,
             _ => {
-                let is_eval = statement.first.starts_with("eval");
-                let target = if is_eval { statement.text } else { statement.left() };
-                let harmless = ["_names", "M_.dname", "M_.fname"].iter().any(|part| target.contains(part));
-                let changes =
-                    ["M_.", "oo_.steady_state", "oo_.exo_steady_state", "options_.", "estim_params_.", "bayestopt_."];
-                let is_target = |part: &&str| target.starts_with(part) || (is_eval && target.contains(part));
-                ensure!(
-                    !statement.text.contains("set_param_value") && (harmless || !changes.iter().any(is_target)),
-                    "this MATLAB statement changes the model and cannot be run; write it as a plain assignment"
-                );
+                statement.ensure_model_unchanged()?;
                 match self.external(statement)? {
                     Some(is_followed) => is_followed,
                     None => self.assign(statement),
@@ -64,6 +58,11 @@ impl<'a> Reader<'a> {
             self.pass_over(statement);
         }
         Ok(())
+    }
+
+    /// Whether MATLAB code stands before this offset on its line. Dynare leaves all the rest of such a line to MATLAB.
+    pub(super) fn is_behind_matlab(&self, offset: usize) -> bool {
+        self.matlab.lines.get(&self.source.row(offset)).is_some_and(|&start| start < offset)
     }
 
     /// Notes that a statement is skipped, and that what it assigns to is no longer known.
@@ -88,7 +87,9 @@ impl<'a> Reader<'a> {
             return Err(Error::unknown("parameter", name, &self.file.declared.parameters));
         };
         self.scanner.expect(",")?;
-        self.file.declared.calibration.parameters[i] = self.constant(Setting::Matlab)?;
+        let value = self.constant(Setting::Matlab)?;
+        self.file.declared.calibration.parameters[i] = value;
+        self.matlab.set(name, Some(Array::scalar(value)), statement.line);
         self.scanner.expect(")")
     }
 

@@ -8,13 +8,14 @@ mod external;
 mod finish;
 mod flow;
 mod matlab;
+mod scripts;
 mod settings;
 mod solution;
 mod statement;
 mod workspace;
 
 use std::collections::{HashMap, HashSet};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use sha2::{Digest, Sha256};
 
@@ -103,9 +104,8 @@ pub(super) struct Declarations {
     pub(super) predetermined: HashSet<usize>,
     pub(super) observed: Vec<usize>,
     pub(super) estimated: Vec<Estimated>,
-    /// Whether the first solution has the option `loglinear`, and whether `estimation` has.
+    /// Whether the first solution has the option `loglinear`.
     pub(super) in_logs: bool,
-    pub(super) estimates_in_logs: bool,
     /// The options `logdata`, `prefilter`, `presample` and `nocheck`.
     pub(super) data_in_logs: bool,
     pub(super) demean: bool,
@@ -151,13 +151,17 @@ struct Reader<'a> {
     trends: HashMap<usize, Id>,
     /// The values at a `stoch_simul` that came first.
     simulated: Option<Snapshot>,
+    last_commands: HashMap<&'a str, usize>,
     /// Whether an `estimation` may be still to come.
     estimates_later: bool,
+    /// Where MATLAB looks for files: its own folder, unless a `cd` has lost it, and those from `addpath`.
+    folder: Option<PathBuf>,
+    added_folders: Vec<PathBuf>,
     /// What would make an `estimation` wrong, and a `load` that would make any solution wrong.
     fault: Option<Error>,
     loaded_model: Option<Error>,
     /// The values at the last `steady`, and the variables' levels that have been set or found since.
-    last_steady: Option<Snapshot>,
+    last_steady: Option<Result<Snapshot>>,
     levels: HashMap<usize, f64>,
     find_steady_state: SteadyState,
     /// Whether any value came from another file.
@@ -188,7 +192,10 @@ impl ModelFile {
             prior_tail: None,
             trends: HashMap::new(),
             simulated: None,
+            last_commands: solution::last_commands(&source.text),
             estimates_later: true,
+            folder: Some(path.parent().unwrap_or(path).to_owned()),
+            added_folders: Vec::new(),
             fault: None,
             loaded_model: None,
             last_steady: None,

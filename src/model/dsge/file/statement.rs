@@ -33,12 +33,31 @@ impl<'a> Statement<'a> {
         self.text[self.equals.map_or(0, |equals| equals + 1 - self.start)..].trim()
     }
 
+    pub(super) fn opens_block(&self) -> bool {
+        matches!(self.first, "for" | "parfor" | "if" | "elseif" | "while" | "case")
+    }
+
     /// The variables that it assigns to, in whole or in part.
     pub(super) fn targets(&self) -> Vec<&'a str> {
-        let is_several =
-            self.left().starts_with('[') || matches!(self.first, "for" | "parfor" | "if" | "elseif" | "while");
-        names(self.left()).take(if is_several { usize::MAX } else { 1 }).collect()
+        // A condition may have a statement behind it on its line.
+        let last = self.equals.and(self.text.rfind('=')).filter(|_| self.opens_block());
+        let is_several = self.left().starts_with('[') || self.opens_block();
+        names(last.map_or(self.left(), |last| &self.text[..last]))
+            .take(if is_several { usize::MAX } else { 1 })
+            .collect()
     }
+}
+
+/// The statements of a text, without its comments or their lines' numbers. One of Dynare's ends with its line too.
+pub(super) fn statements(text: &str) -> impl Iterator<Item = Statement<'_>> {
+    let mut scanner = Scanner::new(text);
+    std::iter::from_fn(move || {
+        while scanner.take(";") || scanner.take(",") {}
+        let start = Some(scanner.offset()).filter(|_| scanner.peek() != Token::End)?;
+        let statement = Statement::at(text, start, 0);
+        scanner.resume(statement.end.max(start + 1));
+        Some(statement)
+    })
 }
 
 /// The words in some code, in quotes or not.

@@ -33,6 +33,8 @@ pub(super) struct Workspace {
     pub(super) rounds: usize,
     pub(super) verbatim: bool,
     pub(super) skipped: Vec<usize>,
+    /// For a line of the expanded text, where its MATLAB code starts.
+    pub(super) lines: BTreeMap<usize, usize>,
 }
 
 impl Workspace {

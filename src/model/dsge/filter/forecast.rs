@@ -29,8 +29,8 @@ impl Outlook {
         let filter = space.filter(&sample, true, |_, _| {})?;
         let (mut rest, mut rows) = (filter.covariance.select(0..n, 0, n), vec![filter.state().to_vec()]);
         // A pivoted Cholesky factor: the covariance is singular wherever the data reveal a state.
-        let share = |rest: &Dense, i: usize| rest[(i, i)] / space.start[(i, i)];
-        let open = |rest: &Dense, i: usize| space.start[(i, i)] > 0.0 && share(rest, i) > 1e-13;
+        let start = space.wide.as_ref().unwrap_or(&space.start);
+        let open = |rest: &Dense, i: usize| start[(i, i)] > 0.0 && rest[(i, i)] > 1e-13 * start[(i, i)];
         while let Some(i) = (0..n).filter(|&i| open(&rest, i)).max_by(|&a, &b| rest[(a, a)].total_cmp(&rest[(b, b)])) {
             let row: Vec<f64> = rest.row(i).iter().map(|value| value / rest[(i, i)].sqrt()).collect();
             (0..n).for_each(|j| add_scaled(rest.row_mut(j), -row[j], &row));

@@ -3,8 +3,8 @@
 //! Each period the covariance of [s; y] given the past is kept as UᵀU + C. U has a row for each series observed, and is
 //! triangular in their columns; C is what remains unknown. From a stationary start C only falls, by VᵀV, where V has no
 //! more rows than U. So the next U and V follow from hyperbolic reflections of [U; V Mᵀ], and no product of two
-//! state-sized matrices is needed. A series that starts late adds a row to both. After a gap C can rise, and the
-//! filter goes on by the ordinary recursion.
+//! state-sized matrices is needed. A series that starts late adds a row to both. After a gap or a wide start C
+//! can rise, and the filter goes on by the ordinary recursion.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
@@ -63,7 +63,7 @@ impl ReducedForm {
             );
             Ok(filter)
         };
-        run(true).or_else(|_: Error| run(false))
+        if self.wide.is_some() { run(false) } else { run(true).or_else(|_: Error| run(false)) }
     }
 }
 
@@ -83,7 +83,7 @@ impl<'a> Filter<'a> {
     fn new(space: &'a ReducedForm, quick: bool, tracks_states: bool) -> Self {
         let (series, size) = (space.means.len(), space.transition.columns);
         let (noise, product) = (space.noise.t().times(&space.noise), space.start.view().times(&space.transition));
-        let mut covariance = noise.clone();
+        let mut covariance = space.wide.as_ref().unwrap_or(&noise).clone();
         covariance.add_product(1.0, space.transition.t(), &product);
         Self {
             space,

@@ -26,12 +26,14 @@ pub(super) struct ReducedForm {
     transition: Dense,
     /// A row for each independent source of w, so that Ω is `noiseᵀ noise`.
     noise: Dense,
-    /// The unconditional covariance of the states.
+    /// The unconditional covariance of the states; zero if `wide` takes its place.
     start: Dense,
+    /// With `lik_init=2`, the covariance of [s; y] in the first period.
+    wide: Option<Dense>,
     means: Vec<f64>,
     /// Each series' slope, or none.
     trends: Vec<f64>,
-    /// For a start that is not stationary, the form that is filtered in place of this one.
+    /// For a diffuse start, the form that is filtered in place of this one.
     whole: Option<Whole>,
     /// Whether the states are all the model's own, unchanged, so that `score` applies.
     complete: bool,
@@ -48,7 +50,7 @@ impl ReducedForm {
     ) -> Result<Self> {
         let with = |kept: Vec<usize>| Self::with_states(model, calibration, solution, sample, &kept);
         let relevant = |negligible: f64| relevant_states(model, &solution.rule, negligible);
-        let complete = complete || model.declared.start != Start::Stationary;
+        let complete = complete || model.declared.start == Start::Diffuse;
         // Rounding can make a series seem to depend on a trend.
         with(if complete { (0..model.states.len()).collect() } else { relevant(0.0) }).or_else(|error| {
             match model.declared.start {
@@ -79,11 +81,21 @@ impl ReducedForm {
                 Some(source) => i.checked_sub(n).map_or(0.0, |series| errors[(series, sources[source])]),
             });
         let (means, trends) = (Self::means(model, solution, sample), model.trends(calibration));
-        let is_stationary = model.declared.start == Start::Stationary;
-        let whole = (!is_stationary).then(|| Whole::new(model, solution, &impulses, &errors)).transpose()?;
-        let complete = n == model.states.len() && is_stationary && trends.is_empty();
-        let mut space = Self { transition, noise, start: Dense::zeros(0, 0), means, trends, whole, complete };
-        if is_stationary && let Err(limit) = space.settle() {
+        let (start, size) = (model.declared.start, rows.len());
+        let whole = (start == Start::Diffuse).then(|| Whole::new(model, solution, &impulses, &errors)).transpose()?;
+        let wide = if let Start::Wide(variance) = start {
+            let mut first = Dense::from_fn(size, size, |i, j| if rows[i] == rows[j] { variance } else { 0.0 });
+            let measurement = noise.select(impulses.rows..noise.rows, 0, size);
+            first.add_product(1.0, measurement.t(), &measurement);
+            Some(first)
+        } else {
+            None
+        };
+        let complete = n == model.states.len() && whole.is_none();
+        let mut space = Self { transition, noise, start: Dense::zeros(n, n), wide, means, trends, whole, complete };
+        if start == Start::Stationary
+            && let Err(limit) = space.settle()
+        {
             runtime::check_interrupt()?;
             space.remove_trends(&limit, sample)?;
         }

@@ -16,8 +16,9 @@ const MEMORY: usize = 50_000_000;
 pub(in crate::model::dsge) struct Score {
     pub(in crate::model::dsge) log_likelihood: f64,
     slopes: Vec<f64>,
-    /// For the steady state of each observed series.
+    /// For the steady state of each observed series, and for its trend.
     means: Vec<f64>,
+    trends: Vec<f64>,
     /// For the covariance matrices of the shocks and of the measurement errors.
     shocks: Dense,
     errors: Dense,
@@ -32,12 +33,14 @@ struct Record {
     errors: Vec<f64>,
 }
 
-/// The derivatives for M, Ω and the means.
+/// The derivatives for M and Ω, for the covariance of the measurement errors, and for the means and trends.
 struct SystemScore {
     log_likelihood: f64,
     transition: Dense,
     noise: Dense,
+    errors: Dense,
     means: Vec<f64>,
+    trends: Vec<f64>,
 }
 
 impl Score {
@@ -50,7 +53,7 @@ impl Score {
     ) -> Option<Vec<f64>> {
         let mut steady = vec![0.0; around.steady.len()];
         self.means.iter().zip(&model.declared.observed).for_each(|(score, &i)| steady[i] = *score);
-        model.pull(given, around, &steady, &self.slopes)
+        model.pull(given, around, &steady, &self.slopes, &self.trends)
     }
 
     /// The variances and covariances that involve `source`, each times its derivative.
@@ -79,13 +82,16 @@ impl ReducedForm {
         if !self.complete || sample.periods().len() * size * size > MEMORY {
             return None;
         }
+        let sample = &*sample.detrended(&self.trends);
         let mut system = self.system_score(sample)?;
         if let Some(start) = sample.presample() {
             let start = self.system_score(&start)?;
             system.log_likelihood -= start.log_likelihood;
             system.transition.add(-1.0, &start.transition);
             system.noise.add(-1.0, &start.noise);
+            system.errors.add(-1.0, &start.errors);
             add_scaled(&mut system.means, -1.0, &start.means);
+            add_scaled(&mut system.trends, -1.0, &start.trends);
         }
         // Ω = W Q Wᵀ + H, where [M W] are rows of the rule.
         let rows: Vec<usize> = model.states.iter().chain(&model.declared.observed).copied().collect();
@@ -104,7 +110,8 @@ impl ReducedForm {
             slopes: slope_score(model, solution, for_rule)?,
             means: if sample.treatment.means.is_some() { Vec::new() } else { system.means },
             shocks: loading.t().times(&weighted),
-            errors: system.noise.select(n..size, n, size - n),
+            errors: system.errors,
+            trends: system.trends,
         })
     }
 
@@ -129,7 +136,9 @@ impl ReducedForm {
             log_likelihood,
             transition: Dense::zeros(size, n),
             noise: Dense::zeros(size, size),
+            errors: Dense::zeros(size - n, size - n),
             means: vec![0.0; size - n],
+            trends: vec![0.0; size - n],
         };
         let (mut r, mut information) = (vec![0.0; n], Dense::zeros(n, n));
         // Each period's derivative for the mean of [s; y], and the smoothed state before it.
@@ -151,10 +160,17 @@ impl ReducedForm {
             score.transition.add_product(-1.0, weighted.view(), covariance);
             score.noise.add(-0.5, &weights);
             add_scaled(&mut score.means, 1.0, &pulls.row(t)[n..]);
+            add_scaled(&mut score.trends, sample.time(t), &pulls.row(t)[n..]);
         }
         score.transition.add_product(1.0, pulls.t(), &smoothed);
         score.noise.add_product(0.5, pulls.t(), &pulls);
-
+        score.errors = score.noise.select(n..size, n, size - n);
+        if self.wide.is_some() {
+            // The first period's covariance owes nothing to the shocks.
+            score.noise.add(0.5, &weights);
+            score.noise.add_product(-0.5, pulls.t().block((0, 0), size, 1), &pulls);
+            return Some(score);
+        }
         // The start solves P = T P Tᵀ + Ω.
         let for_start = Dense::from_fn(n, n, |i, j| 0.5 * (r[i] * r[j] - information[(i, j)]));
         let motion = transition.select(0..n, 0, n);

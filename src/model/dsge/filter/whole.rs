@@ -1,6 +1,6 @@
-//! A solved model in the plain state-space form, for starts that are not stationary and for the smoother.
+//! A solved model in the plain state-space form, for a diffuse start and for the smoother.
 //!
-//! Its state is the lagged and the observed variables, rotated so that any unit roots come first; then the
+//! Its state is the lagged and the observed variables, in a basis in which any unit roots come first; then the
 //! measurement errors; then the shocks, made orthogonal.
 
 use crate::error::bail;
@@ -17,7 +17,7 @@ const UNIT: f64 = 1.0 - 1e-6;
 
 pub(super) struct Whole {
     pub(super) space: StateSpace,
-    /// The lagged and the observed variables, in their order before the rotation.
+    /// The lagged and the observed variables, in their order before the change of basis.
     pub(super) variables: Vec<usize>,
     /// The rows that give the model's `states` from this state.
     pub(super) states: Matrix,
@@ -27,15 +27,21 @@ pub(super) struct Whole {
     pub(super) shocks: usize,
 }
 
-/// An orthogonal matrix whose first columns span the same space as these.
+/// A square matrix that starts with these columns. The others are orthonormal, and at right angles to them.
 fn completed(columns: &Matrix) -> Matrix {
     let (n, k) = columns.shape();
-    Matrix::from_fn(n, k + n, |i, j| if j < k { columns[(i, j)] } else { f64::from(i + k == j) }).qr().q()
+    let mut all =
+        Matrix::from_fn(n, k + n, |i, j| if j < k { columns[(i, j)] } else { f64::from(i + k == j) }).qr().q();
+    all.columns_mut(0, k).copy_from(columns);
+    all
 }
 
-/// A rotation that puts the unit roots first; how many there are; and how many of them, again first, show in the
+/// A basis that puts the unit roots first; how many there are; and how many of them, again first, show in the
 /// variables at the positions `seen`.
-fn unit_roots_first(transition: &Matrix, seen: &[usize]) -> Result<(Matrix, usize, usize)> {
+///
+/// A diffuse likelihood depends on the units of its trends. As in Dynare, they are orthonormal over the first `lagged`
+/// variables.
+fn unit_roots_first(transition: &Matrix, lagged: usize, seen: &[usize]) -> Result<(Matrix, usize, usize)> {
     let (n, fault) = (transition.nrows(), || Error::new("the model's unit roots cannot be told from its other roots"));
     let count = eigenvalues(transition).ok_or_else(fault)?.iter().filter(|root| root.re.hypot(root.im) > UNIT).count();
     if count == 0 {
@@ -53,6 +59,7 @@ fn unit_roots_first(transition: &Matrix, seen: &[usize]) -> Result<(Matrix, usiz
             _ => {}
         }
     }
+    let basis = &basis * basis.rows(0, lagged).qr().r().try_inverse().ok_or_else(fault)?;
     let (mut moved, mut shown) = (basis.clone(), Matrix::zeros(count, count));
     for _ in 0..count {
         shown += moved.select_rows(seen).transpose() * moved.select_rows(seen);
@@ -75,17 +82,18 @@ impl Whole {
             observed.iter().filter_map(|variable| kept.iter().position(|it| it == variable)).collect();
         let (n, lagged, series, shocks) = (kept.len(), model.states.len(), observed.len(), impulses.rows);
         let own = Matrix::from_fn(n, n, |i, j| if j < lagged { solution.rule[(kept[i], j)] } else { 0.0 });
-        let (rotation, roots, visible) = match model.declared.start {
+        let (basis, roots, visible) = match model.declared.start {
             Start::Wide(_) => (Matrix::identity(n, n), 0, 0),
-            Start::Stationary | Start::Diffuse => unit_roots_first(&own, &seen)?,
+            Start::Stationary | Start::Diffuse => unit_roots_first(&own, lagged, &seen)?,
         };
+        let Some(inverse) = basis.clone().try_inverse() else { bail!("the model's unit roots cannot be told apart") };
 
         let size = n + series + shocks;
         let (mut transition, mut noise) = (Matrix::zeros(size, size), Matrix::zeros(size, shocks + series));
-        transition.view_mut((0, 0), (n, n)).copy_from(&(rotation.transpose() * own * &rotation));
+        transition.view_mut((0, 0), (n, n)).copy_from(&(&inverse * own * &basis));
         transition.view_mut((roots, 0), (n - roots, roots)).fill(0.0);
         let impacts = Matrix::from_fn(n, shocks, |i, j| impulses[(j, kept[i])]);
-        noise.view_mut((0, 0), (n, shocks)).copy_from(&(rotation.transpose() * impacts));
+        noise.view_mut((0, 0), (n, shocks)).copy_from(&(inverse * impacts));
         noise.view_mut((n, shocks), (series, series)).copy_from(errors);
         noise.view_mut((n + series, 0), (shocks, shocks)).fill_with_identity();
         let space = if let Start::Wide(variance) = model.declared.start {
@@ -103,10 +111,10 @@ impl Whole {
             space
         };
         let loading = |(series, &place): (usize, &usize)| {
-            let weights = (0..n).map(|j| (j, rotation[(place, j)])).filter(|entry| entry.1.abs() > 1e-14);
+            let weights = (0..n).map(|j| (j, basis[(place, j)])).filter(|entry| entry.1.abs() > 1e-14);
             weights.chain([(n + series, 1.0)]).collect()
         };
-        let states = rotation.rows(0, lagged).into_owned().resize_horizontally(size, 0.0);
+        let states = basis.rows(0, lagged).into_owned().resize_horizontally(size, 0.0);
         Ok(Self { space, variables: kept, states, loadings: seen.iter().enumerate().map(loading).collect(), shocks })
     }
 

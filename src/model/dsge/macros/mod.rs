@@ -40,7 +40,12 @@ pub(super) struct Expanded {
 
 impl Expanded {
     pub(super) fn place(&self, offset: usize) -> &Place {
-        &self.lines[self.lines.partition_point(|(start, _)| *start <= offset).saturating_sub(1)].1
+        &self.lines[self.row(offset)].1
+    }
+
+    /// Which line of the expanded text an offset is on.
+    pub(super) fn row(&self, offset: usize) -> usize {
+        self.lines.partition_point(|(start, _)| *start <= offset).saturating_sub(1)
     }
 }
 

@@ -226,8 +226,15 @@ impl Equations {
         Ok(Linearised { steady, slopes, at })
     }
 
-    /// From derivatives for a linearisation's steady state and slopes to those for the parameters that gave it.
-    pub(super) fn pull(&self, given: &[f64], around: &Linearised, steady: &[f64], slopes: &[f64]) -> Option<Vec<f64>> {
+    /// From derivatives for a linearisation's steady state and slopes, and for the trends, to those for the parameters.
+    pub(super) fn pull(
+        &self,
+        given: &[f64],
+        around: &Linearised,
+        steady: &[f64],
+        slopes: &[f64],
+        trends: &[f64],
+    ) -> Option<Vec<f64>> {
         let (levels, mut sums, mut weights) = (&around.at.variables, around.at.zeros(), slopes.to_vec());
         sums.variables.copy_from_slice(steady);
         for (term, (_, column)) in self.terms.iter().enumerate() {
@@ -238,6 +245,9 @@ impl Equations {
         }
         (0..levels.len()).filter(|&i| self.is_logged(i)).for_each(|i| sums.variables[i] /= levels[i]);
         self.slopes.pull(&around.at, &self.declared.exogenous, &weights, &mut sums);
+        if let Some(program) = &self.declared.trends {
+            program.pull(&around.at, &self.declared.exogenous, trends, &mut sums);
+        }
         self.pull_steady_state(given, &around.at, sums)
     }
 

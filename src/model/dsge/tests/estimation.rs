@@ -42,7 +42,9 @@ fn the_gradient_matches_differences() {
     let free = "var r y; varexo e; parameters a m; a = 0.5; m = 1;
         model; r - STEADY_STATE(r) = a*(y(-1) - m); y = m + 0.3*(r - STEADY_STATE(r)) + e; end;
         shocks; var e = 1; end; varobs y; estimated_params; a, 0.5; m, 1; end;";
-    for text in [NK, MEDIUM, &rbc, &logs, closed, free] {
+    let wide = rbc.replace("estimation(", "estimation(lik_init=2, ");
+    let trending = format!("{NK} observation_trends; robs(-slope/5); end; estimation(presample=2);");
+    for text in [NK, MEDIUM, &rbc, &logs, closed, free, &wide, &trending] {
         let model = parse(text).unwrap();
         let columns = simulate(&model, 160);
         let data = frame(&model.observed, 160, |t, i| if t < 3 * i || t == 150 { f64::NAN } else { columns[i][t] });

@@ -83,7 +83,7 @@ fn exercise(text: &str) -> bool {
     let data = frame(&model.observed, 4, |t, i| (t + i) as f64);
     let likelihood = model.log_likelihood(&data, &Settings::default());
     if let (Ok(_), Ok(smoothed)) = (&likelihood, model.smoothed(&data, &Settings::default(), None)) {
-        let values = |name: &String| smoothed.get(name).unwrap().values().to_vec();
+        let values = |name: &&str| smoothed.get(name).unwrap().values().to_vec();
         assert!(smoothed.names().iter().flat_map(values).all(f64::is_finite));
     }
     let paths =

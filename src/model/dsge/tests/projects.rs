@@ -22,14 +22,21 @@ fn data() -> Frame {
 /// The model read from a folder with a few other files in it.
 fn in_folder(text: &str) -> Result<Dsge> {
     let folder = tempfile::tempdir().unwrap();
-    let files: [(&str, &[u8]); 6] = [
+    let files: [(&str, &[u8]); 12] = [
         ("kinds.mat", include_bytes!("../../../../tests/models/kinds.mat")),
         ("ar_mode.mat", include_bytes!("../../../../tests/models/ar_mode.mat")),
         ("saved.txt", b"rho 0.9\ny 0\n"),
         ("sets.m", b"% a script\nx = rand;"),
         ("calls.m", b"tunes;"),
         ("tunes.m", b"set_param_value('rho', 0.9);"),
+        ("commas.m", b"a = 1, x = 2, b = 3"),
+        ("writes.m", b"if a, M_.params(1) = 0.9; end"),
+        ("shares.m", b"function shares(v)\nglobal x\nx = v;"),
+        ("numbers.txt", b"0.1 0.2\n0.9 0.4\n"),
+        ("more/numbers.txt", b"0.9"),
+        ("more/tune.m", b"function tune(v)\nset_param_value('rho', v);"),
     ];
+    std::fs::create_dir(folder.path().join("more")).unwrap();
     files.iter().for_each(|(name, bytes)| std::fs::write(folder.path().join(name), bytes).unwrap());
     Dsge::parse(text, &folder.path().join("test.mod"), DsgeOptions::default())
 }
@@ -48,14 +55,22 @@ fn known_numbers_are_followed_through_matlab() {
         "slow = 1;\nif slow == 0\nrho = 0.1;\nelseif slow > 0 && ~(slow ~= 1)\nrho = 0.9;\nelse\nrho = 0.2;\nend",
         "if 0\nif rand\nrho = 0.1;\nend\nshocks; var e; stderr 9; end;\nstoch_simul;\nelse\nrho = 0.9;\nend\nstoch_simul;",
         "v = [0.2, mu+1; % two rows\n 0.9 -1];\nrho = v(2, 1)*v(1, 2);",
-        "v = [0.2 2*mu ...\n 0.1]'; v(2) = 0.6; rho = v(2) + length(v)/10;",
+        "v = [0.2 2*mu ...\n 0.1]'; v(2) = 0.6;\nrho = v(2) + length(v)/10;",
         "rho = 0;\nfor i = 1:9\nif i == 2, continue, end\nrho = rho + i/10;\nif i == 3, break; end\nend\nrho = rho + 0.5;",
         "for x = [0.9 0.3]\nset_param_value('rho', x);\nstoch_simul;\nend",
-        "x = 0.2; load('kinds.mat', 'p'); rho = p.rho + x - 0.2;",
-        "s = load('kinds'); rho = s.m(3, 1)/10 + 0.4;",
+        "x = 0.2; load('kinds.mat', 'p');\nrho = p.rho + x - 0.2;",
+        "s = load('kinds');\nrho = s.m(3, 1)/10 + 0.4;",
         "load_params_and_steady_state('saved.txt');",
-        "var pi; model; pi = y; end; x = cos(pi); rho = -0.9*x + eps - eps;",
-        "z = 0.9; sets; rho = z;",
+        "var pi; model; pi = y; end; x = cos(pi);\nrho = -0.9*x + eps - eps;",
+        "z = 0.9; sets;\nrho = z;",
+        "set_param_value('rho', 0.4);\nx = rho + 0.5;\nrho = x;",
+        "x = 0; for i = 1:3 x = x + 0.3; end\nrho = x;",
+        "v = [1 0.3];\nfor (i = 1:2)\nif mod(i, 2) == 0 && ...\nround(0.6)\nrho = 3*v(end);\nend\nend",
+        "load numbers.txt\nrho = numbers(end, 1);",
+        "cd more\nx = load('numbers.txt');\nrho = x;",
+        "rho = 0.9;\nM_.endo_names_tex = {'y'}; x(M_.endo_nbr) = 1;\n[info, oo_, M_] = stoch_simul(M_, oo_);",
+        // Dynare leaves the rest of a line to MATLAB, which changes only its own copy.
+        "rho = 0.9;\nif 1, rho = 0.1; end",
     ] {
         let found = persistence(statements).unwrap_or_else(|error| panic!("{statements}: {error}"));
         assert!((found - 0.9).abs() < 1e-12, "{statements}: {found}");
@@ -74,8 +89,21 @@ fn values_that_skipped_code_may_have_changed_are_refused() {
         ("x = 0;\nfor i = 1:99999\nx = x + 1e-6;\nend\nrho = x;", "comes from MATLAB code"),
         ("run('tunes.m')", "tunes.m changes the model"),
         ("calls", "tunes.m changes the model"),
+        ("x = 0.5; commas\nrho = x;", "comes from MATLAB code"),
+        ("x = 0.5; shares(1)\nrho = x;", "comes from MATLAB code"),
+        ("x = 0.5; for i = 1:n x = 1; end\nrho = x;", "comes from MATLAB code"),
+        ("cd(somewhere)\nx = load('numbers.txt');\nrho = x(1);", "comes from MATLAB code"),
+        ("load missing\nrho = eps;", "may come from MATLAB code"),
+        ("if rand\nsteady;\nend\nrho = y;", "depends on a `steady`"),
+        ("writes", "writes.m changes the model"),
+        ("eval('tunes')", "tunes.m changes the model"),
+        ("addpath('more'); tune(0.9);", "tune.m changes the model"),
+        ("M_.params(strmatch('rho', M_.param_names)) = 0.9;", "changes the model"),
+        ("M_ = set_all_parameters(x, estim_params_, M_);", "changes the model"),
+        ("[x, M_.params] = deal(1, 2);", "changes the model"),
+        ("if rand set_param_value('rho', 0.9); end", "changes the model"),
         ("run missing", "is not found"),
-        ("v = [1 2]; rho = v(3);", "not one of its numbers"),
+        ("v = [1 2];\nrho = v(3);", "not one of its numbers"),
         ("stoch_simul(new_option=2);", "`new_option`"),
         ("options_.partial_information = 1;", "not supported"),
     ] {
@@ -91,6 +119,8 @@ fn likelihoods_follow_dynares_options() {
         ("shocks; var e = 4; end; stoch_simul; shocks; var e = 1; end; estimation(prefilter=0);", -35.458_828_33),
         ("options_.prefilter = 1;\nestimation;", -35.249_354_9),
         ("estimation(lik_init=2);", -36.463_647_34),
+        ("stoch_simul; calib_smoother(prefilter=1);", -35.249_354_9),
+        ("stoch_simul; mu = 3; // estimation is for another day", -35.458_828_33),
         ("observation_trends; y(rho/5); end; estimation;", -50.127_328_33),
     ] {
         assert_close(&[likelihood(&format!("{AR}{ESTIMATED}{statements}")).unwrap()], &[dynares], 1e-7);
@@ -127,6 +157,9 @@ fn a_likelihood_that_cannot_be_followed_is_refused_but_the_model_still_solves() 
         ("stoch_simul; M_.params(2) = 3;\nestimation;", "changes the model"),
         ("stoch_simul;\nif rand\nmu = 1;\nend\nestimation;", "only MATLAB can run"),
         ("stoch_simul; initval; e = 1; end; estimation;", "exogenous"),
+        ("options_.conditional_likelihood.status = 1;\nstoch_simul;", "`conditional_likelihood`"),
+        ("stoch_simul; estimation(loglinear);", "`loglinear`"),
+        ("stoch_simul; rho = 1; initval; y = 3; end; estimation(diffuse_filter);", "another steady state"),
     ] {
         assert_eq!(persistence(&format!("{ESTIMATED}{statements}")).unwrap(), 0.5);
         let message = likelihood(&format!("{AR}{ESTIMATED}{statements}")).unwrap_err().to_string();
@@ -163,6 +196,10 @@ fn steady_states_logs_and_roots_follow_dynare() {
     let negative = "var y g; varexo e; model; y = -0.5 + 0.5*y(-1) + e; g = 2*(1 - log(y(-1)) + e + log(y)); end;
         initval; y = -1; end; shocks; var e = 1; end;";
     assert_close(&response(&parse(negative).unwrap(), "e", "g", 2), &[0.0, 1.0], 1e-12);
+    for change in ["100*log(y) - 100*log(y(-1))", "100*(log(y) - log(STEADY_STATE(y)))"] {
+        let scaled = parse(&negative.replace("2*(1 - log(y(-1)) + e + log(y))", change)).unwrap();
+        assert_close(&response(&scaled, "e", "g", 1), &[-100.0], 1e-10);
+    }
     let expecting = "var y x; varexo e; model; y = 2 + 0.5*y(-1) + e; x = EXPECTATION(-1)(y); end;
         initval; y = 4; x = 4; end; shocks; var e = 1; end; stoch_simul(loglinear, order=1);";
     assert_close(&response(&parse(expecting).unwrap(), "e", "x", 3), &[0.0, 0.125, 0.0625], 1e-12);

@@ -55,9 +55,7 @@ fn a_function_that_fails_for_some_forecasts_is_recorded() {
     let record = record(&[plug_in(), Model::random_walk("bond10")]);
     let hold = |forecast: Forecast| forecast.given(&[("tbill", Series::new(forecast.origin() + 1, vec![4.5])?)]);
     let (mapped, warnings) = capture_warnings(|| record.map(hold).unwrap());
-    assert!(
-        warnings[0].contains("`RW(bond10)` failed at 3 of") && mapped.forecast(&plug_in().name(), None).is_ok()
-    );
+    assert!(warnings[0].contains("`RW(bond10)` failed at 3 of") && mapped.forecast(&plug_in().name(), None).is_ok());
     assert_fails(mapped.density("RW(bond10)", 1, date("2006Q1")), "forecasts `tbill`");
     assert_fails(record.select(&["RW(bond10)"]).unwrap().map(hold), "at the origin 2005Q4");
     let varying =
