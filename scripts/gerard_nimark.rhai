@@ -10,8 +10,9 @@
 // indexes g7_gdp and g7_cpi and the interest rate g3_rate. The second is any large panel with a row of FRED-MD
 // transformation codes.
 //
-// iterations=1000000 is the paper's Metropolis chain for the DSGE; the default is much shorter. For a quick look,
-// estimate=mode or estimate=none leaves the chain out, and gibbs= and draws= shorten the other simulations.
+// The DSGE is sampled by NUTS until its chain has mixed; iterations=1000000 gives the paper's Metropolis chain instead.
+// For a quick look, estimate=mode or estimate=none leaves the chain out, and gibbs= and draws= shorten the other
+// simulations.
 //
 // The first value of each of these is the default.
 //   stack=variable or date           the joint PITs run variable by variable, or date by date
@@ -87,9 +88,13 @@ for factors in [3, 2, 1] {
     models += [3, 2].map(|lags| FAVAR(core, lags, #{ panel: predictors, factors: factors, panel_lags: 1 }).named(`FAVAR${factors}${lags}`));
 }
 // Section 2.3.
-let estimation = #{ estimate: arg("estimate", "metropolis"), starts: 4, every: 4, demean: true, measurement_error: 0.05 };
-let iterations = arg("iterations", 40000);
-if estimation.estimate == "metropolis" { estimation += #{ iterations: iterations, burn_in: div(2 * iterations, 5) }; }
+let iterations = arg("iterations", 0);
+let estimate = arg("estimate", if iterations > 0 { "metropolis" } else { "nuts" });
+let estimation = #{ estimate: estimate, starts: 4, every: 4, demean: true, measurement_error: 0.05 };
+if estimate == "metropolis" && iterations == 0 { iterations = 40000; }
+if estimate in ["metropolis", "nuts"] && iterations > 0 {
+    estimation += #{ iterations: iterations, burn_in: div(2 * iterations, 5) };
+}
 models.push(DSGE("models/open_economy.mod", estimation).named("DSGE"));
 models += [4, 3, 2].map(|lags| VAR(core, lags).named(`VAR${lags}`));
 let models = models.map(|model| model.since(first).draws(arg("draws", 500)));

@@ -14,11 +14,19 @@ pub(crate) struct Chain {
     pub(crate) burn_in: usize,
 }
 
+/// The largest R-hat, and the fewest effective draws, of a chain that has mixed.
+const R_HAT: f64 = 1.1;
+const EFFECTIVE: f64 = 100.0;
+
+pub(crate) fn has_mixed(r_hat: f64, effective: f64) -> bool {
+    r_hat <= R_HAT && effective >= EFFECTIVE
+}
+
 /// The one rule by which every sampler warns, from its worst R-hat and effective draws among so many.
 pub(crate) fn review_mixing(r_hat: f64, effective: f64, draws: usize) {
-    let fault = if r_hat > 1.1 {
+    let fault = if r_hat > R_HAT {
         "the chain has not converged: R-hat is above 1.1"
-    } else if effective < f64::min(100.0, 0.25 * draws as f64) {
+    } else if effective < f64::min(EFFECTIVE, 0.25 * draws as f64) {
         "the chain mixes poorly: its effective sample size is under 100"
     } else {
         return;

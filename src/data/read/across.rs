@@ -21,6 +21,10 @@ pub(super) fn tracks(axis: &Axis, options: &ReadOptions) -> Result<Vec<RawSeries
     let moved = past_flags(axis, options);
     let dates = axis.periods(options)?;
     let measures = measures(axis, &dates);
+    // A flag that is a number is no undated value.
+    let mut dated = axis.clone();
+    dated.steps.extend(moved.iter().flat_map(|moved| &moved.steps));
+    dated.steps.sort_unstable();
     let axis = moved.as_ref().unwrap_or(axis);
     let (view, grid, header) = (axis.view, axis.view.grid, axis.lanes[0]);
     let (mut rows, mut tallies, mut sections, mut section) = (Vec::new(), Vec::new(), Vec::new(), None);
@@ -49,7 +53,7 @@ pub(super) fn tracks(axis: &Axis, options: &ReadOptions) -> Result<Vec<RawSeries
         }
     }
     check_ending(grid, &table_rows, axis.steps[axis.steps.len() - 1] + 1, options)?;
-    axis.check_undated(&rows, None)?;
+    dated.check_undated(&rows, None)?;
     let values = Values::new(view, &tallies, options)?;
     let groups = Codes::of(measures.iter());
     let firsts = groups.firsts();

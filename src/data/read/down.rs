@@ -227,7 +227,7 @@ impl<'a> Columns<'a> {
             keys.extend(self.choose_keys(&cells));
         }
         let groups = keys.iter().fold(Codes::constant(dates.len()), |groups, key| groups.and(&key.codes));
-        let is_long = groups.count > 1 || (self.has_value_header && !keys.is_empty());
+        let is_long = groups.count > 1 || !leading.is_empty() || (self.has_value_header && !keys.is_empty());
         if is_long && options.columns.is_empty() {
             self.set_aside_constants(&groups);
         }

@@ -47,7 +47,7 @@ impl DsgeFit {
         }
         if let Some(chains) = &chains {
             let (r_hat, effective_draws) = chains.worst();
-            let draws = dsge.options.chains * (dsge.options.iterations - dsge.options.burn_in());
+            let draws = dsge.options.chains * (chains.iterations - dsge.options.burn_in());
             crate::model::chain::review_mixing(r_hat, effective_draws, draws);
         }
         Self::filtered(
@@ -150,7 +150,7 @@ impl DsgeFit {
                 "{}: {} × {} iterations, the first {} dropped; step {:.3}, acceptance rate {:.3}.",
                 if options.estimate == Method::Nuts { "NUTS" } else { "Metropolis" },
                 options.chains,
-                options.iterations,
+                chains.iterations,
                 options.burn_in(),
                 chains.scale,
                 chains.acceptance

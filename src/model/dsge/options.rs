@@ -21,8 +21,8 @@ impl Method {
         matches!(self, Self::Metropolis | Self::Nuts)
     }
 
-    /// The length of a chain, unless it is given.
-    pub(crate) fn iterations(self) -> usize {
+    /// The length of a chain, unless it is given. NUTS then goes on until its chains have mixed.
+    fn iterations(self) -> usize {
         if self == Self::Nuts { 1_200 } else { 20_000 }
     }
 }
@@ -43,7 +43,7 @@ impl FromStr for Method {
 pub(crate) struct DsgeOptions {
     pub(crate) estimate: Method,
     /// Of each chain, the burn-in included.
-    pub(crate) iterations: usize,
+    pub(crate) iterations: Option<usize>,
     /// A quarter of the iterations unless given.
     pub(crate) burn_in: Option<usize>,
     pub(crate) chains: usize,
@@ -62,7 +62,7 @@ impl Default for DsgeOptions {
     fn default() -> Self {
         Self {
             estimate: Method::Mode,
-            iterations: Method::Mode.iterations(),
+            iterations: None,
             burn_in: None,
             chains: 1,
             starts: 4,
@@ -75,13 +75,17 @@ impl Default for DsgeOptions {
 }
 
 impl DsgeOptions {
+    pub(super) fn iterations(&self) -> usize {
+        self.iterations.unwrap_or(self.estimate.iterations())
+    }
+
     pub(super) fn burn_in(&self) -> usize {
-        self.burn_in.unwrap_or(self.iterations / 4)
+        self.burn_in.unwrap_or(self.iterations() / 4)
     }
 
     pub(super) fn check(&self) -> Result<()> {
-        let (iterations, burn_in, usual) = (self.iterations, self.burn_in(), Self::default());
-        let samples = iterations != usual.iterations || self.burn_in.is_some() || self.chains != usual.chains;
+        let (iterations, burn_in, usual) = (self.iterations(), self.burn_in(), Self::default());
+        let samples = iterations != usual.iterations() || self.burn_in.is_some() || self.chains != usual.chains;
         if samples && !self.estimate.samples() {
             crate::runtime::warn(
                 "`iterations`, `burn_in` and `chains` have no effect without `estimate: \"metropolis\"` or `\"nuts\"`",
@@ -114,9 +118,10 @@ impl Display for DsgeOptions {
             Method::Metropolis => write!(out, ", metropolis")?,
             Method::Nuts => write!(out, ", nuts")?,
         }
+        let is_cut = self.estimate == Method::Nuts && self.iterations.is_some();
         let counts = [
-            ("iterations", self.iterations, self.estimate.iterations()),
-            ("burn_in", self.burn_in(), self.iterations / 4),
+            ("iterations", self.iterations(), if is_cut { 0 } else { self.estimate.iterations() }),
+            ("burn_in", self.burn_in(), self.iterations() / 4),
             ("chains", self.chains, usual.chains),
             ("starts", self.starts, usual.starts),
             ("every", self.every, usual.every),

@@ -29,7 +29,8 @@ options! {
         estimate: Option<String>,
         /// the mode is searched for from the file's starting values and from n - 1 random points; 4 by default
         starts: Option<usize>,
-        /// by default 20,000 a chain (1,200 for "nuts"), burn-in included; a quarter of them; and 1
+        /// by default 20,000 a chain, burn-in included; a quarter of them; and 1. Unless its length is given, "nuts"
+        /// makes 1,200 and goes on until it has mixed
         iterations: Option<usize>,
         burn_in: Option<usize>,
         chains: Option<usize>,
@@ -66,7 +67,7 @@ fn load(host: Host, path: String, options: EstimationOptions) -> Result<Model> {
     let options = DsgeOptions {
         estimate,
         macros: macros.collect::<Result<_>>()?,
-        iterations: options.iterations.unwrap_or(estimate.iterations()),
+        iterations: options.iterations,
         burn_in: options.burn_in,
         chains: options.chains.unwrap_or(usual.chains),
         starts: options.starts.unwrap_or(usual.starts),

@@ -35,10 +35,7 @@ fn weeks_are_told_from_quarters_months_and_rates() {
         ("Woche,x\n52.2020,1\n53.2020,2\n", late),
         ("日期,x\n2020年第52周,1\n2020年第53周,2\n", late),
         ("Year,Week,Week ending\n2020,48,2020-11-27\n2020,49,2020-12-04\n", "Week: 2020-11-27 48 49"),
-        (
-            "Year,Week,Month\n2010,1,2010.5\n2011,2,2011.5\n2012,3,2012.5\n",
-            "Week: 2010 1 2 3 | Month: 2010 2010.5 2011.5 2012.5",
-        ),
+        ("Year,Week,Month\n2010,1,3.5\n2011,2,4.5\n2012,3,5.5\n", "Week: 2010 1 2 3 | Month: 2010 3.5 4.5 5.5"),
     ]);
     let each = |cell: fn(u32) -> String| (1..=13).map(cell).collect::<String>();
     let wanted = format!("value: 2021-01-10{}", each(|week| format!(" {week}")));

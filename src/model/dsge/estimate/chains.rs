@@ -3,8 +3,10 @@
 use rayon::prelude::*;
 
 use super::coordinates::{Chain, LogPosterior};
-use super::{Curvature, Mode, Posterior, evidence, metropolis, nuts};
+use super::nuts::Walk;
+use super::{Curvature, Mode, Posterior, evidence, metropolis};
 use crate::error::ensure;
+use crate::model::chain::has_mixed;
 use crate::model::dsge::options::Method;
 use crate::numeric::chain::{effective_sample_size, split_r_hat};
 use crate::numeric::quasi_newton::Objective;
@@ -13,6 +15,9 @@ use crate::{Result, Stream};
 
 /// Draws kept for the summaries, unless more are wanted for forecasts.
 const KEPT: usize = 20_000;
+/// A chain of no set length grows by so many iterations at a time, and at most to so many.
+const FURTHER: usize = 300;
+const LONGEST: usize = 12_000;
 
 /// What is known of one parameter from the draws.
 #[derive(Clone, Debug)]
@@ -30,6 +35,8 @@ pub(in crate::model::dsge) struct Chains {
     /// Evenly spaced draws, for forecasts.
     pub(in crate::model::dsge) draws: Vec<Vec<f64>>,
     pub(in crate::model::dsge) marginals: Vec<Marginal>,
+    /// Of each chain, the burn-in included.
+    pub(in crate::model::dsge) iterations: usize,
     /// After the burn-in.
     pub(in crate::model::dsge) acceptance: f64,
     pub(in crate::model::dsge) scale: f64,
@@ -46,9 +53,31 @@ impl Chains {
 
 impl Posterior<'_> {
     pub(in crate::model::dsge) fn sample(&self, mode: &Mode, draws: usize, stream: &Stream) -> Result<Chains> {
-        let (spread, count) = (self.spread(mode)?, self.dsge.options.chains);
-        let run = |index: usize| self.run(&spread, draws.max(KEPT).div_ceil(count), index > 0, stream.branch(index));
-        let chains: Vec<Chain> = (0..count).into_par_iter().map(run).collect::<Result<_>>()?;
+        let (spread, options) = (self.spread(mode)?, &self.dsge.options);
+        let (target, burn_in) = (LogPosterior { posterior: self, jacobian: true }, options.burn_in());
+        let mut iterations = options.iterations();
+        let thinning = (iterations - burn_in).div_ceil(draws.max(KEPT).div_ceil(options.chains));
+        let starts = (0..options.chains).into_par_iter().map(|index| start(target, &spread, index, stream));
+        if options.estimate == Method::Metropolis {
+            let run =
+                |(start, stream)| metropolis::run(target, &spread, start, (iterations, burn_in, thinning), stream);
+            return self.summarised(&starts.map(run).collect::<Result<Vec<_>>>()?, iterations, draws);
+        }
+        let walks = starts.map(|(start, stream)| Walk::new(target, &spread.root, start, burn_in, stream));
+        let (mut walks, mut more) = (walks.collect::<Result<Vec<_>>>()?, iterations - burn_in);
+        loop {
+            let chains = walks.par_iter_mut().map(|walk| walk.advance(more, thinning)).collect::<Result<Vec<_>>>()?;
+            let chains = self.summarised(&chains, iterations, draws)?;
+            let (r_hat, effective_draws) = chains.worst();
+            if options.iterations.is_some() || iterations >= LONGEST || has_mixed(r_hat, effective_draws) {
+                return Ok(chains);
+            }
+            (iterations, more) = (iterations + FURTHER, FURTHER);
+        }
+    }
+
+    fn summarised(&self, chains: &[Chain], iterations: usize, draws: usize) -> Result<Chains> {
+        let count = chains.len();
         let average = |figure: fn(&Chain) -> f64| chains.iter().map(figure).sum::<f64>() / count as f64;
         let (points, log_densities): (Vec<Vector>, Vec<f64>) =
             chains.iter().flat_map(|chain| chain.kept.clone()).unzip();
@@ -67,20 +96,18 @@ impl Posterior<'_> {
         Ok(Chains {
             draws: (1..=draws).map(|k| values[k * values.len() / draws - 1].clone()).collect(),
             marginals: (0..self.entries.len()).map(marginal).collect(),
+            iterations,
             acceptance,
             scale: average(|chain| chain.scale),
             log_evidence: evidence::harmonic_mean(&Matrix::from_columns(&points), &log_densities),
         })
     }
+}
 
-    fn run(&self, spread: &Curvature, most: usize, dispersed: bool, mut stream: Stream) -> Result<Chain> {
-        let (target, options) = (LogPosterior { posterior: self, jacobian: true }, &self.dsge.options);
-        // Later chains start apart from the first, so that R-hat can tell if they fail to meet.
-        let mut apart =
-            (0..100 * usize::from(dispersed)).map(|_| metropolis::proposal(spread, &spread.centre, 1.5, &mut stream));
-        let start = apart.find(|point| target.value(point).is_finite()).unwrap_or_else(|| spread.centre.clone());
-        let lengths = (options.iterations, options.burn_in(), (options.iterations - options.burn_in()).div_ceil(most));
-        let run = if options.estimate == Method::Nuts { nuts::run } else { metropolis::run };
-        run(target, spread, start, lengths, stream)
-    }
+/// A chain's first point and its stream. Later chains start apart, so that R-hat can tell if they fail to meet.
+fn start(target: LogPosterior, spread: &Curvature, index: usize, stream: &Stream) -> (Vector, Stream) {
+    let mut stream = stream.branch(index);
+    let tries = if index > 0 { 100 } else { 0 };
+    let mut apart = (0..tries).map(|_| metropolis::proposal(spread, &spread.centre, 1.5, &mut stream));
+    (apart.find(|point| target.value(point).is_finite()).unwrap_or_else(|| spread.centre.clone()), stream)
 }

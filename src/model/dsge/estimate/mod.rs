@@ -6,6 +6,7 @@ mod evidence;
 mod metropolis;
 mod mode;
 mod nuts;
+mod tuning;
 
 pub(super) use self::chains::Chains;
 pub(super) use self::evidence::Curvature;
@@ -16,6 +17,10 @@ use super::estimated::Estimated;
 use super::filter::{Observables, ReducedForm};
 use super::solve::Solution;
 use crate::Result;
+
+/// The filter's tolerance in the gradient that steers NUTS. The draws rest on the exact density, so an error in that
+/// gradient costs only acceptance.
+const STEERING: f64 = 0.03;
 
 /// The log posterior as a function of the estimated parameters, in the order of `estimated_params`.
 pub(super) struct Posterior<'a> {
@@ -76,13 +81,13 @@ impl<'a> Posterior<'a> {
 
     /// The gradient at a point where the density is positive.
     pub(super) fn gradient(&self, values: &[f64]) -> Vec<f64> {
-        self.exact_gradient(values).map_or_else(|| self.numerical_gradient(values), |found| found.1)
+        self.analytic_gradient(values, 0.0).map_or_else(|| self.numerical_gradient(values), |found| found.1)
     }
 
-    /// The log density and its gradient, for less than the two cost apart. None where the model has no likelihood.
+    /// The log density, and a gradient that is close enough to steer by. None where the model has no likelihood.
     fn with_gradient(&self, values: &[f64]) -> Option<(f64, Vec<f64>)> {
         let prior = Some(log_prior(self.entries, values)).filter(|prior| prior.is_finite())?;
-        match self.exact_gradient(values) {
+        match self.analytic_gradient(values, STEERING) {
             Some((likelihood, gradient)) => Some((prior + likelihood, gradient)),
             None => Some(self.log_density(values))
                 .filter(|density| density.is_finite())
@@ -95,12 +100,12 @@ impl<'a> Posterior<'a> {
     }
 
     /// The log likelihood, and the log posterior's gradient by one pass back through the filter, the solution and the
-    /// steady state.
-    pub(super) fn exact_gradient(&self, values: &[f64]) -> Option<(f64, Vec<f64>)> {
+    /// steady state. It is exact if the `tolerance` for the filter is zero.
+    pub(super) fn analytic_gradient(&self, values: &[f64], tolerance: f64) -> Option<(f64, Vec<f64>)> {
         let (model, mut calibration) = (&self.dsge.equations, self.calibration(values));
         let solution = self.solution(&calibration)?;
         let space = ReducedForm::new(model, &calibration, &solution, self.sample, true).ok()?;
-        let score = space.score(model, &calibration, &solution, self.sample)?;
+        let score = space.score(model, &calibration, &solution, self.sample, tolerance)?;
         let parameters = score.parameters(model, &calibration.parameters, &solution.around)?;
         let slope = |(i, entry): (usize, &Estimated)| {
             let likelihood = match entry.quantity {

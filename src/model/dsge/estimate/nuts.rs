@@ -1,12 +1,12 @@
 //! The No-U-Turn sampler (Hoffman and Gelman 2014), with multinomial choice along the trajectory (Betancourt 2017).
 //!
-//! It moves in coordinates in which the normal approximation at the peak is standard, so only the step is tuned.
-//! A trajectory ends where the model has no likelihood, as it does where the energy diverges.
+//! It moves in coordinates in which a normal approximation to the posterior is standard. A trajectory ends where the
+//! model has no likelihood, as it does where the energy diverges.
 
-use super::Curvature;
 use super::coordinates::{Chain, LogPosterior};
+use super::tuning::{Step, fitted_root};
 use crate::numeric::{Matrix, Vector, log_sum_exp};
-use crate::{Result, Stream, runtime};
+use crate::{Error, Result, Stream, runtime};
 
 /// The mean acceptance probability aimed at.
 const TARGET: f64 = 0.7;
@@ -41,9 +41,10 @@ struct Tree {
 
 struct Sampler<'a> {
     target: LogPosterior<'a>,
-    root: &'a Matrix,
+    /// A square root of the approximation's covariance.
+    root: Matrix,
     stream: Stream,
-    /// Of the present trajectory: the start's log weight, the steps taken, and the sum of their acceptance probabilities.
+    /// Of the present trajectory: the start's log weight, the steps taken, and the sum of their chances of acceptance.
     start: f64,
     steps: f64,
     accepted: f64,
@@ -62,7 +63,7 @@ impl Sampler<'_> {
     fn leapfrog(&mut self, from: &State, step: f64) -> Option<Tree> {
         self.steps += 1.0;
         let momentum = &from.momentum + 0.5 * step * &from.gradient;
-        let mut state = self.state(&from.point + self.root * (step * &momentum), momentum)?;
+        let mut state = self.state(&from.point + &self.root * (step * &momentum), momentum)?;
         state.momentum.axpy(0.5 * step, &state.gradient, 1.0);
         let log_weight = Some(state.log_weight() - self.start).filter(|gain| *gain > -DIVERGENCE)?;
         self.accepted += log_weight.exp().min(1.0);
@@ -110,34 +111,61 @@ impl Sampler<'_> {
     }
 }
 
-/// One chain from a point with a likelihood, of which every `thinning`-th draw after the burn-in is kept.
-pub(super) fn run(
-    target: LogPosterior,
-    spread: &Curvature,
-    start: Vector,
-    (iterations, burn_in, thinning): (usize, usize, usize),
-    stream: Stream,
-) -> Result<Chain> {
-    let (n, mut sampler) =
-        (start.len(), Sampler { target, root: &spread.root, stream, start: 0.0, steps: 0.0, accepted: 0.0 });
-    let Some(mut current) = sampler.state(start, Vector::zeros(n)) else {
-        return runtime::check_interrupt().and(Err(crate::Error::new("the sampler's start has no likelihood")));
-    };
-    let (mut step, mut log_steps, mut accepted, mut kept) = (0.8 * (n as f64).powf(-0.25), 0.0, 0.0, Vec::new());
-    for iteration in 0..iterations {
-        runtime::check_interrupt()?;
-        let (next, chance) = sampler.transition(current, step);
-        current = next;
-        if iteration < burn_in {
-            // Robbins and Monro, and then the mean over the second half of the burn-in.
-            step *= (2.0 * (chance - TARGET) / (5.0 + iteration as f64).powf(0.6)).exp();
-            log_steps += if iteration >= burn_in / 2 { step.ln() / (burn_in - burn_in / 2) as f64 } else { 0.0 };
-            step = if iteration + 1 == burn_in { log_steps.exp() } else { step };
-        } else {
-            accepted += chance;
-            kept.extend(((iteration - burn_in) % thinning == 0).then(|| (current.point.clone(), current.log_density)));
+/// A chain that can be carried on.
+pub(super) struct Walk<'a> {
+    sampler: Sampler<'a>,
+    current: State,
+    step: f64,
+    /// After the burn-in: the iterations made, the sum of their acceptance probabilities, and the draws kept.
+    made: usize,
+    accepted: f64,
+    kept: Vec<(Vector, f64)>,
+}
+
+impl<'a> Walk<'a> {
+    /// Runs the burn-in from a point with a likelihood. The approximation is fitted anew twice along the way.
+    pub(super) fn new(
+        target: LogPosterior<'a>,
+        root: &Matrix,
+        start: Vector,
+        burn_in: usize,
+        stream: Stream,
+    ) -> Result<Self> {
+        let n = start.len();
+        let mut sampler = Sampler { target, root: root.clone(), stream, start: 0.0, steps: 0.0, accepted: 0.0 };
+        let Some(mut current) = sampler.state(start, Vector::zeros(n)) else {
+            return runtime::check_interrupt().and(Err(Error::new("the sampler's start has no likelihood")));
+        };
+        let (mut step, mut points, mut gradients) = (Step::new(0.8 * (n as f64).powf(-0.25)), Vec::new(), Vec::new());
+        for iteration in 1..=burn_in {
+            runtime::check_interrupt()?;
+            let (next, chance) = sampler.transition(current, step.size);
+            current = next;
+            step.adjust(chance - TARGET);
+            if iteration > burn_in / 30 && iteration % burn_in.div_ceil(2_000) == 0 {
+                points.push(current.point.clone());
+                gradients.push(current.gradient.clone());
+            }
+            let is_due = [3, 7].iter().any(|tenths| iteration == burn_in * tenths / 10);
+            if let Some(change) = is_due.then(|| fitted_root(&sampler.root, &points, &gradients)).flatten() {
+                sampler.root *= &change;
+                for gradient in gradients.iter_mut().chain([&mut current.gradient]) {
+                    *gradient = change.tr_mul(gradient);
+                }
+                step = Step::new(step.settled());
+            }
         }
+        Ok(Self { sampler, current, step: step.settled(), made: 0, accepted: 0.0, kept: Vec::new() })
     }
-    runtime::check_interrupt()?;
-    Ok(Chain { kept, acceptance: accepted / (iterations - burn_in) as f64, scale: step })
+
+    /// Makes more iterations, of which every `thinning`-th is kept, and gives the chain so far.
+    pub(super) fn advance(&mut self, iterations: usize, thinning: usize) -> Result<Chain> {
+        for _ in 0..iterations {
+            let (next, chance) = self.sampler.transition(self.current.clone(), self.step);
+            runtime::check_interrupt()?;
+            self.kept.extend(self.made.is_multiple_of(thinning).then(|| (next.point.clone(), next.log_density)));
+            (self.current, self.made, self.accepted) = (next, self.made + 1, self.accepted + chance);
+        }
+        Ok(Chain { kept: self.kept.clone(), acceptance: self.accepted / self.made as f64, scale: self.step })
+    }
 }

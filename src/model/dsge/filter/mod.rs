@@ -3,6 +3,7 @@
 //! With s the states and y the observed series less their means, [s; y] = M s(-1) + w, and w has covariance Ω.
 //! The observed series are no part of the state.
 
+mod backward;
 mod forecast;
 mod kalman;
 mod sample;

@@ -51,13 +51,27 @@ fn the_gradient_matches_differences() {
         let sample = Observables::new(&model, &data, "2019Q4".parse().unwrap(), &Settings::default()).unwrap();
         let posterior = Posterior::new(&model, &sample);
         let start: Vec<f64> = model.equations.declared.estimated.iter().map(|entry| entry.start).collect();
-        let (likelihood, gradient) = posterior.exact_gradient(&start).unwrap();
+        let (likelihood, gradient) = posterior.analytic_gradient(&start, 0.0).unwrap();
         let prior = crate::model::dsge::estimate::log_prior(&model.equations.declared.estimated, &start);
         assert_close(&[likelihood + prior], &[posterior.log_density(&start)], 1e-9 * likelihood.abs());
         for (exact, rough) in gradient.iter().zip(posterior.numerical_gradient(&start)) {
             assert!((exact - rough).abs() < 1e-4 * (1.0 + rough.abs()), "{exact} is not {rough}");
         }
     }
+}
+
+#[test]
+fn the_gradient_that_steers_nuts_is_close_to_the_exact_one() {
+    let model = parse(MEDIUM).unwrap();
+    let columns = simulate(&model, 160);
+    let data = frame(&model.observed, 160, |t, i| if t == 100 && i == 0 { f64::NAN } else { columns[i][t] });
+    let sample = Observables::new(&model, &data, "2019Q4".parse().unwrap(), &Settings::default()).unwrap();
+    let entries = &model.equations.declared.estimated;
+    let truth: Vec<f64> = entries.iter().map(|entry| model.calibration.get(entry.quantity)).collect();
+    let [exact, close] = [0.0, 0.003].map(|it| Posterior::new(&model, &sample).analytic_gradient(&truth, it).unwrap());
+    let size = exact.1.iter().map(|slope| slope * slope).sum::<f64>().sqrt();
+    assert!(exact.0 == close.0 && exact.1 != close.1);
+    assert_close(&close.1, &exact.1, 2e-3 * size);
 }
 
 /// An AR(1) with a known innovation variance, whose posterior can be integrated on a grid.
@@ -90,7 +104,7 @@ fn mode_draws_and_evidence_match_quadrature_even_on_a_bound() {
         assert_eq!(warnings.iter().any(|warning| warning.contains("on a bound of `rho`")), upper == 0.5);
 
         let options =
-            DsgeOptions { estimate: Method::Metropolis, iterations: 8_000, chains: 2, ..DsgeOptions::default() };
+            DsgeOptions { estimate: Method::Metropolis, iterations: Some(8_000), chains: 2, ..DsgeOptions::default() };
         let chain = fit(&text, &data, options);
         let (mean, square) = (integral(1) / integral(0), integral(2) / integral(0));
         assert_close(&estimates(&chain), &[mean], 0.007);

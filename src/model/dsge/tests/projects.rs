@@ -262,7 +262,7 @@ fn nuts_draws_the_posterior_that_quadrature_gives() {
         sums.iter_mut().zip([1.0, rho, sd, rho * rho]).for_each(|(sum, term)| *sum += density * term);
     }
     let options =
-        DsgeOptions { estimate: "nuts".parse().unwrap(), iterations: 2_000, starts: 1, ..DsgeOptions::default() };
+        DsgeOptions { estimate: "nuts".parse().unwrap(), iterations: Some(2_000), starts: 1, ..DsgeOptions::default() };
     let (fit, warnings) =
         capture_warnings(|| Model::new(Dsge::parse(&text, Path::new("test.mod"), options)?).fit(&data(), 1));
     let (fit, [mean, sd, square]) = (fit.unwrap(), [1, 2, 3].map(|i| sums[i] / sums[0]));
