@@ -73,11 +73,17 @@ impl Columns {
                 found.extend(names.iter().copied().zip(positions));
             }
         }
-        // Beside origins and another form, such columns are only for the eye.
-        let (levels, positions): (Vec<f64>, Vec<usize>) = percentiles(records).into_iter().unzip();
-        if levels.len() > 1 && (forms.is_empty() || records.column(&["origin"])?.is_none()) {
-            let percentiles = levels.into_iter().zip(records.numbers(&positions)?).collect();
-            return Ok(Self { forms: vec![Form::Percentiles], numbers: HashMap::new(), percentiles });
+        let (levels, columns): (Vec<f64>, Vec<usize>) = percentiles(records).into_iter().unzip();
+        let mut percentiles = Vec::new();
+        // They come first in a Forecast's own table, which has no origins. Elsewhere they may be only for the eye.
+        let comes_first = records.column(&["origin"])?.is_none();
+        match records.numbers(&columns) {
+            _ if levels.len() < 2 => {}
+            Err(_) if !comes_first && !forms.is_empty() => {}
+            numbers => {
+                percentiles = levels.into_iter().zip(numbers?).collect();
+                forms.insert(if comes_first { 0 } else { forms.len() }, Form::Percentiles);
+            }
         }
         ensure!(
             optional || !forms.is_empty(),
@@ -90,14 +96,17 @@ impl Columns {
         found.dedup();
         let (names, positions): (Vec<&str>, Vec<usize>) = found.into_iter().unzip();
         let numbers = names.into_iter().zip(records.numbers(&positions)?).collect();
-        Ok(Self { forms, numbers, percentiles: Vec::new() })
+        Ok(Self { forms, numbers, percentiles })
     }
 
     /// The first form that a row fills in whole or, failing that, in part.
     pub(super) fn form(&self, row: usize) -> Option<Form> {
         let has = |name: &&str| !self.numbers[name].get(row).is_none_or(|value| value.is_nan());
-        let is_whole =
-            |form: &Form| if *form == Form::Histogram { has(&"probability") } else { form.names().iter().all(has) };
+        let is_whole = |form: &Form| match form {
+            Form::Histogram => has(&"probability"),
+            Form::Percentiles => self.percentiles.iter().any(|(_, values)| !values[row].is_nan()),
+            _ => form.names().iter().all(has),
+        };
         let forms = || self.forms.iter().copied();
         forms().find(is_whole).or_else(|| forms().find(|form| form.names().iter().any(has)))
     }

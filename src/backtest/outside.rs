@@ -127,23 +127,25 @@ fn density(records: &Records, columns: &Columns, given: &[Option<Density>], rows
 
 fn grouped(records: &Records, outcomes: &Series, options: &OutsideOptions) -> Result<Grouped> {
     let lacking = |name: &str| Error::unknown("column", name, records.names());
-    let origins =
-        records.column(&["origin"])?.map(|column| records.dates(column, outcomes.frequency(), false)).transpose()?;
+    let rows: Vec<usize> = (0..records.len()).filter(variable_filter(records, outcomes, options)?).collect();
+    let origins = records
+        .column(&["origin"])?
+        .map(|column| records.dates(&rows, column, outcomes.frequency(), false))
+        .transpose()?;
     let dates = records
         .column(&["date", "target_date"])?
-        .map(|column| records.dates(column, outcomes.frequency(), true))
+        .map(|column| records.dates(&rows, column, outcomes.frequency(), true))
         .transpose()?;
     let stated = records.column(&["horizon", "h"])?.map(|column| records.numbers(&[column])).transpose()?;
     let model = records.column(&["model", "name", "forecaster"])?;
-    let is_wanted = variable_filter(records, outcomes, options)?;
 
     let (mut grouped, mut positions): (Grouped, HashMap<String, usize>) = Default::default();
-    for row in (0..records.len()).filter(|&row| is_wanted(row)) {
+    for (at, &row) in rows.iter().enumerate() {
         let stated = stated.as_ref().map(|column| column[0][row]);
         let (origin, horizon) = match (&origins, &dates, stated) {
-            (Some(origins), Some(dates), _) => (origins[row], (dates[row] - origins[row]) as f64),
-            (Some(origins), None, Some(horizon)) => (origins[row], horizon),
-            (None, Some(dates), Some(horizon)) => (dates[row] - horizon.clamp(-1e4, 1e4) as i64, horizon),
+            (Some(origins), Some(dates), _) => (origins[at], (dates[at] - origins[at]) as f64),
+            (Some(origins), None, Some(horizon)) => (origins[at], horizon),
+            (None, Some(dates), Some(horizon)) => (dates[at] - horizon.clamp(-1e4, 1e4) as i64, horizon),
             (Some(_), None, None) => return Err(lacking("date")),
             (None, ..) => return Err(lacking("origin")),
         };
@@ -174,7 +176,7 @@ fn variable_filter<'a>(
     records: &'a Records,
     outcomes: &Series,
     options: &OutsideOptions,
-) -> Result<impl Fn(usize) -> bool + 'a> {
+) -> Result<impl Fn(&usize) -> bool + 'a> {
     // A Forecast's table of quantiles has no origins, and its names are those of the variables.
     let is_quantiles = records.column(&["origin"])?.is_none() && !percentiles(records).is_empty();
     let column = records.column(if is_quantiles { &["variable", "name"] } else { &["variable"] })?;
@@ -190,5 +192,5 @@ fn variable_filter<'a>(
         (None, Some(name)) if known.iter().any(|known| known == name) => name.to_owned(),
         _ => bail!("it forecasts several variables, {}; choose with #{{ variable: {:?} }}", list(&known), known[0]),
     };
-    Ok(move |row| column.is_none_or(|column| records.text(row, column) == wanted))
+    Ok(move |&row: &usize| column.is_none_or(|column| records.text(row, column) == wanted))
 }

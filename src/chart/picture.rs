@@ -66,7 +66,10 @@ impl Chart {
         let tree = Tree::from_str(&svg, &options).map_err(failed)?;
         let missing: String = missing_characters(tree.root()).chars().take(12).collect();
         if !missing.is_empty() {
-            runtime::warn(format!("no font on this machine has `{missing}`, so the chart shows boxes in its place"));
+            runtime::warn(format!(
+                "the chart shows boxes for `{missing}`: no font on this machine has it, or none that suits the rest \
+                 of its line; an .svg file leaves fonts to its viewer"
+            ));
         }
         Ok(tree)
     }

@@ -1,4 +1,4 @@
-//! Dividing a cell into entries, so that both lines typed as at the prompt and a pasted script run as meant.
+//! Dividing a cell into entries, where its lines are typed as at the prompt.
 
 use std::collections::HashSet;
 

@@ -19,7 +19,7 @@ use crate::repl::{Outcome, perform};
 use crate::script::api::without_panic;
 use crate::script::output::Notebook;
 use crate::script::screen::send_warnings_to;
-use crate::script::{Session, show};
+use crate::script::{Script, Session, show};
 use crate::{Error, Result, runtime};
 
 /// After an error, cells that "Run all" has sent may still be on their way. This long a silence is taken for their end.
@@ -120,9 +120,11 @@ impl Shell {
         self.inbox.recv_timeout(SILENCE).ok()
     }
 
-    /// Runs a cell's entries up to the first that fails. The last one's value is the cell's result.
+    /// Runs a cell's entries up to the first that fails. The last one's value is the cell's result. A cell that is a
+    /// whole script is one entry.
     fn run(&mut self, code: &str) -> Result<Option<Payload>> {
-        let entries = cell::entries(&format!("cell {}", self.count), code);
+        let whole = Script::new(&format!("cell {}", self.count), code);
+        let entries = if self.session.parses(&whole) { vec![whole] } else { cell::entries(&whole.name, code) };
         for (position, entry) in entries.iter().enumerate() {
             match perform(&mut self.session, entry)? {
                 Outcome::Nothing => (),

@@ -133,6 +133,11 @@ impl Session {
         Ok(Some(value))
     }
 
+    /// Whether a text has the syntax of a script.
+    pub(crate) fn parses(&self, script: &Script) -> bool {
+        without_panic(|| compile(&self.engine, &self.host, script, Vec::new())).is_ok()
+    }
+
     /// The variables by name, without `_`.
     pub(crate) fn variables(&self) -> BTreeMap<String, Dynamic> {
         let visible = self.scope.clone_visible();

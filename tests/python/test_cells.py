@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 
 import nbclient
 import nbformat
+import pytest
 from driver import ROOT
 
 DATA = """let us = dataset("us_quarterly").between("1990", "2019")
@@ -136,3 +137,17 @@ def test_the_tutorial_runs():
     kinds = [kind for cell in notebook.cells for output in cell.get("outputs", []) for kind in output.get("data", {})]
     assert kinds.count("image/svg+xml") == sum(cell.source.count(".show()") for cell in notebook.cells) > 0
     assert "text/html" in kinds and Path("notebooks/report.html").exists()
+
+
+@pytest.mark.parametrize(
+    ("cell", "value"),
+    [
+        ("let a = 10\n- 3;\na", "7"),
+        ("let a = 1\n/* one\n two */\n + 2;\na", "3"),
+        ("const K = 3;\nfn g() { global::K }\nlet a = g();\na", "3"),
+        ("let a = 1;\nif a > 0 { exit() }\na = 2;", "1"),
+    ],
+)
+def test_a_cell_that_is_a_script_runs_as_one(kernel, cell, value):
+    kernel.run(cell)
+    assert kernel.run("a").result == value

@@ -129,3 +129,20 @@ fn a_table_of_quantiles_reads_back_as_forecasts() {
     ));
     assert_close(&got[..1], &got[1..], 1e-9);
 }
+
+#[test]
+fn only_the_wanted_variables_dates_are_read_and_percentiles_mix_with_other_forms() {
+    let folder = tempfile::tempdir().unwrap();
+    let mixed = "name,h,date,5%,50%,95%\ngdp,1,2019Q4,1,2,3\nunemployment,1,2019-10,3,3.5,4\n\
+        unemployment,2,2019-11,3,3.6,4\n";
+    let forms = "model,origin,date,mean,sd,5%,50%,95%\na,2009Q4,2010Q1,2,1,1,1.6,5\nb,2009Q4,2010Q1,,,1,2.5,3\n";
+    std::fs::write(folder.path().join("mixed.csv"), mixed).unwrap();
+    std::fs::write(folder.path().join("forms.csv"), forms).unwrap();
+    let run = |code: &str| run_in(folder.path(), &["-e", code]);
+    let medians = run(r#"let months = read_forecasts("mixed.csv", dataset("us_monthly").unemployment);
+        let both = read_forecasts("forms.csv", dataset("us_quarterly").tbill);
+        let all = [months.density("unemployment", 2, "2019-11")] + ["a", "b"].map(|it| both.density(it, 1, "2010Q1"));
+        print(all.map(|density| round(10 * density.quantile(0.5)).to_int()))"#);
+    assert_eq!(medians.output().trim(), "[36, 20, 25]");
+    assert!(run(r#"read_forecasts("mixed.csv", dataset("us_quarterly").unemployment)"#).error().contains("monthly"));
+}

@@ -40,6 +40,9 @@ fn forecast_column(raw, column, settings) {
     let about = describe_target(raw, column, settings.transform);
     let target = about.label;
     let source = by_month(raw[column]);
+    if source.count() > 2 && source.diff().count() == 0 {
+        throw `${column} is ${source.frequency()} but has no two values in a row; if it is quarterly, add --read frequency=quarterly`;
+    }
     let y = target_series(source, settings.transform);
     let was_averaged = source.periods_per_year() != raw[column].periods_per_year();
     let plan = plan_backtest(y, target, settings.horizon, was_averaged);

@@ -163,15 +163,21 @@ impl Request {
         let name = format!("{}.rhai", self.stem());
         let files = self.file.iter().chain(&self.indicators).map(|file| self.input(file, session));
         let text = self.script(&files.collect::<Result<Vec<_>>>()?, session.host.seed());
+        let outcome = session.run(&Script::new(&name, &text));
+        // The script is kept once there are results, even if one of their files could not be written.
+        if session.scope.contains("unsaved") {
+            let saved = session.host.save(&name, text.as_bytes());
+            if saved.is_ok() || outcome.is_ok() {
+                session.host.print(&format!("Script:    {}", saved?));
+            }
+        }
         // The user has not seen this script, so an error is shown without its lines.
-        let _ = session.run(&Script::new(&name, &text)).map_err(|error| match error.to_string() {
+        let _ = outcome.map_err(|error| match error.to_string() {
             message if message.contains("#{") => {
                 Error::new(format!("{message}\nOn this command line, give such an option as --read name=value"))
             }
             _ => error,
         })?;
-        let saved = session.host.save(&name, text.as_bytes())?;
-        session.host.print(&format!("Script:    {saved}"));
         Ok(())
     }
 }

@@ -25,6 +25,8 @@ pub(super) struct Labels<'a> {
     pub(super) example: &'a str,
     /// They are numbers under a header such as `Period`, so 1 is the year's first month and not January.
     pub(super) are_counted: bool,
+    /// They are numbered weeks.
+    pub(super) in_weeks: bool,
 }
 
 fn year_and_part(period: Period) -> (Period, i64) {
@@ -82,6 +84,10 @@ pub(super) fn to_calendar(periods: &mut [Period], labels: &Labels, options: &Rea
     ensure!(
         finest.is_calendar() || years != Years::Spanning,
         "its days or weeks belong to financial years; write them as dates"
+    );
+    ensure!(
+        !labels.in_weeks || options.year_start.map_or(years != Years::Fiscal, |month| month == 1),
+        "its weeks belong to financial years; write them as dates, or give #{{ year_start: 1 }} if they are ISO weeks"
     );
     if !finest.is_calendar() || finest == Frequency::Annual {
         return Ok(());

@@ -189,6 +189,8 @@ pub(super) struct Tally {
     /// The first dash, and whether some number has a sign.
     dash: Option<Spot>,
     has_sign: bool,
+    /// The first numbers that start with ▲ and with △.
+    triangles: [Option<Spot>; 2],
     first_number: Option<Spot>,
 }
 
@@ -216,6 +218,11 @@ impl Tally {
                 self.first_number.get_or_insert((step, lane));
                 let value = point.or(comma).unwrap_or_default();
                 self.has_sign |= value < 0.0 || matches!(entry, RawCell::Text(text) if text.starts_with('+'));
+                if let RawCell::Text(text) = entry
+                    && let Some(kind) = ['▲', '△'].iter().position(|&mark| text.starts_with(mark))
+                {
+                    self.triangles[kind].get_or_insert((step, lane));
+                }
                 let first = match (point, comma) {
                     (_, None) => &mut self.only_point,
                     (None, _) => &mut self.only_comma,
@@ -272,6 +279,12 @@ impl<'a> Values<'a> {
                  say which with #{{ zero: \"-\" }} or #{{ missing: \"-\" }}",
                 shown(spot)
             ));
+        }
+        if let Some(spots) = first(|tally| tally.triangles[0]).zip(first(|tally| tally.triangles[1])) {
+            let (filled, open) = (shown(spots.0), shown(spots.1));
+            bail!(
+                "{filled} and {open} cannot both be negative, and nothing tells which is; write them with `-` and `+`"
+            );
         }
         let rows = tallies.iter().filter_map(|tally| tally.first_number);
         let first_row = rows.map(|(step, lane)| if view.across { lane } else { step }).min().unwrap_or(0);

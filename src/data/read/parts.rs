@@ -26,7 +26,15 @@ impl Axis<'_> {
         // Weeks of the year say more than the months beside them. Weeks of the month do not.
         let says_more = |weeks: &Self| {
             let (theirs, ours) = (Codes::of(weeks.stamps.iter()), Codes::of(nearest.stamps.iter()));
-            let is_weekly = matches!(weeks.stamps[0], Stamp::Plain(Civil { frequency: Weekly(_), .. }));
+            let falls_in = |(week, coarse): (&Stamp, &Stamp)| match (week.week(), coarse) {
+                (Some((_, week)), Stamp::Plain(Civil { frequency, part, .. })) => {
+                    let length = 52.0 / frequency.per_year() as f64;
+                    let gap = (f64::from(week) - length * (f64::from(*part) - 0.5)).abs();
+                    gap.min(52.0 - gap) < 0.5 * length + 2.5
+                }
+                _ => false,
+            };
+            let is_weekly = weeks.stamps.iter().zip(&nearest.stamps).all(falls_in);
             is_weekly && weeks.steps == nearest.steps && theirs.count > ours.count && theirs.determines(&ours)
         };
         joined.find(says_more).unwrap_or(nearest)

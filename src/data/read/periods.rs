@@ -26,13 +26,20 @@ impl Axis<'_> {
                 "the weeks are taken for ISO weeks; the CDC's end a day earlier, or in some years six days later",
             );
         }
+        if let Some((place, text)) = weeks::turn_within_year(&self.stamps).map(cell) {
+            bail!(
+                "{place}: at `{text}` the weeks pass New Year but the year stays, so it is not the ISO week's own \
+                 year; add a column `date` with each week's last day, or correct it"
+            );
+        }
+        let in_weeks = self.stamps[0].week().is_some();
         let (years, example) = (self.years(), self.written(self.steps[self.steps.len() - 1]));
         // `2015 Q4 (Jan-Mar)` is no date of the calendar.
         if years != Years::InDates || options.year_start.is_some() || example.contains('(') {
             let is_count = |&lane: &usize| stamp::count(self.view.get(self.steps[0], lane)).is_some();
             let are_counted =
                 self.lanes.get(1).is_some_and(|lane| is_count(lane) && self.is_headed(*lane, Heading::is_period));
-            financial::to_calendar(&mut periods, &Labels { years, example: &example, are_counted }, options)?;
+            financial::to_calendar(&mut periods, &Labels { years, example: &example, are_counted, in_weeks }, options)?;
         }
         Ok(calendar::spaced(&periods, options.frequency))
     }
@@ -59,7 +66,7 @@ pub(super) fn resolved(
         Err(Doubt::Invalid(at))
             if matches!(stamps[at], Stamp::Plain(Civil { frequency: Frequency::Weekly(_), .. })) =>
         {
-            Err(weeks::not_iso(&cell(at).0, &cell(at).1))
+            Err(super::stamp::not_iso(&cell(at).0, &cell(at).1))
         }
         Err(Doubt::Invalid(at)) => Err(not_a_date(&cell(at).0, &cell(at).1)),
         Err(Doubt::Ambiguous { position, readings }) => {

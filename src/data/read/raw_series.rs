@@ -4,7 +4,7 @@ use super::financial::{Labels, Years};
 use super::grid::{RawCell, View};
 use super::keys::Codes;
 use super::stamp::Civil;
-use super::{Duplicates, ReadOptions, financial, stamp, weeks};
+use super::{Duplicates, ReadOptions, financial, stamp};
 use crate::data::{Frequency, Period, Series};
 use crate::error::{bail, ensure};
 use crate::{Result, limits, runtime};
@@ -132,7 +132,7 @@ pub(super) fn folded(tracks: Vec<RawSeries>, years: Years, options: &ReadOptions
         for point in &track.points {
             let year = point.date.first_day().year() as u32;
             let Some(date) = Civil::new(year, (frequency, part)).period() else {
-                return Err(weeks::not_iso("it has a value for a week too many", &format!("{year}-W{part}")));
+                return Err(stamp::not_iso("it has a value for a week too many", &format!("{year}-W{part}")));
             };
             whole.points.push(Point { date, ..*point });
         }
@@ -142,7 +142,7 @@ pub(super) fn folded(tracks: Vec<RawSeries>, years: Years, options: &ReadOptions
     let mut dates: Vec<Period> = points.iter().map(|point| point.date).collect();
     let example = parts[0].keys.last().map_or("", String::as_str);
     let years = if years == Years::InDates { Years::Plain } else { years };
-    financial::to_calendar(&mut dates, &Labels { years, example, are_counted: false }, options)?;
+    financial::to_calendar(&mut dates, &Labels { years, example, are_counted: false, in_weeks }, options)?;
     points.into_iter().zip(dates).for_each(|(point, date)| point.date = date);
     joined.append(&mut others);
     Ok(joined)

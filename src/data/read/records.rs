@@ -110,16 +110,23 @@ impl Records {
         columns.iter().map(|&column| self.rows.iter().map(|&row| number(row, column)).collect()).collect()
     }
 
-    /// A column's dates at a frequency. A day, or a month among quarters, stands for the period that it falls in.
+    /// The dates of some records in a column, at a frequency. A day, or a month among quarters, stands for the period that it falls in.
     ///
     /// With `spaced`, the dates must not come more often than that frequency's periods do.
-    pub(crate) fn dates(&self, column: usize, frequency: Frequency, spaced: bool) -> Result<Vec<Period>> {
+    pub(crate) fn dates(
+        &self,
+        records: &[usize],
+        column: usize,
+        frequency: Frequency,
+        spaced: bool,
+    ) -> Result<Vec<Period>> {
         let stamper = Stamper::new(self.options.date_format.as_deref())?;
-        let cell = |record: usize| (self.grid.place(self.rows[record], column), self.text(record, column).into_owned());
-        let mut stamps = Vec::with_capacity(self.len());
-        for (record, &row) in self.rows.iter().enumerate() {
+        let rows: Vec<usize> = records.iter().map(|&record| self.rows[record]).collect();
+        let cell = |at: usize| (self.grid.place(rows[at], column), self.text(records[at], column).into_owned());
+        let mut stamps = Vec::with_capacity(rows.len());
+        for (record, &row) in rows.iter().enumerate() {
             let entry = self.grid.get(row, column);
-            let repeated = stamps.last().copied().filter(|_| entry == self.grid.get(self.rows[record - 1], column));
+            let repeated = stamps.last().copied().filter(|_| entry == self.grid.get(rows[record - 1], column));
             let Some(stamp) = repeated.or_else(|| stamper.parse(entry)) else {
                 bail!("{}: {} is not a date", cell(record).0, entry.quoted());
             };

@@ -76,6 +76,11 @@ pub(super) enum Stamp {
 }
 
 impl Stamp {
+    /// The year and the number, if it is a numbered week.
+    pub(super) fn week(self) -> Option<(u32, u32)> {
+        if let Self::Plain(Civil { frequency: Weekly(_), year, part, .. }) = self { Some((year, part)) } else { None }
+    }
+
     pub(super) fn is_number(self) -> bool {
         matches!(self, Self::Number { .. })
     }
@@ -424,4 +429,12 @@ fn fit(pattern: &str, mut text: &str) -> Option<Civil> {
         text = rest;
     }
     text.is_empty().then_some(civil)
+}
+
+/// Why a year has no such week.
+pub(super) fn not_iso(place: &str, text: &str) -> crate::Error {
+    crate::Error::new(format!(
+        "{place}: `{text}` is no ISO week, so the weeks may be counted in another way, as from week 0 or by the CDC; \
+         add a column `date` with each week's last day, or correct it"
+    ))
 }

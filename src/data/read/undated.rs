@@ -40,7 +40,8 @@ pub(super) fn axis<'a>(grid: &'a Grid, start: Period, options: &ReadOptions) -> 
 /// Refuses a table whose own dates say otherwise. Bare numbers count as dates only under a header that says so.
 fn check_own_dates(grid: &Grid, start: Period, options: &ReadOptions) -> Result<()> {
     let are_dates = |own: &Axis| {
-        own.steps.len() > 1 && (!own.stamps[0].is_number() || own.is_headed(own.lanes[0], Heading::is_date))
+        let is_index = own.lanes[0] == 0 && own.steps[0] > 0 && own.view.get(own.steps[0] - 1, 0).is_empty();
+        own.steps.len() > 1 && (!own.stamps[0].is_number() || is_index || own.is_headed(own.lanes[0], Heading::is_date))
     };
     let Some(own) = axis::locate(grid, &[false, true], options)?.filter(are_dates) else { return Ok(()) };
     let agrees = |(at, date): (usize, &Period)| {

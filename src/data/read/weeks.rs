@@ -3,13 +3,19 @@
 use std::borrow::Cow;
 
 use super::calendar::fill;
+use super::keys::Codes;
 use super::stamp::{Civil, Stamp};
 use crate::data::Frequency::{Quarterly, Weekly};
 use crate::data::Period;
 
 /// The stamps as weeks, if all are like `201931` or `2019-31`, and the header or the run of weeks leaves no doubt.
 pub(super) fn numbered(stamps: &[Stamp], is_headed: bool) -> Option<Vec<Stamp>> {
+    let is_padded = stamps.iter().any(|stamp| matches!(stamp, Stamp::Number { decimals: 2, fraction: 1..10, .. }));
     let week = |stamp: &Stamp| match *stamp {
+        // A spreadsheet drops the zero of `2020.10`.
+        Stamp::Number { whole: year @ ..10_000, fraction, decimals: 1 } if is_padded => {
+            Some(Civil::new(year, (Weekly(6), 10 * fraction)))
+        }
         Stamp::Number { whole: whole @ 100_000..1_000_000, .. } => {
             Some(Civil::new(whole / 100, (Weekly(6), whole % 100)))
         }
@@ -49,10 +55,11 @@ pub(super) fn lettered<'a>(
     weeks.filter(|_| are_weeks)
 }
 
-/// Why a year has no such week.
-pub(super) fn not_iso(place: &str, text: &str) -> crate::Error {
-    crate::Error::new(format!(
-        "{place}: `{text}` is no ISO week, so the weeks may be counted in another way, as from week 0 or by the CDC; \
-         add a column `date` with each week's last day, or correct it"
-    ))
+/// The position at which the weeks go from the last to the first, or back, under one year. Either the year is the
+/// calendar's, as `2019, 1` for 30 December 2019, or it is a financial one. Stacked series may do so, and repeat dates.
+pub(super) fn turn_within_year(stamps: &[Stamp]) -> Option<usize> {
+    let week = |at: usize| stamps[at].week();
+    let turns = |&at: &usize| week(at - 1).zip(week(at)).is_some_and(|(a, b)| a.0 == b.0 && a.1.abs_diff(b.1) > 50);
+    let runs = stamps.chunk_by(|a, b| a == b).count();
+    (1..stamps.len()).find(turns).filter(|_| 5 * Codes::of(stamps.iter()).count > 4 * runs)
 }

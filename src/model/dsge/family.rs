@@ -71,6 +71,10 @@ impl Family for Dsge {
         &self.observed
     }
 
+    fn allows_gaps(&self) -> bool {
+        true
+    }
+
     fn accepts(&self, modifier: Modifier) -> bool {
         matches!(modifier, Modifier::Rolling | Modifier::Since | Modifier::Excluding | Modifier::Draws)
     }

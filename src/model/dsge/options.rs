@@ -76,7 +76,8 @@ impl Default for DsgeOptions {
 
 impl DsgeOptions {
     pub(super) fn iterations(&self) -> usize {
-        self.iterations.unwrap_or(self.estimate.iterations())
+        let after_burn_in = self.burn_in.filter(|_| self.estimate == Method::Nuts).map(|it| it.saturating_add(900));
+        self.iterations.or(after_burn_in).unwrap_or(self.estimate.iterations())
     }
 
     pub(super) fn burn_in(&self) -> usize {

@@ -29,6 +29,8 @@ fn weeks_are_told_from_quarters_months_and_rates() {
         ("Datum,x\nKW 4/2021,1\nKW 5/2021,2\n", "x: 2021-01-31 1 2"),
         ("Perioden,x\n2021KW01,1\n2021KW02,2\n", "x: 2021Q1 1 2"),
         ("Jahr,Woche,x\n2021,KW 1,1\n2021,KW 2,2\n", early),
+        ("Week,x\n2020.09,1\n2020.1,2\n2020.11,3\n", "x: 2020-03-01 1 2 3"),
+        ("Year,Week,geo,x\n2020,1,a,1\n2020,52,a,\n2020,1,b,2\n2020,52,b,\n", "a: 2020-01-05 1 | b: 2020-01-05 2"),
         ("YearWk,x\n202101,1\n202102,2\n", early),
         ("Year,WeekOfYear,x\n2020,52,1\n2020,53,2\n", late),
         ("Year,Month,Week,x\n2020,12,52,1\n2020,12,53,2\n", late),
@@ -73,6 +75,20 @@ fn an_option_says_whether_times_are_midnights() {
         with_warnings(text, |given| given.local_midnights = Some(false)),
         ("x: 2014-12 1 2".into(), String::new())
     );
+}
+
+#[test]
+fn weeks_that_are_not_of_their_iso_year_are_refused() {
+    for (text, words) in [
+        ("Year,Month,Week,v\n2019,12,51,1\n2019,12,52,2\n2019,12,1,3\n2020,1,2,4\n", "pass New Year"),
+        ("Year,Week,v\n2020,51,1\n2020,52,2\n2020,1,3\n2020,2,4\n", "pass New Year"),
+        ("Fiscal Year,Week,v\n2020,1,1\n2020,2,2\n2020,3,3\n", "financial years"),
+        ("Year,Month,Week,v\n2020,3,1,5\n2020,3,2,6\n2020,3,3,9\n2020,3,4,7\n", "2020-03"),
+    ] {
+        let grids = grids(text.as_bytes(), &ReadOptions::default()).unwrap();
+        let found = summary(frame::read(&grids, &ReadOptions::default()));
+        assert!(found.contains(words), "{text}: {found}");
+    }
 }
 
 #[test]

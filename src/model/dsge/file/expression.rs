@@ -22,6 +22,15 @@ pub(super) enum Setting {
 const LEVELS: [&[&str]; 8] =
     [&["||"], &["&&"], &["|"], &["&"], &["==", "!=", "~="], &["<", ">", "<=", ">="], &["+", "-"], &["*", "/"]];
 
+/// As in MATLAB, a quotient within rounding of a whole number leaves nothing.
+fn modulo(x: f64, y: f64) -> f64 {
+    match x / y {
+        _ if y == 0.0 => x,
+        times if y.fract() != 0.0 && (times - times.round()).abs() <= f64::EPSILON * times.abs() => 0.0,
+        times => x - times.floor() * y,
+    }
+}
+
 impl Reader<'_> {
     pub(super) fn expression(&mut self, setting: Setting) -> Result<Id> {
         self.operations(setting, 0, 0)
@@ -255,7 +264,7 @@ impl Reader<'_> {
             ("fix", _, &[x]) => graph.number(known(x).trunc()),
             ("floor", _, &[x]) => graph.number(known(x).floor()),
             ("round", _, &[x]) => graph.number(known(x).round()),
-            ("mod", _, &[x, y]) => graph.number(known(x) - (known(x) / known(y)).floor() * known(y)),
+            ("mod", _, &[x, y]) => graph.number(modulo(known(x), known(y))),
             (_, Some(function), &[x]) => graph.unary(function, x),
             ("min", _, &[a, b]) => graph.binary(Binary::Min, a, b),
             ("max", _, &[a, b]) => graph.binary(Binary::Max, a, b),

@@ -44,8 +44,17 @@ impl Reader<'_> {
     pub(super) fn move_search(&mut self, statement: &Statement) {
         let (call, here) = (statement.right(), self.folder.clone());
         if call.starts_with("addpath") {
-            let words = arguments(call).unwrap_or_else(|| call.split('\'').skip(1).step_by(2).collect());
-            self.added_folders.extend(words.iter().filter_map(|word| Some(here.as_ref()?.join(word))));
+            let Some(here) = here else { return };
+            // A computed name, as in `genpath(pwd)`, may be that of any folder in this one.
+            let below = || {
+                let entries = std::fs::read_dir(here.join(".")).into_iter().flatten().flatten();
+                let mut folders: Vec<PathBuf> = entries.map(|it| it.path()).filter(|path| path.is_dir()).collect();
+                folders.sort();
+                let quoted = call.split('\'').skip(1).step_by(2).map(|word| here.join(word.trim_start_matches('/')));
+                quoted.chain(folders).collect()
+            };
+            let named = |words: Vec<&str>| words.iter().map(|word| here.join(word)).collect::<Vec<_>>();
+            self.added_folders.extend(arguments(call).map_or_else(below, named));
             self.added_folders.truncate(FOLDERS);
         } else {
             self.folder = match arguments(call).as_deref() {

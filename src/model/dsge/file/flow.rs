@@ -40,7 +40,7 @@ impl<'a> Reader<'a> {
         ensure!(self.matlab.blocks.len() < NESTING, "MATLAB statements are nested more than {NESTING} deep");
         if matches!(block, Block::Doubtful) {
             if self.follows() {
-                statement.ensure_model_unchanged().or_else(|error| self.defer(error, statement.start))?;
+                self.doubtful_opening(statement).or_else(|error| self.defer(error, statement.start))?;
             }
             self.pass_over(statement);
         }

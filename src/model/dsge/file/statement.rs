@@ -66,6 +66,22 @@ pub(super) fn names(text: &str) -> impl Iterator<Item = &str> {
     words.filter(|word| word.starts_with(char::is_alphabetic))
 }
 
+/// The words in some code that are not in quotes.
+pub(super) fn unquoted_names(text: &str) -> Vec<&str> {
+    let (mut quote, mut previous) = (None, ' ');
+    let is_quoted = |letter: char| {
+        let was_open = quote.is_some();
+        quote = match (quote, letter) {
+            (Some(open), _) => Some(open).filter(|&open| open != letter),
+            (None, '\'') if previous.is_ascii_alphanumeric() || "_)]}.".contains(previous) => None,
+            (None, _) => Some(letter).filter(|letter| "'\"".contains(*letter)),
+        };
+        previous = letter;
+        was_open || quote.is_some()
+    };
+    text.split(is_quoted).flat_map(names).collect()
+}
+
 /// The length of the statement that `text` starts with, and the position of its `=` if it assigns.
 pub(super) fn extent(text: &str) -> (usize, Option<usize>) {
     let bytes = text.as_bytes();

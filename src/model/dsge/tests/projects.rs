@@ -22,7 +22,7 @@ fn data() -> Frame {
 /// The model read from a folder with a few other files in it.
 fn in_folder(text: &str) -> Result<Dsge> {
     let folder = tempfile::tempdir().unwrap();
-    let files: [(&str, &[u8]); 12] = [
+    let files: [(&str, &[u8]); 13] = [
         ("kinds.mat", include_bytes!("../../../../tests/models/kinds.mat")),
         ("ar_mode.mat", include_bytes!("../../../../tests/models/ar_mode.mat")),
         ("saved.txt", b"rho 0.9\ny 0\n"),
@@ -32,6 +32,7 @@ fn in_folder(text: &str) -> Result<Dsge> {
         ("commas.m", b"a = 1, x = 2, b = 3"),
         ("writes.m", b"if a, M_.params(1) = 0.9; end"),
         ("shares.m", b"function shares(v)\nglobal x\nx = v;"),
+        ("copies.m", b"function copies(M_)\nM_.params(1) = 0;\ndisp('no set_param_value here')"),
         ("numbers.txt", b"0.1 0.2\n0.9 0.4\n"),
         ("more/numbers.txt", b"0.9"),
         ("more/tune.m", b"function tune(v)\nset_param_value('rho', v);"),
@@ -66,6 +67,7 @@ fn known_numbers_are_followed_through_matlab() {
         "set_param_value('rho', 0.4);\nx = rho + 0.5;\nrho = x;",
         "x = 0; for i = 1:3 x = x + 0.3; end\nrho = x;",
         "v = [1 0.3];\nfor (i = 1:2)\nif mod(i, 2) == 0 && ...\nround(0.6)\nrho = 3*v(end);\nend\nend",
+        "copies(M_); disp('tunes'); save tunes\nrho = 0.9 + mod(0.3, 0.1);",
         "load numbers.txt\nrho = numbers(end, 1);",
         "cd more\nx = load('numbers.txt');\nrho = x;",
         "rho = 0.9;\nM_.endo_names_tex = {'y'}; x(M_.endo_nbr) = 1;\n[info, oo_, M_] = stoch_simul(M_, oo_);",
@@ -95,6 +97,9 @@ fn values_that_skipped_code_may_have_changed_are_refused() {
         ("cd(somewhere)\nx = load('numbers.txt');\nrho = x(1);", "comes from MATLAB code"),
         ("load missing\nrho = eps;", "may come from MATLAB code"),
         ("if rand\nsteady;\nend\nrho = y;", "depends on a `steady`"),
+        ("x = 0.5; if isunix load('numbers.txt'); end\nrho = x;", "comes from MATLAB code"),
+        ("if isunix tunes; end", "tunes.m changes the model"),
+        ("addpath([pwd '/more']); x = 1 + tune(0.9);", "tune.m changes the model"),
         ("writes", "writes.m changes the model"),
         ("eval('tunes')", "tunes.m changes the model"),
         ("addpath('more'); tune(0.9);", "tune.m changes the model"),
@@ -146,6 +151,23 @@ fn likelihoods_follow_dynares_options() {
         fit.fitted_as::<crate::model::dsge::DsgeFit>().unwrap().parameters()[0].1
     };
     assert!((mode("prior_trunc=0") - 0.550_389).abs() < 1e-4 && mode("nograph") < 0.3);
+}
+
+#[test]
+fn starts_and_trends_follow_dynare_with_static_series_and_gaps() {
+    let with_gaps = frame(&["y".into()], Y.len(), |t, _| if [1, 2, 3, 4, 9].contains(&t) { f64::NAN } else { Y[t] });
+    let loaded = "var y x g; varexo e u; parameters rho; rho = 0.5; shocks; var e = 1; var u; stderr 0.2; end;
+        model(linear); y = 4*rho*x + g; x = x(-1) + 0.3*g(-1) + e; g = rho*g(-1) + u; end;";
+    let noisy = "var y g; varexo u; parameters rho; rho = 0.5; shocks; var y; stderr 0.5; var u; stderr 0.7; end;
+        model; y = 2*g + g(-1); g = rho*g(-1) + u; end;";
+    for (model, commands, data, dynares) in [
+        (loaded, "estimation(diffuse_filter);", &data(), -41.0044),
+        (AR, "observation_trends; y(rho/5); end; estimation(prefilter=1);", &with_gaps, -35.4548),
+        (noisy, "estimation(lik_init=2, presample=2);", &with_gaps, -28.7933),
+    ] {
+        let model = parse(&format!("{model}{ESTIMATED}{commands}")).unwrap();
+        assert_close(&[model.log_likelihood(data, &Settings::default()).unwrap()], &[dynares], 5e-5);
+    }
 }
 
 #[test]
