@@ -123,7 +123,7 @@ impl Shell {
     /// Runs a cell's entries up to the first that fails. The last one's value is the cell's result. A cell that is a
     /// whole script is one entry.
     fn run(&mut self, code: &str) -> Result<Option<Payload>> {
-        let whole = Script::new(&format!("cell {}", self.count), code);
+        let whole = Script::new(format!("cell {}", self.count), code);
         let entries = if self.session.parses(&whole) { vec![whole] } else { cell::entries(&whole.name, code) };
         for (position, entry) in entries.iter().enumerate() {
             match perform(&mut self.session, entry)? {

@@ -246,7 +246,7 @@ fn part(pieces: &[Piece]) -> Option<(Frequency, u32)> {
 }
 
 fn months_of_quarter(first: u32, last: u32) -> Option<(Frequency, u32)> {
-    (first + 2 == last && last % 3 == 0).then_some((Quarterly, last / 3))
+    (first + 2 == last && last.is_multiple_of(3)).then_some((Quarterly, last / 3))
 }
 
 /// Removes what follows a date: `[YR1960]`, `(p)`, a star, or ` p` for provisional.
