@@ -37,7 +37,7 @@ pub(super) fn axis<'a>(grid: &'a Grid, start: Period, options: &ReadOptions) -> 
     Ok(Some(Axis { view, lanes, steps, stamps, prefixed: false, strays: 0, block: 0..grid.width, start: Some(start) }))
 }
 
-/// Refuses a table whose own dates say otherwise. Bare numbers count as dates only under a header that says so.
+/// Refuses a table whose own dates say otherwise. Bare numbers count under a header that says so, or as an index.
 fn check_own_dates(grid: &Grid, start: Period, options: &ReadOptions) -> Result<()> {
     let are_dates = |own: &Axis| {
         let is_index = own.lanes[0] == 0 && own.steps[0] > 0 && own.view.get(own.steps[0] - 1, 0).is_empty();
