@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
 
+use rayon::prelude::*;
 use rhai::{AST, Dynamic, Engine, EvalAltResult, Module, OptimizationLevel, Scope};
 
 use super::api::{Api, raise, without_panic};
@@ -76,10 +77,7 @@ impl Session {
         topics.extend(library.scripts.iter().flat_map(|script| catalogue::documented(&script.text)));
         host.attach_topics(topics);
 
-        let mut compiled = AST::empty();
-        for script in &library.scripts {
-            compiled.combine(compile(&engine, &host, script, library.suffixes(script))?);
-        }
+        let compiled = compile_library(&mut engine, &host, &library)?;
         names.extend(library::register(&compiled, &mut engine, &host));
         fallback::name_functions(&mut engine, &host, names);
         fallback::retry_calls(&mut engine, &host, fixed);
@@ -135,7 +133,7 @@ impl Session {
 
     /// Whether a text has the syntax of a script.
     pub(crate) fn parses(&self, script: &Script) -> bool {
-        without_panic(|| compile(&self.engine, &self.host, script, Vec::new())).is_ok()
+        without_panic(|| compile(&self.engine, &self.host, script)).is_ok()
     }
 
     /// The variables by name, without `_`.
@@ -165,21 +163,52 @@ impl Session {
     }
 }
 
-fn compile(engine: &Engine, host: &Host, script: &Script, more: Insertions) -> Result<AST> {
+fn compile(engine: &Engine, host: &Host, script: &Script) -> Result<AST> {
+    parse(engine, host, &recorded(host, script, prepared(host, script, Vec::new()))?)
+}
+
+/// This is a third of the time that the program takes to start, so the scripts are worked on side by side.
+fn compile_library(engine: &mut Engine, host: &Host, library: &Library) -> Result<AST> {
+    let all: Vec<Prepared> = library.scripts.par_iter().map(|it| prepared(host, it, library.suffixes(it))).collect();
+    let texts = library.scripts.iter().zip(all).map(|(script, prepared)| recorded(host, script, prepared));
+    let texts = texts.collect::<Result<Vec<_>>>()?;
+    // A thread that found the table of interned strings in use would sleep for 10 ms.
+    let interned = engine.max_strings_interned();
+    engine.set_max_strings_interned(0);
+    let parts = texts.par_iter().map(|text| parse(engine, host, text)).collect::<Result<Vec<_>>>()?;
+    engine.set_max_strings_interned(interned);
+    Ok(parts.into_iter().fold(AST::empty(), |mut whole, part| {
+        whole.combine(part);
+        whole
+    }))
+}
+
+/// What to insert in a script before Rhai reads it; or where it goes wrong, and the advice.
+type Prepared = std::result::Result<Insertions, (usize, String)>;
+
+fn prepared(host: &Host, script: &Script, more: Insertions) -> Prepared {
     let is_native = |name: &str| host.built_in().iter().any(|topic| topic.name == name && topic.is_native());
-    let prepared = prepare::prepare(&script.text, is_native).map(|own| prepare::in_order([own, more].concat()));
+    prepare::prepare(&script.text, is_native).map(|own| prepare::in_order([own, more].concat()))
+}
+
+/// The text for Rhai, once the script is on record for error messages.
+fn recorded(host: &Host, script: &Script, prepared: Prepared) -> Result<String> {
     let text = host.state().sources.add(script, prepared.clone().unwrap_or_default());
     if let Err((offset, advice)) = prepared {
         let mut error = Error::new(advice);
         error.trace.push(host.state().sources.position(script, offset));
         return Err(error);
     }
+    Ok(text)
+}
+
+fn parse(engine: &Engine, host: &Host, text: &str) -> Result<AST> {
     engine.compile(text).map_err(|error| diagnostic::explain(EvalAltResult::from(error), host))
 }
 
 fn evaluate(engine: &Engine, host: &Host, scope: &mut Scope, script: &Script) -> Result<Dynamic> {
     ensure!(host.state().running.len() < 32, "`{}` is included within itself", script.name);
-    let own = compile(engine, host, script, Vec::new())?;
+    let own = compile(engine, host, script)?;
     let program = {
         let mut state = host.state();
         let program = state.define(&own);

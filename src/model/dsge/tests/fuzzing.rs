@@ -133,7 +133,7 @@ fn mutated_files_are_read_or_refused() {
 }
 
 #[test]
-#[ignore = "takes a minute or two"]
+#[ignore = "takes several minutes"]
 fn many_more_mutated_files_are_read_or_refused() {
     assert!(fuzz(2, 200_000) > 10_000);
 }
