@@ -25,14 +25,12 @@ impl Chart {
         for (place, (name, members)) in heaviest(each.collect(), size).into_iter().enumerate() {
             let is_coloured = place < PALETTE.len().max(options.colors.len());
             let color = if is_coloured { tint(options.color(place), 0.9) } else { tint(GREY, 0.7) };
+            let values = sum(&members);
             for (stack, (side, label)) in stacks.iter_mut().zip([(1.0, name), (-1.0, String::new())]) {
                 let inner = steps(stack);
-                stack
-                    .iter_mut()
-                    .zip(sum(&members))
-                    .for_each(|(height, value)| *height += side * f64::max(side * value, 0.0));
+                stack.iter_mut().zip(&values).for_each(|(height, value)| *height += side * f64::max(side * value, 0.0));
                 let (lower, upper) = if side > 0.0 { (inner, steps(stack)) } else { (steps(stack), inner) };
-                let numbers = (side > 0.0).then(|| (label.clone(), in_order(&sum(&members))));
+                let numbers = (side > 0.0).then(|| (label.clone(), in_order(&values)));
                 let layer = Mark::new("layer", Shape::Band { lower, upper }, color);
                 panel.marks.push(layer.labelled(label).standing_for(numbers));
             }

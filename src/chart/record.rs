@@ -85,9 +85,10 @@ impl Backtest {
             let root = outcomes.get(zero + path[0].0).map(|value| (path[0].0 as f64, value));
             root.into_iter().chain(path.iter().map(|(_, point)| *point)).collect()
         };
-        let paths = || medians.chunk_by(|a, b| a.0 == b.0);
-        let hairs = Mark::new("hairs", Shape::Hairs(paths().map(hair).collect()), options.color(0))
-            .standing_for(paths().map(|path| (format!("From {}", zero + path[0].0), hair(path))));
+        let named = |path: &[(i64, (f64, f64))]| (format!("From {}", zero + path[0].0), hair(path));
+        let (names, lines): (Vec<String>, Vec<Vec<_>>) = medians.chunk_by(|a, b| a.0 == b.0).map(named).unzip();
+        let hairs = Mark::new("hairs", Shape::Hairs(lines.clone()), options.color(0))
+            .standing_for(names.into_iter().zip(lines));
         let mut panel = Panel { title: target.name.clone(), subtitle: name.to_owned(), ..Panel::dated(zero) };
         let line = Shape::Line(dated_points(&outcomes, zero), Pen::DATA);
         panel.marks = vec![

@@ -10,7 +10,7 @@ use super::number::{self, Token};
 use super::stamp::{self, Civil, Stamp, Stamper};
 use super::words::Heading;
 use super::{ReadOptions, weeks};
-use crate::data::Frequency::{Annual, Daily, Quarterly, Weekly};
+use crate::data::Frequency::{Annual, Daily, Quarterly};
 use crate::data::Period;
 use crate::{Result, runtime};
 
@@ -199,7 +199,7 @@ impl<'a> Axis<'a> {
         // `1999Feb` beside `1999-02-28` says the frequency outright.
         let explicit = matches!(self.stamps[0], Stamp::Plain(civil) if civil.frequency.is_calendar());
         // A day beside a year and a week says on which day the week ends.
-        let is_week = matches!(self.stamps[0], Stamp::Plain(Civil { frequency: Weekly(_), .. }));
+        let is_week = self.stamps[0].week().is_some();
         let nearest = self.headers(lane).next().map(Heading::of);
         let dates_vintages = nearest.is_some_and(|heading| heading.is_vintage() || heading.is_valid_to());
         // A column of years within a transposed table, such as each series' base year.

@@ -4,10 +4,10 @@ use super::axis::Axis;
 use super::calendar::{self, Doubt, Reading};
 use super::financial::{Labels, Years};
 use super::grid::RawCell;
-use super::stamp::{self, Civil, Stamp};
+use super::stamp::{self, Stamp};
 use super::words::Heading;
 use super::{ReadOptions, financial, midnight, weeks};
-use crate::data::{Frequency, Period};
+use crate::data::Period;
 use crate::error::bail;
 use crate::{Error, Result, runtime};
 
@@ -63,11 +63,7 @@ pub(super) fn resolved(
             }
             Ok(periods)
         }
-        Err(Doubt::Invalid(at))
-            if matches!(stamps[at], Stamp::Plain(Civil { frequency: Frequency::Weekly(_), .. })) =>
-        {
-            Err(super::stamp::not_iso(&cell(at).0, &cell(at).1))
-        }
+        Err(Doubt::Invalid(at)) if stamps[at].week().is_some() => Err(super::stamp::not_iso(&cell(at).0, &cell(at).1)),
         Err(Doubt::Invalid(at)) => Err(not_a_date(&cell(at).0, &cell(at).1)),
         Err(Doubt::Ambiguous { position, readings }) => {
             let (place, text) = cell(position);

@@ -66,6 +66,11 @@ pub(super) fn names(text: &str) -> impl Iterator<Item = &str> {
     words.filter(|word| word.starts_with(char::is_alphabetic))
 }
 
+/// Whether an apostrophe after this character transposes, and so opens no text.
+fn ends_value(letter: char) -> bool {
+    letter.is_ascii_alphanumeric() || "_)]}.".contains(letter)
+}
+
 /// The words in some code that are not in quotes.
 pub(super) fn unquoted_names(text: &str) -> Vec<&str> {
     let (mut quote, mut previous) = (None, ' ');
@@ -73,7 +78,7 @@ pub(super) fn unquoted_names(text: &str) -> Vec<&str> {
         let was_open = quote.is_some();
         quote = match (quote, letter) {
             (Some(open), _) => Some(open).filter(|&open| open != letter),
-            (None, '\'') if previous.is_ascii_alphanumeric() || "_)]}.".contains(previous) => None,
+            (None, '\'') if ends_value(previous) => None,
             (None, _) => Some(letter).filter(|letter| "'\"".contains(*letter)),
         };
         previous = letter;
@@ -91,8 +96,7 @@ pub(super) fn extent(text: &str) -> (usize, Option<usize>) {
         match byte {
             b'\n' => break,
             _ if quote.is_some() => quote = quote.filter(|&open| open != byte),
-            // After a value, an apostrophe transposes.
-            b'\'' if previous.is_ascii_alphanumeric() || b"_)]}.".contains(&previous) => {}
+            b'\'' if ends_value(previous.into()) => {}
             b'\'' | b'"' => quote = Some(byte),
             b'(' | b'[' | b'{' => depth += 1,
             b')' | b']' | b'}' => depth = depth.saturating_sub(1),
